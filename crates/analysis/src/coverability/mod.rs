@@ -1,0 +1,1 @@
+//! Which markings can be covered, also in an unbounded net.

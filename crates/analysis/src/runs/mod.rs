@@ -1,0 +1,1 @@
+//! Concurrent semantics: steps, process nets and prefixes of the branching process.

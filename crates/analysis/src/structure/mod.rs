@@ -1,0 +1,1 @@
+//! Facts that follow from the arcs, without a search of the markings.

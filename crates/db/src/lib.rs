@@ -1,0 +1,1 @@
+//! The incremental query engine of the petri language server.

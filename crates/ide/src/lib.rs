@@ -1,0 +1,1 @@
+//! Findings, hovers, fixes, navigation and the token game for Petri nets.

@@ -1,0 +1,1 @@
+//! The petri language server.

@@ -1,0 +1,33 @@
+//! Place/transition nets with weights, read, inhibitor and reset arcs, and capacities.
+//!
+//! A [`Net`] is structure alone. Its [`Marking`] and its [`Names`] are separate values, so that
+//! a change to one of them leaves the facts about the others standing.
+
+mod builder;
+mod class;
+mod firing;
+mod formula;
+mod ids;
+mod marking;
+mod names;
+mod net;
+mod table;
+#[cfg(any(test, feature = "testing"))]
+#[doc(hidden)]
+pub mod testing;
+
+pub use builder::{NetBuilder, WeightOverflow};
+pub use class::NetClass;
+pub use firing::{FireError, Guard, GuardKind, ReplayError};
+pub use formula::{Comparison, Formula, Question, Relation};
+pub use ids::{Node, PlaceId, TransitionId};
+pub use marking::Marking;
+pub use names::Names;
+pub use net::{Arc, ArcKind, Capacity, Net};
+pub use table::Table;
+
+/// A number of tokens, or the weight of an arc.
+pub type Tokens = u64;
+
+/// The largest count and weight. Any difference of two of them fits an `i64`.
+pub const MAX_TOKENS: Tokens = i64::MAX as Tokens;

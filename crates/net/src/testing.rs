@@ -1,0 +1,185 @@
+//! Seeded random nets, and behaviour by brute force, for property tests.
+
+use std::collections::HashMap;
+
+use fastrand::Rng;
+
+use crate::{
+    ArcKind, Capacity, Comparison, Formula, Marking, Names, Net, NetBuilder, PlaceId, Relation, Tokens, TransitionId,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Inputs and outputs of weight 1.
+    Ordinary,
+    Weighted,
+    /// Also read, inhibitor and reset arcs, and capacities.
+    Extended,
+}
+
+impl Shape {
+    /// Takes the shapes in turn as the seed grows.
+    pub fn of(seed: u64) -> Shape {
+        [Shape::Ordinary, Shape::Weighted, Shape::Extended][(seed % 3) as usize]
+    }
+}
+
+/// A net of up to 7 places and 7 transitions. Half start as state machines that share transitions,
+/// so that live and bounded nets are common.
+pub fn random_net(seed: u64, shape: Shape) -> (Net, Marking) {
+    let rng = &mut Rng::with_seed(seed);
+    let (places, transitions) = (rng.usize(1..=7), rng.usize(1..=7));
+    let mut builder = NetBuilder::with_nodes(places, transitions);
+    let mut marking = Marking::empty(places);
+    let arc = |rng: &mut Rng, builder: &mut NetBuilder, kind, t| {
+        let weight = if shape == Shape::Ordinary || rng.bool() { 1 } else { rng.u64(1..=3) };
+        let place = PlaceId::new(rng.usize(..places));
+        builder.retain_arcs(|old| (old.kind, old.place, old.transition) != (kind, place, t));
+        builder.add_arc(kind, place, t, weight);
+    };
+    let any_transition = |rng: &mut Rng| TransitionId::new(rng.usize(..transitions));
+    if rng.bool() {
+        add_cycles(rng, &mut builder, &mut marking);
+        for _ in 0..rng.usize(..3) {
+            let (kind, t) = (ArcKind::ALL[rng.usize(..2)], any_transition(rng));
+            arc(rng, &mut builder, kind, t);
+        }
+    } else {
+        marking = (0..places).map(|_| [0, 0, 1, 1, 2][rng.usize(..5)]).collect();
+    }
+    for t in (0..transitions).map(TransitionId::new) {
+        if builder.arcs.iter().all(|arc| arc.transition != t) {
+            for kind in [ArcKind::Input, ArcKind::Output] {
+                for _ in 0..[0, 1, 1, 1, 1, 1, 2, 2][rng.usize(..8)] {
+                    arc(rng, &mut builder, kind, t);
+                }
+            }
+        }
+    }
+    for _ in 0..if shape == Shape::Extended { rng.usize(1..=3) } else { 0 } {
+        let (place, t) = (PlaceId::new(rng.usize(..places)), any_transition(rng));
+        let limit = marking[place] + rng.u64(..3);
+        match rng.usize(..5) {
+            0 => builder.set_capacity(place, Some(Capacity::Weak(limit))),
+            1 => builder.set_capacity(place, Some(Capacity::Strict(limit))),
+            special => arc(rng, &mut builder, ArcKind::ALL[special], t),
+        }
+    }
+    (builder.build().expect("the weights are small"), marking)
+}
+
+fn add_cycles(rng: &mut Rng, builder: &mut NetBuilder, marking: &mut Marking) {
+    let mut places: Vec<_> = (0..builder.capacities.len()).map(PlaceId::new).collect();
+    let mut transitions: Vec<_> = (0..builder.transitions).map(TransitionId::new).collect();
+    rng.shuffle(&mut places);
+    for cycle in places.chunks(rng.usize(2..=4).min(transitions.len())) {
+        rng.shuffle(&mut transitions);
+        marking[cycle[0]] = [1, 1, 1, 2, 3][rng.usize(..5)];
+        for (i, &place) in cycle.iter().enumerate() {
+            builder.add_arc(ArcKind::Input, place, transitions[i], 1);
+            builder.add_arc(ArcKind::Output, cycle[(i + 1) % cycle.len()], transitions[i], 1);
+        }
+    }
+}
+
+/// A net from the inputs and outputs of each transition. A place that is listed twice has weight 2.
+pub fn net_of(tokens: &[Tokens], transitions: &[(&[u32], &[u32])]) -> (Net, Marking) {
+    let mut builder = NetBuilder::with_nodes(tokens.len(), 0);
+    for (inputs, outputs) in transitions {
+        let t = builder.add_transition();
+        inputs.iter().for_each(|&p| builder.add_arc(ArcKind::Input, PlaceId(p), t, 1));
+        outputs.iter().for_each(|&p| builder.add_arc(ArcKind::Output, PlaceId(p), t, 1));
+    }
+    (builder.build().expect("the weights are small"), tokens.to_vec().into())
+}
+
+pub fn random_formula(rng: &mut Rng, net: &Net, depth: u32) -> Formula {
+    use Relation::*;
+    let parts = |rng: &mut Rng| (0..rng.usize(2..=3)).map(|_| random_formula(rng, net, depth - 1)).collect();
+    match rng.usize(if depth == 0 { 0..8 } else { 5..16 }) {
+        0 if rng.bool() => Formula::Deadlock,
+        0..=2 => Formula::Enabled(vec![TransitionId::new(rng.usize(..net.transition_count()))]),
+        3..=7 => {
+            let term = |rng: &mut Rng| (PlaceId::new(rng.usize(..net.place_count())), [1, 1, 1, -1, 2][rng.usize(..5)]);
+            Formula::Compare(Comparison {
+                terms: (0..rng.usize(1..=2)).map(|_| term(rng)).collect(),
+                relation: [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual][rng.usize(..6)],
+                constant: rng.i64(0..=3),
+            })
+        }
+        8..=9 => random_formula(rng, net, depth - 1).negated(),
+        10..=13 => Formula::And(parts(rng)),
+        _ => Formula::Or(parts(rng)),
+    }
+}
+
+/// `p0`, `p1`, ... and `t0`, `t1`, ...
+pub fn plain_names(net: &Net) -> Names {
+    Names {
+        places: net.places().map(|p| format!("{p:?}")).collect(),
+        transitions: net.transitions().map(|t| format!("{t:?}")).collect(),
+    }
+}
+
+/// A whole marking graph. The initial marking is the first, and the order is breadth-first.
+pub struct NaiveGraph {
+    pub markings: Vec<Marking>,
+    pub edges: Vec<Vec<(TransitionId, usize)>>,
+}
+
+impl NaiveGraph {
+    /// `None` where there are more than `limit` markings.
+    pub fn explore(net: &Net, start: &Marking, limit: usize) -> Option<NaiveGraph> {
+        let mut graph = NaiveGraph { markings: vec![start.clone()], edges: Vec::new() };
+        let mut seen = HashMap::from([(start.clone(), 0)]);
+        while let Some(marking) = graph.markings.get(graph.edges.len()).cloned() {
+            let mut edges = Vec::new();
+            for t in net.enabled(&marking) {
+                let target = seen.entry(net.successor(&marking, t).ok()?).or_insert_with_key(|next| {
+                    graph.markings.push(next.clone());
+                    graph.markings.len() - 1
+                });
+                edges.push((t, *target));
+            }
+            graph.edges.push(edges);
+            if graph.markings.len() > limit {
+                return None;
+            }
+        }
+        Some(graph)
+    }
+
+    pub fn bound(&self, place: PlaceId) -> Tokens {
+        self.markings.iter().map(|marking| marking[place]).max().unwrap_or(0)
+    }
+
+    /// Whether every marking can reach one that `target` accepts.
+    pub fn always_reaches(&self, target: impl Fn(&Marking) -> bool) -> bool {
+        let mut reaches: Vec<bool> = self.markings.iter().map(target).collect();
+        loop {
+            let before = reaches.clone();
+            for (state, edges) in self.edges.iter().enumerate().rev() {
+                reaches[state] |= edges.iter().any(|&(_, next)| reaches[next]);
+            }
+            if reaches == before {
+                return reaches.iter().all(|&yes| yes);
+            }
+        }
+    }
+
+    pub fn is_dead(&self, transition: TransitionId) -> bool {
+        self.edges.iter().flatten().all(|&(t, _)| t != transition)
+    }
+
+    pub fn is_deadlock_free(&self) -> bool {
+        self.edges.iter().all(|edges| !edges.is_empty())
+    }
+
+    pub fn is_live(&self, net: &Net) -> bool {
+        net.transitions().all(|t| self.always_reaches(|marking| net.is_enabled(marking, t)))
+    }
+
+    pub fn is_reversible(&self) -> bool {
+        self.always_reaches(|marking| *marking == self.markings[0])
+    }
+}

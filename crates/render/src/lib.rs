@@ -1,0 +1,1 @@
+//! Layout, SVG and DOT for Petri nets and their graphs.

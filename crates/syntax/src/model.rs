@@ -1,0 +1,76 @@
+//! What a file means.
+
+use petri_net::{Marking, Names, Net, Node, Question};
+use rustc_hash::FxHashMap;
+use text_size::TextRange;
+
+use crate::{SourceMap, SyntaxError};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    Petri,
+    Tina,
+    Pnml,
+    Lola,
+    Apt,
+}
+
+/// Reading never fails: it gives as much of a net as it can, and errors.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parsed {
+    pub format: Format,
+    pub model: Model,
+    pub source: SourceMap,
+    pub errors: Vec<SyntaxError>,
+    pub assertions: Vec<Assertion>,
+    pub ignored: Vec<IgnoredFeature>,
+}
+
+/// A marked place/transition net; for a coloured net, its unfolding. It holds no text positions.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    pub name: Option<String>,
+    pub net: Net,
+    pub marking: Marking,
+    /// The names in JSON and in questions: ids in PNML, and `name[a,b]` for a coloured instance.
+    pub names: Names,
+    /// The markings that the file declares to be proper ends.
+    pub final_markings: Vec<Marking>,
+    pub decorations: FxHashMap<Node, Decoration>,
+    /// One transition instance that the unfolding left out because it can never fire, if there is any.
+    /// Then the net is neither live nor quasi-live, and its classes are not those of the whole unfolding.
+    pub omitted: Option<String>,
+}
+
+/// What a node has beyond its behaviour.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Decoration {
+    /// A Tina or APT label, or a PNML display name that differs from the id.
+    pub label: Option<String>,
+    pub position: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assertion {
+    pub question: Question,
+    /// The whole statement.
+    pub range: TextRange,
+}
+
+/// Something that restricts behaviour and is not modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Feature {
+    Time,
+    Stopwatches,
+    Priorities,
+    Rates,
+    DataGuards,
+    SplitAndJoinKinds,
+}
+
+/// The first use of a feature in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IgnoredFeature {
+    pub feature: Feature,
+    pub range: TextRange,
+}

@@ -1,0 +1,99 @@
+//! Where the names of a file stand. Editor features are written against this, once for all formats.
+
+use std::ops::Range;
+
+use petri_net::{ArcKind, Node, PlaceId, TransitionId};
+use text_size::{TextRange, TextSize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SymbolId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SymbolKind {
+    Place,
+    Transition,
+    Constant,
+    Colour,
+    ColourValue,
+    Variable,
+}
+
+/// Something that the file names. A coloured node is one symbol with many instances.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub kind: SymbolKind,
+    /// Without quotes or escapes.
+    pub name: String,
+    /// The name in its declaration, or else at its first mention.
+    pub range: TextRange,
+    /// The statement or element that declares it.
+    pub declaration: Option<TextRange>,
+    /// The comment directly above the declaration, without its marks.
+    pub doc: Option<String>,
+    /// The indices of its nodes in the net: one for a plain node, none for a symbol that is no node.
+    pub instances: Range<u32>,
+    /// What indexes a coloured node, as written: `Seat` for a place, `i: Seat` for a transition.
+    pub parameters: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Declaration,
+    /// One end of an arc; the other end is `with`.
+    Arc {
+        kind: ArcKind,
+        with: SymbolId,
+    },
+    Reference,
+}
+
+/// A name in the text. Its range holds the braces or quotes of a quoted name, but not those of an XML attribute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Occurrence {
+    pub range: TextRange,
+    pub symbol: SymbolId,
+    pub role: Role,
+}
+
+/// The lists of ranges are sorted by their start.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceMap {
+    pub symbols: Vec<Symbol>,
+    pub occurrences: Vec<Occurrence>,
+    /// The statements, sections or elements. One may hold others.
+    pub statements: Vec<TextRange>,
+    /// With their marks.
+    pub comments: Vec<TextRange>,
+    pub(crate) place_symbols: Vec<SymbolId>,
+    pub(crate) transition_symbols: Vec<SymbolId>,
+}
+
+impl Symbol {
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + Clone + use<> {
+        let is_place = self.kind == SymbolKind::Place;
+        self.instances.clone().map(move |i| if is_place { PlaceId(i).into() } else { TransitionId(i).into() })
+    }
+}
+
+impl SourceMap {
+    pub fn symbol(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.0 as usize]
+    }
+
+    pub fn symbol_of(&self, node: impl Into<Node>) -> SymbolId {
+        match node.into() {
+            Node::Place(place) => self.place_symbols[place.index()],
+            Node::Transition(transition) => self.transition_symbols[transition.index()],
+        }
+    }
+
+    /// The name under the cursor, or just before it.
+    pub fn occurrence_at(&self, offset: TextSize) -> Option<&Occurrence> {
+        let after = self.occurrences.partition_point(|occurrence| occurrence.range.start() <= offset);
+        self.occurrences[..after].last().filter(|occurrence| offset <= occurrence.range.end())
+    }
+
+    pub fn occurrences_of(&self, symbol: SymbolId) -> impl Iterator<Item = &Occurrence> {
+        self.occurrences.iter().filter(move |occurrence| occurrence.symbol == symbol)
+    }
+}
