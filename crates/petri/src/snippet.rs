@@ -1,0 +1,124 @@
+//! Messages with an excerpt of the source, as rustc prints them.
+
+use std::fmt;
+use std::io::IsTerminal;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use petri_syntax::TextRange;
+
+use crate::output::{is_control, safe, safe_lines};
+
+/// An excerpt shows at most this many lines of one range.
+const MAX_LINES: usize = 3;
+
+/// An error that is printed as it stands.
+#[derive(Debug)]
+pub(crate) struct Rendered(pub(crate) String);
+
+impl fmt::Display for Rendered {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Rendered {}
+
+pub(crate) struct Message<'a> {
+    pub(crate) level: Level<'a>,
+    pub(crate) code: Option<&'a str>,
+    pub(crate) text: &'a str,
+    pub(crate) range: TextRange,
+    pub(crate) related: Vec<(TextRange, &'a str)>,
+    /// Lines below the excerpt, such as `(Level::HELP, "put a token on `key`")`.
+    pub(crate) footer: Vec<(Level<'a>, String)>,
+}
+
+impl<'a> Message<'a> {
+    pub(crate) fn error(text: &'a str, range: TextRange) -> Self {
+        Message { level: Level::ERROR, code: None, text, range, related: Vec::new(), footer: Vec::new() }
+    }
+}
+
+/// A text that messages point into.
+pub(crate) struct Source {
+    name: String,
+    /// With the offsets of the original, `\n` at each line's end, and nothing that a terminal acts on.
+    text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    pub(crate) fn new(name: &str, original: &str) -> Self {
+        let mut text = String::with_capacity(original.len());
+        for (at, c) in original.char_indices() {
+            text.push(match c {
+                '\r' if !original[at..].starts_with("\r\n") => '\n',
+                // The renderer shows the ASCII controls and the direction marks, but not these.
+                c if c.len_utf8() == 2 && is_control(c) => '¿',
+                c => c,
+            });
+        }
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Source { name: safe(name).into_owned(), text, line_starts }
+    }
+
+    /// The line of an offset, and the text of that line before it. Lines count from 0.
+    pub(crate) fn locate(&self, offset: impl Into<usize>) -> (usize, &str) {
+        let offset = self.text.floor_char_boundary(offset.into());
+        let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
+        (line, &self.text[self.line_starts[line]..offset])
+    }
+
+    /// The message for `stream`, in colour if that is a terminal. It has no final line break.
+    pub(crate) fn render(&self, message: &Message, stream: &impl IsTerminal) -> String {
+        let primary = self.span(message.range);
+        let related: Vec<_> = message.related.iter().map(|&(range, label)| (self.span(range), safe(label))).collect();
+        let spans = || related.iter().map(|(span, _)| span).chain([&primary]);
+        let first = self.locate(spans().map(|span| span.start).min().unwrap_or(0)).0;
+        let last = self.locate(spans().map(|span| span.end).max().unwrap_or(0)).0;
+        let (start, end) = (self.line_starts[first], self.line_start(last + 1));
+        let within = |span: &Range<usize>| span.start - start..span.end - start;
+
+        let snippet = Snippet::source(&self.text[start..end])
+            .line_start(first + 1)
+            .path(&self.name)
+            .annotation(AnnotationKind::Primary.span(within(&primary)))
+            .annotations(related.iter().map(|(at, label)| AnnotationKind::Context.span(within(at)).label(&**label)));
+        let mut title = message.level.clone().primary_title(safe(message.text));
+        if let Some(code) = message.code {
+            title = title.id(code);
+        }
+        let footer = message.footer.iter().map(|(level, text)| level.clone().message(safe_lines(text)));
+        let coloured = stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[title.element(snippet).elements(footer)])
+    }
+
+    fn line_start(&self, line: usize) -> usize {
+        self.line_starts.get(line).copied().unwrap_or(self.text.len())
+    }
+
+    fn span(&self, range: TextRange) -> Range<usize> {
+        let start = self.text.floor_char_boundary(range.start().into());
+        let limit = self.line_start(self.locate(start).0 + MAX_LINES);
+        start..self.text.floor_char_boundary(range.end().into()).min(limit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_line_ending_gives_the_same_place_and_no_control_character() {
+        for end in ["\n", "\r\n", "\r"] {
+            let text = format!("pl a{end}pl {{\u{1b}\u{9b}}} ({end}");
+            let at = text.find('(').unwrap() as u32;
+            let message = Message::error("bad \u{1b}", TextRange::at(at.into(), 1.into()));
+            let shown = Source::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
+            assert!(shown.contains("a.net:2:9"), "{shown}");
+            assert!(!shown.contains(|c| c != '\n' && is_control(c)), "{shown:?}");
+        }
+    }
+}
