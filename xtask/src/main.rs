@@ -1,1 +1,41 @@
-fn main() {}
+//! Development tasks, run as `cargo xtask TASK`.
+
+mod bench;
+mod conformance;
+mod dist;
+mod extension;
+mod install;
+mod test;
+mod tools;
+mod workspace;
+
+use clap::Parser;
+
+/// Development tasks for petri.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the lints and tests, installing the tools that they lack
+    Test(test::Args),
+    /// Install the tools that the tests need, without running a test
+    Tools(tools::Args),
+    /// Install the server and the VS Code extension
+    Install(install::Args),
+    /// Build the release archive and the extension for this platform, in dist/
+    Dist,
+    /// Measure the server's latency and memory
+    Bench(bench::Args),
+    /// Score petri on the Model Checking Contest's nets
+    Conformance(conformance::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Test(args) => test::run(args),
+        Task::Tools(args) => tools::run(args),
+        Task::Install(args) => install::run(args),
+        Task::Dist => dist::run(),
+        Task::Bench(args) => bench::run(args),
+        Task::Conformance(args) => conformance::run(args),
+    }
+}

@@ -1,0 +1,26 @@
+import * as vscode from "vscode";
+import { claimPnml, isNet } from "./languages";
+import { registerPreview } from "./preview";
+import { Server } from "./server";
+
+let running: Server | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const server = (running = new Server(context));
+  registerPreview(context, server);
+
+  const claim = claimPnml();
+  const opened = (document: vscode.TextDocument): Promise<void> => (isNet(document) ? server.start() : claim(document));
+  context.subscriptions.push(
+    server.output,
+    vscode.workspace.onDidOpenTextDocument(opened),
+    vscode.workspace.onDidChangeConfiguration(async (change) => {
+      if (change.affectsConfiguration("petri.server.path")) await server.restart();
+    }),
+  );
+  for (const document of vscode.workspace.textDocuments) void opened(document);
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}

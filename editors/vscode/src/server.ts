@@ -1,0 +1,99 @@
+import * as vscode from "vscode";
+import { ExecuteCommandRequest, LanguageClient, State } from "vscode-languageclient/node";
+import { findBinary } from "./binary";
+import { formats } from "./languages";
+
+/** The language server. Its users keep their handlers across a restart. */
+export class Server {
+  readonly output = vscode.window.createOutputChannel("Petri", { log: true });
+  private readonly started = new vscode.EventEmitter<void>();
+  private readonly notifications = new Map<string, vscode.EventEmitter<unknown>>();
+  /** Starts and stops are chained on this, so that two never overlap. */
+  private client: Promise<LanguageClient | undefined> | undefined;
+
+  /** Fires each time that a server has started, which knows nothing of earlier requests. */
+  readonly onDidStart = this.started.event;
+
+  constructor(private readonly context: vscode.ExtensionContext) {}
+
+  /** Starts the server, unless that has been tried. */
+  async start(): Promise<void> {
+    await (this.client ??= this.launch());
+  }
+
+  async restart(): Promise<void> {
+    await (this.client = this.stop().then(() => this.launch()));
+  }
+
+  async stop(): Promise<void> {
+    const client = await this.client;
+    // A server that does not answer the shutdown request is killed, and the client logs that.
+    await client?.dispose().catch(() => undefined);
+  }
+
+  async request<R>(method: string, params: unknown): Promise<R> {
+    await this.start();
+    const client = await this.client;
+    if (!client) throw new Error("The Petri language server is not running.");
+    return client.sendRequest<R>(method, params);
+  }
+
+  /** Runs one of the server's commands. */
+  execute<R>(command: string, ...args: unknown[]): Promise<R> {
+    return this.request<R>(ExecuteCommandRequest.method, { command, arguments: args });
+  }
+
+  onNotification(method: string, handler: (params: never) => unknown): vscode.Disposable {
+    let emitter = this.notifications.get(method);
+    if (!emitter) {
+      const created = (emitter = new vscode.EventEmitter<unknown>());
+      this.notifications.set(method, created);
+      void this.client?.then((client) => client?.onNotification(method, created.fire.bind(created)));
+    }
+    return emitter.event(handler as (params: unknown) => unknown);
+  }
+
+  private async launch(): Promise<LanguageClient | undefined> {
+    try {
+      const client = this.createClient(findBinary(this.context));
+      await client.start();
+      return client;
+    } catch (error) {
+      void this.explain(error instanceof Error ? error.message : String(error));
+      return undefined;
+    }
+  }
+
+  private createClient(command: string): LanguageClient {
+    this.output.info(`Starting ${command}`);
+    const documentSelector = formats.map(({ language }) => ({ language }));
+    const client = new LanguageClient(
+      "petri",
+      "Petri",
+      { command, args: ["lsp"] },
+      {
+        documentSelector,
+        outputChannel: this.output,
+        initializationOptions: () => vscode.workspace.getConfiguration().get("petri"),
+        synchronize: { configurationSection: "petri" },
+      },
+    );
+    for (const [method, emitter] of this.notifications) client.onNotification(method, emitter.fire.bind(emitter));
+    client.onDidChangeState(({ newState }) => {
+      // The client reports this state just before it takes requests.
+      if (newState === State.Running) setImmediate(this.started.fire.bind(this.started));
+    });
+    return client;
+  }
+
+  private async explain(reason: string): Promise<void> {
+    this.output.error(reason);
+    const message = `The Petri language server did not start. ${reason}`;
+    const choice = await vscode.window.showErrorMessage(message, "Open Setting", "Try Again");
+    if (choice === "Open Setting") {
+      await vscode.commands.executeCommand("workbench.action.openSettings", "petri.server.path");
+    } else if (choice === "Try Again") {
+      await this.restart();
+    }
+  }
+}
