@@ -1,0 +1,75 @@
+//! The coverability tree and graph of the textbooks, breadth-first and unpruned, for drawing.
+
+use petri_net::{Marking, Net, PlaceId, Tokens, TransitionId};
+use rustc_hash::FxHashMap;
+
+use super::omega;
+use super::tree::{Draft, Tree};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Edge {
+    pub from: usize,
+    pub transition: TransitionId,
+    pub to: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CoverabilityGraph {
+    /// An [`OmegaMarking`](super::OmegaMarking) for each node. The first is the initial marking.
+    pub markings: Vec<Vec<(PlaceId, Tokens)>>,
+    pub edges: Vec<Edge>,
+    /// The leaves of a tree that repeat the marking of an earlier node, in order.
+    pub repeats: Vec<usize>,
+    /// The nodes that have successors beyond the limit, in order.
+    pub cut: Vec<usize>,
+    /// False if an omega stands on a place that could be drained to pass an inhibitor arc, or if a count
+    /// overflowed. Then some reachable markings may be covered by no node.
+    pub exact: bool,
+}
+
+impl CoverabilityGraph {
+    /// The graph, in which equal markings are one node, up to `limit` nodes.
+    pub fn new(net: &Net, initial: &Marking, limit: usize) -> Self {
+        build(net, initial, limit, true)
+    }
+
+    /// The Karp-Miller tree, up to `limit` nodes.
+    pub fn tree(net: &Net, initial: &Marking, limit: usize) -> Self {
+        build(net, initial, limit, false)
+    }
+}
+
+fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> CoverabilityGraph {
+    let (mut tree, mut draft) = (Tree::new(net, initial), Draft::default());
+    let mut first_with = FxHashMap::from_iter([(tree.marking(0).to_vec(), 0)]);
+    let (mut edges, mut repeats, mut cut) = (Vec::new(), Vec::new(), Vec::new());
+    for from in (0..).take(limit.max(1)) {
+        if from == tree.nodes.len() {
+            break;
+        }
+        if first_with[tree.marking(from)] != from {
+            repeats.push(from);
+            continue;
+        }
+        for transition in net.transitions() {
+            let enabled = omega::is_enabled(net, transition, |place| omega::tokens_on(tree.marking(from), place));
+            if !enabled || !tree.fire(net, from, transition, &mut draft) {
+                continue;
+            }
+            tree.accelerate(net, &mut draft);
+            let to = match first_with.get(&draft.marking) {
+                Some(&known) if merge => known,
+                _ if tree.nodes.len() >= limit => {
+                    cut.push(from);
+                    continue;
+                }
+                _ => tree.push(&mut draft),
+            };
+            first_with.entry(draft.marking.clone()).or_insert(to);
+            edges.push(Edge { from, transition, to });
+        }
+    }
+    cut.dedup();
+    let markings = (0..tree.nodes.len()).map(|node| tree.marking(node).to_vec()).collect();
+    CoverabilityGraph { markings, edges, repeats, cut, exact: tree.exact }
+}

@@ -1,0 +1,228 @@
+//! The nodes of a Karp-Miller construction, and the accelerations that give them their omegas.
+
+use std::ops::Range;
+
+use petri_net::{ArcKind, Marking, Net, PlaceId, Tokens, TransitionId};
+
+use super::omega::{self, OMEGA, OmegaMarking, Signature};
+
+pub(super) type NodeId = usize;
+
+pub(super) struct Node {
+    pub(super) parent: Option<NodeId>,
+    /// `None` for the root, and for a node that only accelerates its parent.
+    pub(super) fired: Option<TransitionId>,
+    pub(super) weight: u128,
+    pub(super) signature: Signature,
+    /// The nearest ancestor of less weight.
+    lighter: Option<NodeId>,
+    depth: usize,
+    marking: Range<usize>,
+    accelerations: Range<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Cycle {
+    /// What was fired between this ancestor and the accelerated node.
+    Since(NodeId),
+    Alone(TransitionId),
+}
+
+pub(super) struct Acceleration {
+    pub(super) cycle: Cycle,
+    /// The places that become omega, with what they held before.
+    pub(super) gains: Vec<(PlaceId, Tokens)>,
+}
+
+/// A node that is not yet part of the tree.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub(super) parent: Option<NodeId>,
+    pub(super) fired: Option<TransitionId>,
+    pub(super) marking: Vec<(PlaceId, Tokens)>,
+    pub(super) accelerations: Vec<Acceleration>,
+}
+
+pub(super) struct Tree {
+    pub(super) nodes: Vec<Node>,
+    entries: Vec<(PlaceId, Tokens)>,
+    accelerations: Vec<Acceleration>,
+    ceilings: Vec<Tokens>,
+    monotone: bool,
+    /// Whether no marking was lost: to an overflow, or to an omega on a place that could be drained to pass
+    /// an inhibitor arc or a capacity.
+    pub(super) exact: bool,
+}
+
+/// A node looks at this many ancestors, times the largest power of two that divides its depth. So a long path costs
+/// `n log n`, and Dickson's lemma still applies to the depths that are powers of two.
+const ANCESTORS_SEEN: usize = 64;
+
+impl Tree {
+    pub(super) fn new(net: &Net, initial: &Marking) -> Self {
+        let mut tree = Tree {
+            nodes: Vec::new(),
+            entries: Vec::new(),
+            accelerations: Vec::new(),
+            ceilings: omega::ceilings(net),
+            monotone: net.is_monotone(),
+            exact: true,
+        };
+        tree.push(&mut Draft { marking: initial.marked().collect(), ..Draft::default() });
+        tree
+    }
+
+    pub(super) fn marking(&self, node: NodeId) -> &OmegaMarking {
+        &self.entries[self.nodes[node].marking.clone()]
+    }
+
+    pub(super) fn accelerations(&self, node: NodeId) -> &[Acceleration] {
+        &self.accelerations[self.nodes[node].accelerations.clone()]
+    }
+
+    pub(super) fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.capacity() * size_of::<Node>()
+            + self.entries.capacity() * size_of::<(PlaceId, Tokens)>()
+            + self.accelerations.capacity() * 2 * size_of::<Acceleration>()
+    }
+
+    /// From `node` up to the root.
+    pub(super) fn path(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| self.nodes[node].parent)
+    }
+
+    /// What was fired on the way from `ancestor` down to `node`, without any repetition.
+    pub(super) fn fired_between(&self, ancestor: NodeId, node: NodeId) -> Vec<TransitionId> {
+        let below = self.path(node).take_while(|&node| node != ancestor);
+        let mut fired: Vec<_> = below.filter_map(|node| self.nodes[node].fired).collect();
+        fired.reverse();
+        fired
+    }
+
+    /// Whether `large` can do all that `small` can: it covers it, and agrees with it wherever tokens can disable.
+    pub(super) fn simulates(&self, large: &OmegaMarking, small: &OmegaMarking) -> bool {
+        let agrees = |&(place, tokens): &(PlaceId, Tokens)| {
+            self.ceilings[place.index()] == 0 || omega::tokens_on(small, place) == tokens
+        };
+        omega::covers(large, small) && (self.monotone || large.iter().all(agrees))
+    }
+
+    pub(super) fn push(&mut self, draft: &mut Draft) -> NodeId {
+        let weight = omega::weight(&draft.marking);
+        let (entries, accelerations) = (self.entries.len(), self.accelerations.len());
+        self.entries.extend_from_slice(&draft.marking);
+        self.accelerations.append(&mut draft.accelerations);
+        self.nodes.push(Node {
+            parent: draft.parent,
+            fired: draft.fired,
+            weight,
+            signature: Signature::of(&draft.marking),
+            lighter: self.first_lighter(draft.parent, weight),
+            depth: draft.parent.map_or(0, |parent| self.nodes[parent].depth + 1),
+            marking: entries..self.entries.len(),
+            accelerations: accelerations..self.accelerations.len(),
+        });
+        self.nodes.len() - 1
+    }
+
+    fn first_lighter(&self, from: Option<NodeId>, weight: u128) -> Option<NodeId> {
+        std::iter::successors(from, |&node| self.nodes[node].lighter).find(|&node| self.nodes[node].weight < weight)
+    }
+
+    /// Drafts the child of `parent` by an enabled transition. Returns false if a count overflows.
+    pub(super) fn fire(&mut self, net: &Net, parent: NodeId, transition: TransitionId, draft: &mut Draft) -> bool {
+        (draft.parent, draft.fired) = (Some(parent), Some(transition));
+        draft.accelerations.clear();
+        let fits = omega::fire(net, self.marking(parent), transition, &mut draft.marking);
+        self.exact &= fits;
+        fits
+    }
+
+    /// Puts an omega wherever a cycle from an ancestor to the draft gains tokens. Returns the work done.
+    pub(super) fn accelerate(&mut self, net: &Net, draft: &mut Draft) -> usize {
+        let Some(parent) = draft.parent else { return 0 };
+        let depth = self.nodes[parent].depth + 1;
+        let (mut weight, mut signature) = (omega::weight(&draft.marking), Signature::of(&draft.marking));
+        let (mut next, mut work) = (Some(parent), 0);
+        for _ in 0..ANCESTORS_SEEN.saturating_mul(1 << depth.trailing_zeros()) {
+            let Some(ancestor) = self.first_lighter(next, weight) else { break };
+            next = self.nodes[ancestor].parent;
+            work += 2;
+            if !signature.may_cover(self.nodes[ancestor].signature) {
+                continue;
+            }
+            work += draft.marking.len();
+            let gains = self.gains_since(net, ancestor, draft, &mut work);
+            if !gains.is_empty() {
+                for (place, tokens) in &mut draft.marking {
+                    if omega::tokens_on(&gains, *place) > 0 {
+                        *tokens = OMEGA;
+                    }
+                }
+                self.record(net, draft, Acceleration { cycle: Cycle::Since(ancestor), gains });
+                (weight, signature) = (omega::weight(&draft.marking), Signature::of(&draft.marking));
+            }
+        }
+        work
+    }
+
+    /// The places that repeating the cycle since `ancestor` fills; none if it cannot be repeated for ever.
+    fn gains_since(&self, net: &Net, ancestor: NodeId, draft: &Draft, work: &mut usize) -> Vec<(PlaceId, Tokens)> {
+        let (old, new) = (self.marking(ancestor), &draft.marking);
+        if !omega::covers(new, old) {
+            return Vec::new();
+        }
+        let grown = new.iter().filter(|&&(place, tokens)| tokens != OMEGA && tokens > omega::tokens_on(old, place));
+        if self.monotone {
+            return grown.copied().collect();
+        }
+        // Below its ceiling a place is followed token by token, since each count may enable something else.
+        let is_high = |&(place, _): &(PlaceId, Tokens)| omega::tokens_on(old, place) >= self.ceilings[place.index()];
+        if grown.clone().next().is_none() || !grown.clone().all(is_high) {
+            return Vec::new();
+        }
+        let mut cycle = self.fired_between(ancestor, draft.parent.unwrap_or(ancestor));
+        cycle.extend(draft.fired);
+        *work += cycle.len() * (new.len() + 8);
+        lasting_gains(net, new, &cycle).unwrap_or_default()
+    }
+
+    /// The places that repeating an enabled transition fills; none if it cannot be repeated for ever.
+    pub(super) fn gains_alone(&self, net: &Net, transition: TransitionId, tokens: &[Tokens]) -> Vec<(PlaceId, Tokens)> {
+        let finite = net.effect(transition).iter().filter(|&&(place, _)| tokens[place.index()] != OMEGA);
+        let grows =
+            |&(place, change): &(PlaceId, i64)| change > 0 && tokens[place.index()] >= self.ceilings[place.index()];
+        // An enabled transition is limited by no place that has reached its ceiling.
+        if finite.clone().all(grows) && net.places_of(transition, ArcKind::Reset).is_empty() {
+            finite.map(|&(place, _)| (place, tokens[place.index()])).collect()
+        } else {
+            Vec::new()
+        }
+    }
+
+    pub(super) fn record(&mut self, net: &Net, draft: &mut Draft, acceleration: Acceleration) {
+        self.exact &= acceleration.gains.iter().all(|&(place, _)| {
+            self.ceilings[place.index()] == 0 || net.changes(place).iter().all(|&(_, change)| change > 0)
+        });
+        draft.accelerations.push(acceleration);
+    }
+}
+
+/// Fires `cycle` once more from `start`. If that loses nothing, and gains only on places that cannot disable it,
+/// then it can be fired for ever. A place that it resets gains nothing, as `start` comes from the same cycle.
+fn lasting_gains(net: &Net, start: &OmegaMarking, cycle: &[TransitionId]) -> Option<Vec<(PlaceId, Tokens)>> {
+    let (mut marking, mut next) = (start.to_vec(), Vec::new());
+    for &transition in cycle {
+        let enabled = omega::is_enabled(net, transition, |place| omega::tokens_on(&marking, place));
+        (enabled && omega::fire(net, &marking, transition, &mut next)).then_some(())?;
+        std::mem::swap(&mut marking, &mut next);
+    }
+    let gains: Vec<_> =
+        start.iter().copied().filter(|&(place, tokens)| omega::tokens_on(&marking, place) > tokens).collect();
+    let disables = |&(place, _): &(PlaceId, Tokens)| cycle.iter().any(|&t| omega::is_limited_by(net, t, place));
+    (marking.len() == start.len() && omega::covers(&marking, start) && !gains.iter().any(disables)).then_some(gains)
+}
