@@ -52,6 +52,11 @@ pub enum Method {
 }
 
 impl Method {
+    /// Whether it says too little to stand for a verdict that needed other methods too.
+    pub(super) fn is_trivial(self) -> bool {
+        matches!(self, Method::InitialMarking | Method::Structure | Method::Walk)
+    }
+
     /// Words that fit after "by", or after "unknown:".
     pub fn describe(self) -> &'static str {
         match self {
@@ -130,6 +135,8 @@ pub struct Answer {
     /// From the initial marking to one that shows the verdict. It has been replayed on the net.
     /// Where there are pumps, it is the approach of the first. A run of more than a million steps is left out.
     pub trace: Option<Vec<TransitionId>>,
+    /// Whether no shorter trace shows the same.
+    pub shortest: bool,
     /// For an unbounded place, a chain; for an unbounded net, one pump.
     pub pumps: Vec<Pump>,
     /// After the trace, the firing sequence that realises a T-semiflow.
@@ -149,6 +156,7 @@ impl Answer {
             verdict,
             method,
             trace: None,
+            shortest: false,
             pumps: Vec::new(),
             cycle: None,
             place: None,

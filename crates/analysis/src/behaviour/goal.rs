@@ -12,6 +12,8 @@ pub enum Goal {
     /// The most tokens that these places hold together: [`Value::Bound`](super::Value::Bound) with a yes,
     /// or a no with pumps.
     Bound(Vec<PlaceId>),
+    /// Each of these groups of transitions is live, as in [`Question::TransitionLive`].
+    AllLive(Vec<Vec<TransitionId>>),
     /// The size of the marking graph: [`Value::States`](super::Value::States) with a yes, or a no if it is infinite.
     States,
     /// Whether some reachable marking can fire each transition this often, in some order. A yes has a trace and a cycle.
@@ -21,10 +23,12 @@ pub enum Goal {
 /// How much a search may spend on the length of a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Traces {
+    /// Verdicts alone are wanted.
+    None,
     Any,
     /// Shortened within a small budget.
     Short,
-    /// A marking that is found is reported with a shortest trace, or with a method that says otherwise.
+    /// Searched for until the deadline. [`Answer::shortest`](super::Answer::shortest) says whether that succeeded.
     Shortest,
 }
 

@@ -1,0 +1,204 @@
+//! One marking that moves, with its enabled transitions and watched conditions kept up to date.
+
+use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, PlaceId, Table, Tokens, TransitionId};
+
+use super::Monitor;
+
+/// The guards that change their mind when a place passes one threshold.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    threshold: Tokens,
+    needs_tokens: bool,
+    watchers: (u32, u32),
+}
+
+pub(crate) struct Cursor<'a> {
+    net: &'a Net,
+    marking: Marking,
+    levels: Table<Level>,
+    watchers: Vec<TransitionId>,
+    /// For each transition, the number of its guards that fail.
+    failing: Vec<u32>,
+    enabled: Vec<TransitionId>,
+    /// For an enabled transition, its index in `enabled`.
+    position: Vec<u32>,
+    pub(crate) monitor: Monitor,
+    work: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// `monitor` must stand at `marking` too.
+    pub(crate) fn new(net: &'a Net, marking: &Marking, monitor: Monitor) -> Self {
+        let guards = net.transitions().flat_map(|t| {
+            net.guards(t).iter().map(move |guard| (guard.place.index(), (guard.threshold, guard.needs_tokens(), t)))
+        });
+        let guards = Table::grouped(net.place_count(), guards);
+        let (mut levels, mut watchers, mut row) = (Table::default(), Vec::new(), Vec::new());
+        for place in 0..net.place_count() {
+            row.clear();
+            row.extend_from_slice(&guards[place]);
+            row.sort_unstable();
+            levels.push_row(row.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
+                let start = watchers.len() as u32;
+                watchers.extend(same.iter().map(|&(_, _, transition)| transition));
+                Level { threshold: same[0].0, needs_tokens: same[0].1, watchers: (start, watchers.len() as u32) }
+            }));
+        }
+        let fails = |t| net.guards(t).iter().filter(|guard| !guard.admits(marking[guard.place])).count() as u32;
+        let failing: Vec<u32> = net.transitions().map(fails).collect();
+        let enabled: Vec<_> = net.transitions().filter(|t| failing[t.index()] == 0).collect();
+        let mut position = vec![0; failing.len()];
+        enabled.iter().zip(0..).for_each(|(transition, at)| position[transition.index()] = at);
+        Cursor {
+            net,
+            marking: marking.clone(),
+            levels,
+            watchers,
+            failing,
+            enabled,
+            position,
+            monitor,
+            work: net.size(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn marking(&self) -> &Marking {
+        &self.marking
+    }
+
+    /// In no fixed order, but the last to become enabled tend to stand last.
+    #[inline]
+    pub(crate) fn enabled(&self) -> &[TransitionId] {
+        &self.enabled
+    }
+
+    #[inline]
+    pub(crate) fn is_enabled(&self, transition: TransitionId) -> bool {
+        self.failing[transition.index()] == 0
+    }
+
+    /// The work done since the last call.
+    #[inline]
+    pub(crate) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work) + self.monitor.take_work() + 4
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, place: PlaceId, tokens: Tokens) {
+        let old = std::mem::replace(&mut self.marking[place], tokens);
+        self.monitor.shift(place, old, tokens);
+        self.work += 2;
+        for level in &self.levels[place.index()] {
+            if (old >= level.threshold) == (tokens >= level.threshold) {
+                continue;
+            }
+            let watchers = &self.watchers[level.watchers.0 as usize..level.watchers.1 as usize];
+            self.work += watchers.len() / 2;
+            if (tokens >= level.threshold) == level.needs_tokens {
+                for &transition in watchers {
+                    let failing = &mut self.failing[transition.index()];
+                    *failing -= 1;
+                    if *failing == 0 {
+                        self.position[transition.index()] = self.enabled.len() as u32;
+                        self.enabled.push(transition);
+                    }
+                }
+            } else {
+                for &transition in watchers {
+                    let failing = &mut self.failing[transition.index()];
+                    *failing += 1;
+                    if *failing == 1 {
+                        let at = self.position[transition.index()];
+                        self.enabled.swap_remove(at as usize);
+                        if let Some(moved) = self.enabled.get(at as usize) {
+                            self.position[moved.index()] = at;
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn move_to(&mut self, marking: &Marking) {
+        self.work += self.net.place_count() / 2;
+        for place in self.net.places() {
+            if self.marking[place] != marking[place] {
+                self.set(place, marking[place]);
+            }
+        }
+    }
+
+    /// Fires an enabled transition `times` times, which must be possible. Does nothing if a count would overflow.
+    #[inline]
+    pub(crate) fn fire(&mut self, transition: TransitionId, times: u64) -> bool {
+        let (net, effect) = (self.net, self.net.effect(transition));
+        let after = |tokens: Tokens, change: i64| i128::from(tokens) + i128::from(change) * i128::from(times);
+        if effect.iter().any(|&(place, change)| after(self.marking[place], change) > MAX_TOKENS.into()) {
+            return false;
+        }
+        for &(place, change) in effect {
+            self.set(place, after(self.marking[place], change) as Tokens);
+        }
+        for &(place, _) in net.places_of(transition, ArcKind::Reset) {
+            self.set(place, net.weight(ArcKind::Output, place, transition).unwrap_or(0));
+        }
+        true
+    }
+
+    /// How often an enabled transition can fire in a row, up to `most`.
+    pub(crate) fn degree(&self, transition: TransitionId, most: u64) -> u64 {
+        if !self.net.places_of(transition, ArcKind::Reset).is_empty() {
+            return 1;
+        }
+        let (mut degree, mut effect) = (most, self.net.effect(transition).iter().peekable());
+        for guard in self.net.guards(transition) {
+            while effect.next_if(|(place, _)| *place < guard.place).is_some() {}
+            let Some(&&(place, change)) = effect.peek().filter(|(place, _)| *place == guard.place) else { continue };
+            if guard.needs_tokens() == (change < 0) {
+                let room = self.marking[place].abs_diff(guard.threshold) - u64::from(!guard.needs_tokens());
+                degree = degree.min(1 + room / change.unsigned_abs());
+            }
+        }
+        degree
+    }
+
+    /// Visits each watched condition that holds now, and each watched sum that is higher than ever.
+    #[inline]
+    pub(crate) fn hits(&mut self, visit: impl FnMut(usize)) {
+        self.monitor.hits(self.enabled.is_empty(), visit);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use petri_net::testing::{Shape, random_formula, random_net};
+
+    use super::*;
+    use crate::behaviour::condition::Condition;
+    use crate::behaviour::query::Query;
+
+    #[test]
+    fn a_cursor_agrees_with_the_firing_rule_and_the_formulas() {
+        for seed in 0..1000 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let (net, mut marking) = random_net(seed, Shape::of(seed));
+            let formulas: Vec<_> = (0..4).map(|_| random_formula(rng, &net, 2)).collect();
+            let queries: Vec<_> = formulas.iter().map(|f| Query::Reach(Condition::of(f, &net).unwrap())).collect();
+            let mut cursor = Cursor::new(&net, &marking, Monitor::new(&marking, queries.iter().enumerate()));
+            for _ in 0..20 {
+                let (mut enabled, mut hits) = (cursor.enabled().to_vec(), Vec::new());
+                cursor.hits(|query| hits.push(query));
+                enabled.sort();
+                hits.sort();
+                assert_eq!(enabled, net.enabled(&marking).collect::<Vec<_>>(), "seed {seed}");
+                assert_eq!(hits, (0..4).filter(|&i| formulas[i].holds(&net, &marking)).collect::<Vec<_>>());
+                let Some(&transition) = rng.choice(&enabled) else { break };
+                let times = cursor.degree(transition, 3);
+                marking = net.replay(&marking, &vec![transition; times as usize]).unwrap();
+                assert!(cursor.fire(transition, times));
+                assert_eq!(cursor.marking(), &marking);
+            }
+        }
+    }
+}

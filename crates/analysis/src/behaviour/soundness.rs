@@ -1,0 +1,66 @@
+//! Soundness of workflow nets, as clauses for the engines.
+
+use petri_net::{ArcKind, Marking, Net, PlaceId};
+
+use super::claim::{Claim, Clause, Queries};
+use super::condition::Condition;
+use super::query::Query;
+use super::{Answer, Unsoundness};
+
+pub(super) struct Workflow {
+    /// One token on the source.
+    pub(super) start: Marking,
+    sinks: Vec<PlaceId>,
+}
+
+fn is_sink(net: &Net, place: PlaceId) -> bool {
+    net.consumers(place).is_empty() && net.transitions_of(place, ArcKind::Read).is_empty()
+}
+
+impl Workflow {
+    /// `None` without exactly one source, or without a sink.
+    pub(super) fn of(net: &Net) -> Option<Workflow> {
+        let is_source = |place| net.producers(place).is_empty() && net.transitions_of(place, ArcKind::Read).is_empty();
+        let start: Marking = net.places().map(|place| is_source(place).into()).collect();
+        let sinks: Vec<_> = net.places().filter(|&place| is_sink(net, place)).collect();
+        (start.total() == 1 && !sinks.is_empty()).then_some(Workflow { start, sinks })
+    }
+
+    pub(super) fn claim(&self, net: &Net, queries: &mut Queries) -> Claim {
+        let inner = net.places().filter(|&place| !is_sink(net, place));
+        let mut end = Condition::at_least(inner.map(|place| (place, -1)), 0);
+        let mut clauses = Vec::new();
+        let mut add = |more: Vec<Clause>, fault| clauses.extend(more.into_iter().map(|clause| clause.blaming(fault)));
+        if let [sink] = self.sinks[..] {
+            let ended = Condition::at_least([(sink, 1)], 1);
+            let surplus = Condition::at_least(net.places().map(|place| (place, 1)), 2);
+            add(queries.never(Condition::all([ended.clone(), surplus])), Unsoundness::ImproperCompletion);
+            end = Condition::all([end, ended]);
+        } else {
+            add(queries.safe(), Unsoundness::Unsafe);
+        }
+        add(queries.home(end), Unsoundness::CannotComplete);
+        add(queries.quasi_live(), Unsoundness::DeadTransition);
+        if net.is_monotone() && net.transitions().all(|transition| !net.outputs(transition).is_empty()) {
+            // A run that completes from some marking leaves tokens behind from any larger one.
+            add(vec![queries.none(Query::Finite).as_shortcut()], Unsoundness::Unbounded);
+        }
+        Claim { clauses, negated: false }
+    }
+}
+
+/// Names the nodes at which the marking after the trace shows the fault.
+pub(super) fn locate(net: &Net, start: &Marking, fault: Unsoundness, answer: &mut Answer) {
+    let Some(end) = answer.trace.as_ref().and_then(|trace| net.replay(start, trace).ok()) else { return };
+    let mut inner = end.marked().map(|(place, _)| place).filter(|&place| !is_sink(net, place));
+    match fault {
+        Unsoundness::ImproperCompletion => answer.place = inner.next().or(end.marked().next().map(|(place, _)| place)),
+        Unsoundness::CannotComplete => {
+            let blocked = |place| net.consumers(place).iter().map(|&(t, _)| t).find(|&t| !net.is_enabled(&end, t));
+            let stuck = inner.clone().find_map(|place| Some((place, blocked(place)?)));
+            answer.place = stuck.map(|(place, _)| place).or(inner.next());
+            answer.transition = stuck.map(|(_, transition)| transition);
+        }
+        Unsoundness::Unsafe | Unsoundness::Unbounded | Unsoundness::DeadTransition => {}
+    }
+}
