@@ -3,7 +3,7 @@
 use petri_net::{ArcKind, Capacity, PlaceId, Question, Tokens, TransitionId};
 use text_size::TextRange;
 
-use crate::SymbolId;
+use crate::{Parsed, SymbolId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextEdit {
@@ -44,4 +44,22 @@ pub enum NetEdit {
         capacity: Option<Capacity>,
     },
     AddAssertion(Question),
+}
+
+/// The text edits that make `edits` of the net, sorted and disjoint. The rest of the text stays as it was.
+///
+/// `parsed` is what `text` gave, and all ids in `edits` are its own. `None` where the format cannot say what is asked.
+pub fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    parsed.is_readable().then(|| (parsed.format.notation().edit)(text, parsed, edits))?
+}
+
+/// Applies edits that are sorted and disjoint.
+pub fn apply_edits(text: &str, edits: &[TextEdit]) -> String {
+    let (mut result, mut copied) = (String::with_capacity(text.len()), 0);
+    for edit in edits {
+        result.push_str(&text[copied..edit.range.start().into()]);
+        result.push_str(&edit.text);
+        copied = edit.range.end().into();
+    }
+    result + &text[copied..]
 }

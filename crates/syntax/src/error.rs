@@ -25,3 +25,25 @@ pub struct SyntaxError {
     pub range: TextRange,
     pub message: String,
 }
+
+impl SyntaxError {
+    pub(crate) fn new(range: TextRange, message: impl Into<String>) -> Self {
+        SyntaxError { kind: ErrorKind::Syntax, range, message: message.into() }
+    }
+
+    pub(crate) fn unreadable(range: TextRange, message: impl Into<String>) -> Self {
+        SyntaxError { kind: ErrorKind::Unreadable, range, message: message.into() }
+    }
+}
+
+/// Why a file cannot be decoded, encoded or converted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal(pub(crate) String);
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Refusal {}

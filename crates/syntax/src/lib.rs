@@ -1,12 +1,29 @@
 //! Text to net, net to text, and net edits to text edits, for every format.
 
+mod apt;
+mod builder;
+mod colour;
+mod detect;
 mod edit;
+mod encoding;
 mod error;
+mod format;
+pub mod language;
+pub mod limits;
+mod lola;
 mod model;
+mod patch;
+mod pnml;
 mod source_map;
+mod text;
+mod tina;
+pub mod xml;
 
-pub use edit::{NetEdit, NewArc, TextEdit};
-pub use error::{ErrorKind, SyntaxError};
+pub use detect::parse;
+pub use edit::{NetEdit, NewArc, TextEdit, apply_edits, text_edits};
+pub use encoding::{Decoded, Encoding, decode};
+pub use error::{ErrorKind, Refusal, SyntaxError};
+pub use format::format_text;
 pub use model::{Assertion, Decoration, Feature, Format, IgnoredFeature, Model, Parsed};
 pub use source_map::{Occurrence, Role, SourceMap, Symbol, SymbolId, SymbolKind};
 pub use text_size::{TextRange, TextSize};

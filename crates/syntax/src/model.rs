@@ -4,7 +4,7 @@ use petri_net::{Marking, Names, Net, Node, Question};
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
-use crate::{SourceMap, SyntaxError};
+use crate::{ErrorKind, SourceMap, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -24,6 +24,25 @@ pub struct Parsed {
     pub errors: Vec<SyntaxError>,
     pub assertions: Vec<Assertion>,
     pub ignored: Vec<IgnoredFeature>,
+}
+
+impl Parsed {
+    /// An empty net, and the one error that refuses the file.
+    pub(crate) fn refused(format: Format, range: TextRange, message: impl Into<String>) -> Parsed {
+        Parsed {
+            format,
+            model: Model::default(),
+            source: SourceMap::default(),
+            errors: vec![SyntaxError::unreadable(range, message)],
+            assertions: Vec::new(),
+            ignored: Vec::new(),
+        }
+    }
+
+    /// False where the whole file was refused.
+    pub fn is_readable(&self) -> bool {
+        self.errors.iter().all(|error| error.kind != ErrorKind::Unreadable)
+    }
 }
 
 /// A marked place/transition net; for a coloured net, its unfolding. It holds no text positions.
@@ -48,6 +67,8 @@ pub struct Decoration {
     /// A Tina or APT label, or a PNML display name that differs from the id.
     pub label: Option<String>,
     pub position: Option<(f64, f64)>,
+    /// The name that a node had before it was written to PNML, where that name could not be an XML id.
+    pub original_name: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

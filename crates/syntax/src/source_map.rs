@@ -66,6 +66,7 @@ pub struct SourceMap {
     pub comments: Vec<TextRange>,
     pub(crate) place_symbols: Vec<SymbolId>,
     pub(crate) transition_symbols: Vec<SymbolId>,
+    pub(crate) colours: crate::colour::Colours,
 }
 
 impl Symbol {

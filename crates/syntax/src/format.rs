@@ -1,0 +1,125 @@
+//! The table of formats. Each folder describes its own in a [`Notation`].
+
+use std::path::Path;
+
+use petri_net::ArcKind;
+
+use crate::{Assertion, Format, Model, NetEdit, Parsed, TextEdit, language, tina};
+
+type Edit = fn(&str, &Parsed, &[NetEdit]) -> Option<Vec<TextEdit>>;
+
+/// All that the rest of the crate knows of a format.
+pub(crate) struct Notation {
+    pub(crate) name: &'static str,
+    pub(crate) language_id: &'static str,
+    /// In lower case, the usual one first.
+    pub(crate) extensions: &'static [&'static str],
+    pub(crate) keywords: &'static [&'static str],
+    /// What stands before and after a comment of one line.
+    pub(crate) comment: (&'static str, &'static str),
+    /// Whether a line, without its indentation, starts as only this format's do.
+    pub(crate) claims: fn(&str) -> bool,
+    pub(crate) parse: fn(&str) -> Parsed,
+    pub(crate) spell: fn(&str) -> Option<String>,
+    pub(crate) edit: Edit,
+    /// Is given only texts without errors.
+    pub(crate) format_text: Option<fn(&str) -> Option<String>>,
+    /// Is given only what `holds` allows, and only names that `spell` accepts. Lines end in `\n`.
+    pub(crate) write: fn(&Model, &[Assertion]) -> String,
+    pub(crate) holds: Holds,
+}
+
+/// What a format's writer can express.
+#[derive(Clone, Copy)]
+pub(crate) struct Holds {
+    pub(crate) arcs: &'static [ArcKind],
+    pub(crate) capacities: bool,
+    pub(crate) labels: bool,
+    pub(crate) positions: bool,
+    pub(crate) final_markings: bool,
+    pub(crate) assertions: bool,
+    /// A place and a transition of one name.
+    pub(crate) shared_names: bool,
+}
+
+impl Holds {
+    /// A place/transition net and no more.
+    pub(crate) const PLAIN: Holds = Holds {
+        arcs: &[ArcKind::Input, ArcKind::Output],
+        capacities: false,
+        labels: false,
+        positions: false,
+        final_markings: false,
+        assertions: false,
+        shared_names: false,
+    };
+}
+
+impl Format {
+    pub const ALL: [Format; 5] = [Format::Petri, Format::Tina, Format::Pnml, Format::Lola, Format::Apt];
+
+    pub(crate) fn notation(self) -> &'static Notation {
+        match self {
+            Format::Petri => &language::NOTATION,
+            Format::Tina => &tina::NOTATION,
+            Format::Pnml => &crate::pnml::NOTATION,
+            Format::Lola => &crate::lola::NOTATION,
+            Format::Apt => &crate::apt::NOTATION,
+        }
+    }
+
+    /// The format that a file's extension suggests, in any case. The content has the last word.
+    pub fn from_path(path: &Path) -> Option<Format> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Format::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
+    }
+
+    pub fn from_language_id(id: &str) -> Option<Format> {
+        Format::ALL.into_iter().find(|format| format.language_id() == id)
+    }
+
+    /// What editors and the command line call it.
+    pub fn language_id(self) -> &'static str {
+        self.notation().language_id
+    }
+
+    /// What messages call it.
+    pub fn name(self) -> &'static str {
+        self.notation().name
+    }
+
+    /// In lower case and without the dot, the usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        self.notation().extensions
+    }
+
+    pub fn keywords(self) -> &'static [&'static str] {
+        self.notation().keywords
+    }
+
+    /// A name as it stands in an occurrence's range: quoted or escaped where it must be. `None` where the format
+    /// cannot write it.
+    pub fn spell(self, name: &str) -> Option<String> {
+        (self.notation().spell)(name)
+    }
+
+    /// Whether a place and a transition may have one name.
+    pub fn allows_shared_names(self) -> bool {
+        self != Format::Pnml && self.notation().holds.shared_names
+    }
+
+    /// `text`, which is one line, as a comment.
+    pub fn comment(self, text: &str) -> String {
+        let (open, close) = self.notation().comment;
+        format!("{open} {text} {close}").trim_end().to_owned()
+    }
+
+    pub fn has_formatter(self) -> bool {
+        self.notation().format_text.is_some()
+    }
+}
+
+/// The text laid out anew, in its own line endings. `None` where it has errors, or its format has no formatter.
+pub fn format_text(text: &str, parsed: &Parsed) -> Option<String> {
+    parsed.format.notation().format_text.filter(|_| parsed.errors.is_empty())?(text)
+}

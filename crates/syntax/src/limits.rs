@@ -1,0 +1,19 @@
+//! How much a file may hold. Past a limit it is refused, and the refusal names the limit.
+
+/// The bytes of a file.
+pub const MAX_FILE_BYTES: usize = 256 << 20;
+
+/// The depth of XML elements, and of brackets in an expression.
+pub const MAX_NESTING: usize = 256;
+
+/// Places and transitions together, after any unfolding.
+pub const MAX_NODES: usize = 2_000_000;
+
+/// Arcs, after any unfolding.
+pub const MAX_ARCS: usize = 10_000_000;
+
+/// The elements of an XML file.
+pub const MAX_ELEMENTS: usize = 16_000_000;
+
+/// The errors that are reported for one file.
+pub const MAX_ERRORS: usize = 100;

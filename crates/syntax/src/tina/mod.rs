@@ -1,0 +1,35 @@
+//! Tina's textual `.net` format.
+
+mod edit;
+mod formatter;
+mod lexer;
+mod lower;
+mod parser;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use petri_net::ArcKind;
+
+use crate::format::{Holds, Notation};
+use crate::text::starts_statement;
+
+pub(crate) const NOTATION: Notation = Notation {
+    name: "Tina",
+    language_id: "tina",
+    extensions: &["net"],
+    keywords: &["tr", "pl", "net", "pr", "nt", "lb"],
+    comment: ("#", ""),
+    claims: |line| starts_statement(line, &["tr", "pl", "pr", "nt", "TR", "PL"]),
+    parse: lower::parse,
+    spell: write::spell,
+    edit: edit::text_edits,
+    format_text: Some(formatter::format_text),
+    write: write::write,
+    holds: Holds {
+        arcs: &[ArcKind::Input, ArcKind::Output, ArcKind::Read, ArcKind::Inhibitor],
+        labels: true,
+        shared_names: true,
+        ..Holds::PLAIN
+    },
+};

@@ -1,0 +1,57 @@
+//! A net as Tina text.
+
+use petri_net::{ArcKind, Node, Tokens};
+
+use super::lexer::keyword;
+use crate::text::is_line_break;
+use crate::{Assertion, Model};
+
+/// Tina itself takes only ASCII without braces.
+pub(super) fn spell(name: &str) -> Option<String> {
+    let is_bare = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'');
+    if is_bare && !name.is_empty() && keyword(name, true).is_none() {
+        return Some(name.to_owned());
+    }
+    let escaped = name.replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}");
+    (!name.contains(|c| is_line_break(c) || c == '\0')).then(|| format!("{{{escaped}}}"))
+}
+
+/// One entry of an arc list, with a space before it. `name` is spelled already.
+pub(super) fn arc_item(name: &str, kind: ArcKind, weight: Tokens) -> String {
+    match kind {
+        ArcKind::Input | ArcKind::Output if weight == 1 => format!(" {name}"),
+        ArcKind::Input | ArcKind::Output => format!(" {name}*{weight}"),
+        ArcKind::Read => format!(" {name}?{weight}"),
+        ArcKind::Inhibitor => format!(" {name}?-{weight}"),
+        ArcKind::Reset => format!(" {name}**"),
+    }
+}
+
+pub(super) fn tokens(count: Tokens) -> String {
+    if count == 0 { String::new() } else { format!(" ({count})") }
+}
+
+pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
+    let spelled = |name: &str| spell(&name.replace(|c| is_line_break(c) || c == '\0', " ")).unwrap_or_default();
+    let head = |keyword: &str, node: Node| {
+        let label = model.decorations.get(&node).and_then(|decoration| decoration.label.as_deref());
+        let label = label.map(|label| format!(" : {}", spelled(label))).unwrap_or_default();
+        format!("{keyword} {}{label}", spelled(model.names.of(node)))
+    };
+    let places: Vec<String> = model.names.places.iter().map(|name| spelled(name)).collect();
+    let mut text = model.name.as_ref().map(|name| format!("net {}\n\n", spelled(name))).unwrap_or_default();
+    for place in model.net.places() {
+        text += &format!("{}{}\n", head("pl", place.into()), tokens(model.marking[place]));
+    }
+    if model.net.place_count() > 0 && model.net.transition_count() > 0 {
+        text.push('\n');
+    }
+    for transition in model.net.transitions() {
+        let side = |outputs: bool| {
+            let arcs = model.net.arcs_of(transition).filter(|arc| (arc.kind == ArcKind::Output) == outputs);
+            arcs.map(|arc| arc_item(&places[arc.place.index()], arc.kind, arc.weight)).collect::<String>()
+        };
+        text += &format!("{}{} ->{}\n", head("tr", transition.into()), side(false), side(true));
+    }
+    text
+}
