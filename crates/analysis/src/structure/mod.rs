@@ -1,1 +1,43 @@
 //! Facts that follow from the arcs, without a search of the markings.
+//!
+//! A function that takes no [`Marking`](petri_net::Marking) gives a fact about every marking. A read arc counts as a
+//! self-loop. Inhibitor arcs and capacities only take behaviour away, so they leave flows, siphons and traps standing.
+//! A place that is reset is in no flow and in no trap.
+
+mod bounds;
+mod classes;
+mod flows;
+mod graph;
+mod parts;
+mod siphons;
+mod workflow;
+
+pub use bounds::{Bound, BoundReason, Invariant, bounding_invariants, place_bounds};
+pub use classes::{Classes, Violation, classes};
+pub use flows::{Flow, p_flows, p_semiflows, t_flows, t_semiflows, weighted_tokens};
+pub use parts::{Boundary, Subnet, boundary, clusters, components, conflicts, is_isolated, strong_components};
+pub use siphons::{
+    RootCause, UnmarkedSiphon, largest_siphon, largest_trap, minimal_siphons, minimal_traps, siphon_trap_property,
+    unmarked_siphon,
+};
+pub use workflow::{WorkflowShape, workflow_shape};
+
+/// A list that a budget may have cut short. Every item is right either way.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Listing<T> {
+    pub items: Vec<T>,
+    pub complete: bool,
+}
+
+impl<T> Default for Listing<T> {
+    /// Nothing is known yet.
+    fn default() -> Self {
+        Listing { items: Vec::new(), complete: false }
+    }
+}
+
+impl<T> Listing<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Listing<U> {
+        Listing { items: self.items.into_iter().map(convert).collect(), complete: self.complete }
+    }
+}

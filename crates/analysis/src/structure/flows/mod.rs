@@ -1,0 +1,55 @@
+//! P- and T-flows: the integer solutions of `y·C = 0` and `C·x = 0` for the incidence matrix `C`.
+//!
+//! A place that is reset is in no P-flow, and a transition that resets is in no T-flow.
+//! A flow with a weight beyond 64 bits is left out, and its list is then incomplete.
+
+mod cone;
+mod kernel;
+mod system;
+
+pub(super) use cone::Partners;
+use petri_net::{Marking, Net, PlaceId, TransitionId};
+use system::{System, Vector};
+
+use super::Listing;
+use crate::Budget;
+
+/// Weights sorted by node, without zeros, and with gcd 1.
+pub type Flow<N> = Vec<(N, i64)>;
+
+/// A basis of the P-flows: weighted sums of tokens that no firing changes.
+pub fn p_flows(net: &Net, budget: &Budget) -> Listing<Flow<PlaceId>> {
+    typed(kernel::basis(&System::over_places(net), budget).map(|(_, vector)| vector), PlaceId)
+}
+
+/// A basis of the T-flows: numbers of firings whose effects cancel.
+pub fn t_flows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
+    typed(kernel::basis(&System::over_transitions(net), budget).map(|(_, vector)| vector), TransitionId)
+}
+
+/// The non-negative P-flows of minimal support. There can be exponentially many.
+pub fn p_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<PlaceId>> {
+    some_p_semiflows(net, Partners::All, budget)
+}
+
+/// The non-negative T-flows of minimal support. There can be exponentially many.
+pub fn t_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
+    typed(cone::rays(System::over_transitions(net), Partners::All, budget), TransitionId)
+}
+
+pub(super) fn some_p_semiflows(net: &Net, partners: Partners, budget: &Budget) -> Listing<Flow<PlaceId>> {
+    typed(cone::rays(System::over_places(net), partners, budget), PlaceId)
+}
+
+/// The weighted sum of the tokens, unless it overflows.
+pub fn weighted_tokens(weights: &[(PlaceId, i64)], marking: &Marking) -> Option<i128> {
+    weights.iter().try_fold(0i128, |sum, &(p, weight)| sum.checked_add(i128::from(weight) * i128::from(marking[p])))
+}
+
+fn typed<N>(mut vectors: Listing<Vector>, node: fn(u32) -> N) -> Listing<Flow<N>> {
+    vectors.items.sort_unstable();
+    vectors.map(|vector| vector.into_iter().map(|(index, weight)| (node(index), weight)).collect())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,59 @@
+//! The incidence matrix as homogeneous linear equations.
+
+use petri_net::{ArcKind, Net, Table};
+
+/// Non-zero values, sorted by variable.
+pub(super) type Vector = Vec<(u32, i64)>;
+
+pub(super) struct System {
+    pub(super) equations: Table<(u32, i64)>,
+    /// For each variable, whether it has to be 0.
+    pub(super) zero: Vec<bool>,
+}
+
+impl System {
+    pub(super) fn over_places(net: &Net) -> Self {
+        let mut equations = Table::default();
+        net.transitions().for_each(|t| equations.push_row(net.effect(t).iter().map(|&(p, change)| (p.0, change))));
+        System { equations, zero: net.places().map(|p| net.is_reset(p)).collect() }
+    }
+
+    pub(super) fn over_transitions(net: &Net) -> Self {
+        let mut equations = Table::default();
+        net.places().for_each(|p| equations.push_row(net.changes(p).iter().map(|&(t, change)| (t.0, change))));
+        System { equations, zero: net.transitions().map(|t| !net.places_of(t, ArcKind::Reset).is_empty()).collect() }
+    }
+
+    pub(super) fn variable_count(&self) -> usize {
+        self.zero.len()
+    }
+
+    /// The terms of an equation whose variables need not be 0.
+    pub(super) fn terms(&self, equation: usize) -> impl Iterator<Item = (u32, i64)> + Clone + '_ {
+        self.equations[equation].iter().copied().filter(|&(variable, _)| !self.zero[variable as usize])
+    }
+
+    /// In a non-negative solution, the variables of an equation whose terms have one sign are 0.
+    pub(super) fn zero_one_sided_equations(&mut self) {
+        let rows = 0..self.equations.row_count();
+        let terms = rows.clone().flat_map(|row| self.terms(row).map(move |(v, c)| (v as usize, (row, c > 0))));
+        let columns = Table::grouped(self.variable_count(), terms);
+        let mut signs = vec![[0u32; 2]; rows.len()];
+        columns.items().iter().for_each(|&(row, positive)| signs[row][usize::from(positive)] += 1);
+        let mut todo: Vec<usize> = rows.filter(|&row| signs[row].contains(&0)).collect();
+        while let Some(row) = todo.pop() {
+            for &(variable, _) in &self.equations[row] {
+                if std::mem::replace(&mut self.zero[variable as usize], true) {
+                    continue;
+                }
+                for &(other, positive) in &columns[variable as usize] {
+                    let count = &mut signs[other][usize::from(positive)];
+                    *count -= 1;
+                    if *count == 0 {
+                        todo.push(other);
+                    }
+                }
+            }
+        }
+    }
+}
