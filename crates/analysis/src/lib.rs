@@ -4,6 +4,7 @@ pub mod behaviour;
 mod budget;
 pub mod coverability;
 mod diagrams;
+mod linear;
 pub mod runs;
 pub mod structure;
 

@@ -16,7 +16,7 @@ pub(super) fn shorten(
     memory: usize,
     budget: &Budget,
 ) -> bool {
-    let mut adopt = |trace: &mut Vec<TransitionId>, candidate: Vec<TransitionId>| {
+    let adopt = |trace: &mut Vec<TransitionId>, candidate: Vec<TransitionId>| {
         let valid = net.replay(initial, &candidate).is_ok_and(|end| goal.holds(net, &end));
         if valid {
             *trace = candidate;

@@ -1,0 +1,97 @@
+//! Feasibility of sparse linear systems over the rationals.
+//!
+//! The search is a revised dual simplex in floating point. What it finds is believed only after a check in integers.
+//! It is written here because no pure-Rust solver gives Farkas certificates, starts warm after a change of bounds,
+//! and can be stopped within a millisecond; the state equation needs all three, thousands of times a second.
+
+mod basis;
+mod exact;
+mod simplex;
+mod vector;
+
+pub(crate) use exact::{Refutation, Solution};
+pub(crate) use simplex::{Solved, System};
+
+/// An unknown of a [`System`], or one of its weighted sums of unknowns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Variable {
+    Column(usize),
+    Row(usize),
+}
+
+/// Both ends are included. `None` is no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    pub(crate) lower: Option<i128>,
+    pub(crate) upper: Option<i128>,
+}
+
+impl Bounds {
+    pub(crate) const FREE: Bounds = Bounds { lower: None, upper: None };
+
+    pub(crate) fn at_least(lower: i128) -> Bounds {
+        Bounds { lower: Some(lower), upper: None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Budget;
+
+    /// Every answer proves itself, so it is enough to check the proofs, and that there always is one.
+    #[test]
+    fn each_system_gets_a_solution_or_a_refutation() {
+        let (mut feasible, mut refuted) = (0, 0);
+        for seed in 0..300 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let columns = rng.usize(1..40);
+            let (mut system, mut rows) = (System::new(columns), Vec::new());
+            for _ in 0..60 {
+                let lower = rng.i128(-4..2);
+                let bounds =
+                    Bounds { lower: rng.bool().then_some(lower), upper: rng.bool().then(|| lower + rng.i128(0..9)) };
+                if rows.is_empty() || rng.bool() {
+                    let row: Vec<_> = (0..columns)
+                        .filter_map(|c| (rng.usize(..columns) < 3).then(|| (c, [-1, 1, 1, -2][rng.usize(..4)])))
+                        .collect();
+                    system.add_row(row.iter().copied(), bounds);
+                    rows.push(row);
+                } else {
+                    system.set_bounds(Variable::Row(rng.usize(..rows.len())), bounds);
+                }
+                match system.solve(&Budget::unlimited()).unwrap() {
+                    Solved::Feasible => {
+                        let Solution { numerators, denominator } = system.solution().unwrap();
+                        assert!(numerators.iter().all(|&x| x >= 0));
+                        for (index, row) in rows.iter().enumerate() {
+                            let sum: i128 = row.iter().map(|&(c, a)| i128::from(a) * numerators[c]).sum();
+                            let Bounds { lower, upper } = system.bounds(Variable::Row(index));
+                            assert!(
+                                lower.is_none_or(|l| sum >= l * denominator)
+                                    && upper.is_none_or(|u| sum <= u * denominator)
+                            );
+                        }
+                        feasible += 1;
+                    }
+                    Solved::Infeasible(Refutation { terms, .. }) => {
+                        let (mut sum, mut most) = (vec![0; columns], 0);
+                        for &(variable, weight) in &terms {
+                            let bounds = system.bounds(variable);
+                            most += weight * if weight > 0 { bounds.upper } else { bounds.lower }.unwrap();
+                            match variable {
+                                Variable::Column(c) => sum[c] += weight,
+                                Variable::Row(r) => rows[r].iter().for_each(|&(c, a)| sum[c] += weight * i128::from(a)),
+                            }
+                        }
+                        assert!(most < 0 && sum.iter().all(|&a| a == 0), "seed {seed}");
+                        system.set_bounds(terms[0].0, Bounds::FREE);
+                        refuted += 1;
+                    }
+                    Solved::Unknown => panic!("seed {seed}"),
+                }
+            }
+        }
+        assert!(feasible > 1000 && refuted > 1000);
+    }
+}
