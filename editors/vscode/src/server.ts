@@ -1,7 +1,13 @@
 import * as vscode from "vscode";
-import { ExecuteCommandRequest, LanguageClient, State } from "vscode-languageclient/node";
+import {
+  DidChangeConfigurationNotification,
+  ExecuteCommandRequest,
+  LanguageClient,
+  State,
+} from "vscode-languageclient/node";
 import { findBinary } from "./binary";
 import { formats } from "./languages";
+import { chosenSettings } from "./settings";
 
 /** The language server. Its users keep their handlers across a restart. */
 export class Server {
@@ -29,6 +35,12 @@ export class Server {
     const client = await this.client;
     // A server that does not answer the shutdown request is killed, and the client logs that.
     await client?.dispose().catch(() => undefined);
+  }
+
+  /** Hands the settings to the server, if it runs. */
+  async configure(): Promise<void> {
+    const client = await this.client;
+    await client?.sendNotification(DidChangeConfigurationNotification.type, { settings: { petri: chosenSettings() } });
   }
 
   async request<R>(method: string, params: unknown): Promise<R> {
@@ -74,8 +86,8 @@ export class Server {
       {
         documentSelector,
         outputChannel: this.output,
-        initializationOptions: () => vscode.workspace.getConfiguration().get("petri"),
-        synchronize: { configurationSection: "petri" },
+        initializationOptions: chosenSettings,
+        middleware: { workspace: { configuration: ({ items }) => items.map(chosenSettings) } },
       },
     );
     for (const [method, emitter] of this.notifications) client.onNotification(method, emitter.fire.bind(emitter));
