@@ -112,8 +112,8 @@ fn vscode(sh: &Shell) -> Result<()> {
     sh.set_var("CODE_SERVER", tools::code_server(sh)?);
     sh.set_var("CODE_SERVER_NODE", tools::node(sh)?);
     sh.set_var("CHROMIUM", tools::chromium(sh)?);
-    let folder = sh.create_temp_dir()?;
-    sh.set_var("VSIX", extension::package(sh, &workspace::build_petri(sh, Profile::Dev)?, folder.path())?);
+    let petri = workspace::build_petri(sh, Profile::Dev)?;
+    sh.set_var("VSIX", extension::package(sh, &petri, &workspace::root().join("target/vsix"))?);
     sh.change_dir("tests/editors/vscode");
     npm_packages(sh)?;
     npm(sh, &["test"])

@@ -3,7 +3,7 @@ local Editor = {}
 Editor.__index = Editor
 
 local ROOT = vim.fn.getcwd()
-local PATIENCE_MS = 60000
+local PATIENCE_MS = tonumber(vim.env.PATIENCE_MS) or 60000
 
 --- Stands in for the user at messages, lists and the picture viewer.
 local INIT = [[

@@ -8,12 +8,14 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000);
+const ATTEMPT = { timeout: 5000 };
 
 const SETTINGS = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
   "files.autoSave": "off",
   "telemetry.telemetryLevel": "off",
+  "workbench.editor.useModal": "off",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
   "workbench.welcomePage.walkthroughs.openOnInstall": false,
@@ -54,10 +56,10 @@ export class Workbench {
   /** Opens the test nets as a folder that is not trusted. */
   async start() {
     fs.cpSync(new URL("../nets", import.meta.url), this.folder, { recursive: true });
-    this.configure({});
+    this.write("../data/User/settings.json", JSON.stringify(SETTINGS));
     const url = await this.serve();
     this.browser = await chromium.launch({ executablePath: required("CHROMIUM"), args: CHROMIUM_FLAGS });
-    this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 } });
+    this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 }, permissions: ["clipboard-read", "clipboard-write"] });
     this.page.setDefaultTimeout(PATIENCE_MS);
     await this.page.goto(`${url}?folder=${encodeURIComponent(this.folder)}`);
     await this.see(".explorer-item", "printer.net");
@@ -101,9 +103,22 @@ export class Workbench {
     fs.rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
   }
 
-  /** Writes the user's settings. */
-  configure(settings) {
-    this.write("../data/User/settings.json", JSON.stringify({ ...SETTINGS, ...settings }));
+  /** Edits the machine's settings in the window, as this code-server watches no files. */
+  async configure(settings) {
+    await this.run("Preferences: Open Remote Settings (JSON)");
+    await this.see('.monaco-editor.focused[data-uri$="/settings.json"]');
+    await this.page.keyboard.press("Control+a");
+    await this.paste(JSON.stringify(settings));
+    await this.see(".tab.dirty", "settings.json");
+    await this.page.keyboard.press("Control+s");
+    await this.seeNo(".tab.dirty", "settings.json");
+    await this.run("View: Close Editor");
+    await this.seeNo(".tab", "settings.json");
+  }
+
+  async paste(text) {
+    await this.page.evaluate((text) => navigator.clipboard.writeText(text), text);
+    await this.page.keyboard.press("Control+v");
   }
 
   write(file, text) {
@@ -124,21 +139,18 @@ export class Workbench {
   }
 
   /** Chooses from the quick pick that is open. */
-  async pick(label) {
-    await this.find(".quick-input-list .monaco-list-row .label-name", label).click();
-  }
-
-  async quickOpen(query, label) {
-    await eventually(async () => {
-      await this.page.keyboard.press("F1");
-      await this.find(".quick-input-box input").fill(query, { timeout: 5000 });
-      await this.find(".quick-input-list .monaco-list-row .label-name", label).click({ timeout: 5000 });
-    });
+  async pick(label, options) {
+    const exactly = new RegExp(`^${label.replace(/[().+]/g, "\\$&")}(…|\\.\\.\\.| \\(.*\\))?$`);
+    await this.find(".quick-input-list .label-name", exactly).click(options);
   }
 
   /** Runs a command from the palette. */
   async run(title) {
-    await this.quickOpen(`>${title}`, title);
+    await eventually(async () => {
+      await this.page.keyboard.press("F1");
+      await this.find(".quick-input-box input").fill(`>${title}`, ATTEMPT);
+      await this.pick(title, ATTEMPT);
+    });
   }
 
   async open(file) {
@@ -161,8 +173,8 @@ export class Workbench {
     const hover = this.find(".monaco-hover", text);
     await eventually(async () => {
       await this.page.mouse.move(0, 0);
-      await target.hover({ force: true, timeout: 5000 });
-      await hover.waitFor({ timeout: 5000 });
+      await target.hover({ ...ATTEMPT, force: true });
+      await hover.waitFor(ATTEMPT);
     });
     return hover;
   }
@@ -176,9 +188,9 @@ export class Workbench {
   async codeAction(title) {
     await eventually(async () => {
       await this.page.keyboard.press("Escape");
-      await this.find(".squiggly-warning").click({ force: true, timeout: 5000 });
+      await this.find(".squiggly-warning").click({ ...ATTEMPT, force: true });
       await this.page.keyboard.press("Control+.");
-      await this.find(".action-widget .monaco-list-row", title).waitFor({ timeout: 5000 });
+      await this.find(".action-widget .monaco-list-row", title).waitFor(ATTEMPT);
     });
     // The menu ignores clicks until the mouse has moved over it.
     await this.find(".action-widget .monaco-list-row", title).hover({ force: true });
