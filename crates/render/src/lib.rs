@@ -1,1 +1,21 @@
 //! Layout, SVG and DOT for Petri nets and their graphs.
+//!
+//! [`Picture::new`] says what to draw, [`Layout::new`] says where, and [`Picture::svg`] joins the two. Tokens are no
+//! part of a layout, so one layout serves every marking of a net.
+
+mod dot;
+mod kinds;
+mod layout;
+mod picture;
+mod svg;
+mod text;
+mod theme;
+
+pub use kinds::{Kind, Refusal, Request, Subject};
+pub use layout::{Direction, Layout};
+pub use picture::Picture;
+pub use svg::key as node_key;
+pub use theme::Theme;
+
+#[cfg(test)]
+mod tests;

@@ -22,6 +22,21 @@ pub enum Gap {
     Reset(PlaceId),
 }
 
+impl Gap {
+    pub fn place(self) -> PlaceId {
+        let (Gap::Inhibitor(place) | Gap::Reset(place)) = self;
+        place
+    }
+
+    /// Words that fit after the name of the place.
+    pub fn reason(self) -> &'static str {
+        match self {
+            Gap::Inhibitor(_) => "has an inhibitor arc and no known bound, so it has no complement place",
+            Gap::Reset(_) => "has a reset arc, which no complement place can stand for",
+        }
+    }
+}
+
 /// It has the transitions and places of the original, and then the complement places.
 #[derive(Clone, Debug)]
 pub struct PlainNet<'a> {

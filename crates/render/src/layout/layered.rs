@@ -1,0 +1,218 @@
+//! The layered drawing: gives the layers their sizes, and leads the edges through them.
+//!
+//! It works in a frame where x runs along the layers' order and y across, and turns the result at the end.
+
+use kurbo::{Line, Point, Size, Vec2};
+use petri_net::Table;
+
+use super::layers::Layers;
+use super::spacing::Spacing;
+use super::{Direction, Drawing, Outline, Skeleton, positioned};
+use crate::picture::Flow;
+
+const FIGURE_GAP: f64 = 22.0;
+const EDGE_GAP: f64 = 14.0;
+const LAYER_GAP: f64 = 34.0;
+const COMPONENT_GAP: f64 = 12.0;
+/// How far a loop stands out from its figure.
+const LOOP: f64 = 30.0;
+/// The shape of the page that a drawing should fill.
+const PAGE: Size = Size::new(1.3, 1.0);
+
+pub(super) fn draw(skeleton: &Skeleton, direction: Option<Direction>) -> (Drawing, Direction) {
+    let layers = Layers::of(skeleton);
+    let frame = |direction| Frame::new(skeleton, &layers, direction);
+    let frame = direction.map(frame).unwrap_or_else(|| {
+        let (right, down) = (frame(Direction::Right), frame(Direction::Down));
+        // Nets are read from the left and graphs of markings from the top, unless the other way is clearly better.
+        let bias = if skeleton.flow == Flow::Tokens { 0.6 } else { 1.3 };
+        if right.page_size() * bias <= down.page_size() { right } else { down }
+    });
+    (frame.drawing(), frame.direction)
+}
+
+struct Frame<'a> {
+    skeleton: &'a Skeleton,
+    layers: &'a Layers,
+    direction: Direction,
+    /// For each slot, the room that it takes with its label.
+    room: Vec<Size>,
+    centres: Vec<Point>,
+    /// For each slot, the thickness of its layer.
+    thickness: Vec<f64>,
+}
+
+impl<'a> Frame<'a> {
+    fn new(skeleton: &'a Skeleton, layers: &'a Layers, direction: Direction) -> Self {
+        let (centres, thickness) = (vec![Point::ZERO; layers.rank.len()], vec![0.0; layers.rank.len()]);
+        let mut frame = Frame { skeleton, layers, direction, room: Vec::new(), centres, thickness };
+        frame.room = frame.rooms();
+        let ranks = frame.place_across();
+        frame.place_along(&ranks);
+        frame
+    }
+
+    /// From the page to the frame, or back.
+    fn turn(&self, size: Size) -> Size {
+        if self.direction == Direction::Right { size } else { Size::new(size.height, size.width) }
+    }
+
+    fn on_page(&self, point: Point) -> Point {
+        self.turn(point.to_vec2().to_size()).to_vec2().to_point()
+    }
+
+    fn page_size(&self) -> f64 {
+        let corner = self.centres.iter().fold(Size::ZERO, |size, centre| size.max(centre.to_vec2().to_size()));
+        let size = self.turn(corner);
+        (size.width / PAGE.width).max(size.height / PAGE.height)
+    }
+
+    fn rooms(&self) -> Vec<Size> {
+        let mut room = vec![Size::new(0.0, EDGE_GAP); self.layers.rank.len()];
+        for (slot, vertex) in self.skeleton.vertices.iter().enumerate() {
+            let (shape, label) = (self.turn(vertex.size), self.turn(vertex.label));
+            // Above or below a figure, a label may reach into the gaps between the layers.
+            let length = if self.direction == Direction::Right { label.width - LAYER_GAP / 2.0 } else { 0.0 };
+            room[slot] = Size::new(shape.width.max(length), shape.height + label.height + FIGURE_GAP);
+        }
+        for (edge, path) in self.skeleton.edges.iter().zip(&self.layers.paths) {
+            let label = self.turn(edge.label);
+            if edge.from == edge.to {
+                room[edge.from].height += 2.0 * (LOOP + label.height);
+            } else if let Some(slot) = self.label_slot(path) {
+                room[slot] = Size::new(label.width, label.height + EDGE_GAP);
+            }
+        }
+        room
+    }
+
+    /// The bend that holds an edge's label: one near the middle, in a layer without figures.
+    fn label_slot(&self, path: &[usize]) -> Option<usize> {
+        let middle = ((path.len() - 1) / 2).saturating_sub(1) | 1;
+        (self.skeleton.flow == Flow::Discovery && path.len() > 2).then(|| path[middle])
+    }
+
+    /// Stacks the components, in several columns if there are many. Returns each slot's layer on the page.
+    fn place_across(&mut self) -> Vec<usize> {
+        let breadth: Vec<_> = self.room.iter().map(|room| room.height).collect();
+        let mean = breadth.iter().sum::<f64>() / breadth.len().max(1) as f64;
+        let mut across: Vec<_> = self.layers.across.iter().map(|position| position * mean).collect();
+        let spacing = Spacing { breadth: &breadth, pulls: &self.pulls() };
+        let page = (breadth.iter().sum::<f64>() * 100.0).sqrt().max(600.0);
+        let (mut ranks, mut used, mut first_rank, mut next_rank) = (self.layers.rank.clone(), 0.0, 0, 0);
+        for component in &self.layers.components {
+            spacing.settle(component, &mut across);
+            let slots = || component.iter().flatten().copied();
+            let low = slots().map(|slot| across[slot] - breadth[slot] / 2.0).fold(f64::MAX, f64::min);
+            let high = slots().map(|slot| across[slot] + breadth[slot] / 2.0).fold(f64::MIN, f64::max);
+            if used > page {
+                (used, first_rank) = (0.0, next_rank);
+            }
+            for slot in slots() {
+                self.centres[slot].y = across[slot] - low + used;
+                ranks[slot] += first_rank;
+                next_rank = next_rank.max(ranks[slot] + 1);
+            }
+            used += high - low + COMPONENT_GAP;
+        }
+        ranks
+    }
+
+    fn steps(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let steps = self.layers.paths.iter().flat_map(|path| path.windows(2)).map(|pair| (pair[0], pair[1]));
+        steps.filter(|&(from, to)| self.layers.rank[from].abs_diff(self.layers.rank[to]) == 1)
+    }
+
+    /// A long edge should be straight in its middle, and figures should line up with each other before its ends.
+    fn pulls(&self) -> Table<(usize, f64)> {
+        let is_bend = |slot| usize::from(slot >= self.skeleton.vertices.len());
+        let pulls = self.steps().flat_map(|(from, to)| {
+            let importance = [3.0, 1.0, 6.0][is_bend(from) + is_bend(to)];
+            [(from, (to, importance)), (to, (from, importance))]
+        });
+        Table::grouped(self.room.len(), pulls)
+    }
+
+    /// Two layers stand further apart where the edges between them run far across.
+    fn place_along(&mut self, ranks: &[usize]) {
+        let count = ranks.iter().max().map_or(0, |last| last + 1);
+        let least = if self.skeleton.flow == Flow::Tokens { LAYER_GAP } else { LAYER_GAP * 0.6 };
+        let (mut thickness, mut gap) = (vec![0.0f64; count], vec![least; count]);
+        ranks.iter().zip(&self.room).for_each(|(&rank, room)| thickness[rank] = thickness[rank].max(room.width));
+        for (from, to) in self.steps() {
+            let rank = ranks[from].min(ranks[to]);
+            gap[rank] = gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.2).min(6.0 * LAYER_GAP));
+        }
+        let mut start = vec![0.0; count + 1];
+        (0..count).for_each(|rank| start[rank + 1] = start[rank] + thickness[rank] + gap[rank]);
+        for (slot, &rank) in ranks.iter().enumerate() {
+            self.centres[slot].x = start[rank] + thickness[rank] / 2.0;
+            self.thickness[slot] = thickness[rank];
+        }
+    }
+
+    fn drawing(&self) -> Drawing {
+        let vertices = &self.centres[..self.skeleton.vertices.len()];
+        let centres: Vec<_> = vertices.iter().map(|&centre| self.on_page(centre)).collect();
+        let outlines = self.skeleton.outlines(&centres);
+        let (mut bends, mut label_room) = (Vec::new(), Vec::new());
+        for (edge, path) in self.skeleton.edges.iter().zip(&self.layers.paths) {
+            let label = self.turn(edge.label);
+            let (corners, room) = match path[..] {
+                [vertex] => self.self_loop(vertex, label),
+                _ => (self.corners(path, &outlines), self.label_slot(path).map(|slot| self.centres[slot])),
+            };
+            bends.push(corners.into_iter().map(|corner| self.on_page(corner)).collect());
+            label_room.push(room.map(|middle| self.on_page(middle)));
+        }
+        positioned::part_parallels(self.skeleton, &centres, &mut bends);
+        Drawing { centres, bends, label_room }
+    }
+
+    fn self_loop(&self, vertex: usize, label: Size) -> (Vec<Point>, Option<Point>) {
+        let shape = self.turn(self.skeleton.vertices[vertex].size);
+        let tip = self.centres[vertex] + Vec2::new(0.0, shape.height / 2.0 + LOOP);
+        let side = Vec2::new(LOOP / 2.0, 0.0);
+        (vec![tip - side, tip + side], Some(tip + Vec2::new(0.0, label.height / 2.0 + 4.0)))
+    }
+
+    /// An edge crosses each layer straight. It leaves its own figures' layers at any angle that hits no other figure.
+    fn corners(&self, path: &[usize], outlines: &[Outline]) -> Vec<Point> {
+        let (first, last) = (path[0], path[path.len() - 1]);
+        let way = (self.centres[last].x - self.centres[first].x).signum();
+        let side = |slot: usize, sign: f64| self.centres[slot] + Vec2::new(sign * way * self.thickness[slot] / 2.0, 0.0);
+        let mut corners = vec![self.centres[first]];
+        corners.extend(path[1..path.len() - 1].iter().flat_map(|&slot| [side(slot, -1.0), side(slot, 1.0)]));
+        corners.push(self.centres[last]);
+        corners.dedup();
+        let hits = |end: usize, other: Point| {
+            let line = Line::new(self.on_page(self.centres[end]), self.on_page(other));
+            let beside = |vertex: usize| vertex != end && self.centres[vertex].x == self.centres[end].x;
+            outlines.iter().enumerate().any(|(vertex, outline)| beside(vertex) && outline.is_near(line, 7.0))
+        };
+        let exit = |end: usize, sign: f64, other: Point| {
+            let reach = self.room[end].height / 2.0;
+            side(end, sign) + Vec2::new(sign * way * 10.0, ((other.y - self.centres[end].y) / 8.0).clamp(-reach, reach))
+        };
+        if hits(first, corners[1]) {
+            corners.insert(1, exit(first, 1.0, corners[1]));
+        }
+        let before = corners.len() - 2;
+        if hits(last, corners[before]) {
+            corners.insert(before + 1, exit(last, -1.0, corners[before]));
+        }
+        straightened(&corners)
+    }
+}
+
+/// The inner corners, without those that hardly turn the line.
+fn straightened(corners: &[Point]) -> Vec<Point> {
+    let mut kept = vec![corners[0]];
+    for pair in corners[1..].windows(2) {
+        let (before, corner, after) = (kept[kept.len() - 1], pair[0], pair[1]);
+        if (corner - before).cross(after - before).abs() > 1.5 * before.distance(after) {
+            kept.push(corner);
+        }
+    }
+    kept.split_off(1)
+}

@@ -1,0 +1,84 @@
+//! Layers and the order within them, from the layout library.
+//!
+//! The library does not tell where it leads a long edge. So it runs twice: once for the layers, and once more with
+//! a slot of ours wherever an edge crosses a layer.
+
+use rust_sugiyama::configure::Config;
+
+use super::{Skeleton, orient};
+use crate::picture::Flow;
+
+/// Past this many slots, the longest edges get none, and are drawn straight.
+const MOST_SLOTS: usize = 5000;
+/// Past this many slots, the slower half of crossing reduction is left out.
+const MOST_SLOTS_TO_TRANSPOSE: usize = 1500;
+
+/// The first slots are the vertices. The others are the bends of edges.
+pub(super) struct Layers {
+    pub(super) rank: Vec<usize>,
+    /// The library's position of each slot across the layers, for slots of unit size.
+    pub(super) across: Vec<f64>,
+    /// For each connected component, its layers, each in order.
+    pub(super) components: Vec<Vec<Vec<usize>>>,
+    /// For each edge, its slots from its source to its target. A loop has one.
+    pub(super) paths: Vec<Vec<usize>>,
+}
+
+impl Layers {
+    pub(super) fn of(skeleton: &Skeleton) -> Layers {
+        let reversed = orient::reversed_edges(skeleton);
+        let ends = skeleton.edges.iter().zip(&reversed).map(|(e, &back)| if back { (e.to, e.from) } else { (e.from, e.to) });
+        let ends: Vec<_> = ends.collect();
+        // Labelled edges span two layers at least, and the label goes between.
+        let spread = if skeleton.flow == Flow::Discovery { 2 } else { 1 };
+        let mut rank = vec![0; skeleton.vertices.len()];
+        for (vertex, layer, _) in arrange(rank.len(), &ends, false).into_iter().flatten() {
+            rank[vertex] = layer * spread;
+        }
+        let longest = longest_routed(ends.iter().map(|&(from, to)| rank[to] - rank[from]).collect()).max(spread);
+        let mut paths: Vec<_> = ends.iter().map(|&(from, to)| add_slots(&mut rank, from, to, longest)).collect();
+        let steps = paths.iter().flat_map(|path| path.windows(2)).map(|pair| (pair[0], pair[1]));
+        let steps: Vec<_> = steps.filter(|&(from, to)| rank[to] == rank[from] + 1).collect();
+        let mut across = vec![0.0; rank.len()];
+        let mut components = Vec::new();
+        for mut slots in arrange(rank.len(), &steps, rank.len() <= MOST_SLOTS_TO_TRANSPOSE) {
+            slots.iter().for_each(|&(slot, layer, position)| (rank[slot], across[slot]) = (layer, position));
+            slots.sort_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)).then(a.0.cmp(&b.0)));
+            let layers = slots.chunk_by(|a, b| a.1 == b.1);
+            components.push(layers.map(|layer| layer.iter().map(|slot| slot.0).collect()).collect());
+        }
+        paths.iter_mut().zip(reversed).filter(|(_, back)| *back).for_each(|(path, _)| path.reverse());
+        Layers { rank, across, components, paths }
+    }
+}
+
+/// The longest span for which all edges up to that span get their slots.
+fn longest_routed(mut spans: Vec<usize>) -> usize {
+    spans.sort_unstable();
+    let mut slots = 0;
+    let too_long = spans.into_iter().find(|span| {
+        slots += span.saturating_sub(1);
+        slots > MOST_SLOTS
+    });
+    too_long.map_or(usize::MAX, |span| span - 1)
+}
+
+fn add_slots(rank: &mut Vec<usize>, from: usize, to: usize, longest: usize) -> Vec<usize> {
+    let first = rank.len();
+    if rank[to] - rank[from] <= longest {
+        rank.extend(rank[from] + 1..rank[to]);
+    }
+    [from].into_iter().chain(first..rank.len()).chain((from != to).then_some(to)).collect()
+}
+
+/// For each connected component, its vertices with their layer and their position across the layers.
+fn arrange(count: usize, edges: &[(usize, usize)], transpose: bool) -> Vec<Vec<(usize, usize, f64)>> {
+    let vertices: Vec<_> = (0..count as u32).map(|vertex| (vertex, (0.0, 0.0))).collect();
+    let mut edges: Vec<_> = edges.iter().filter(|(from, to)| from != to).map(|&(a, b)| (a as u32, b as u32)).collect();
+    // The library visits the last edge first, and this order keeps the order of the text where crossings allow.
+    edges.sort_unstable_by(|a, b| b.cmp(a));
+    edges.dedup();
+    let config = Config { vertex_spacing: 1.0, transpose, ..Config::default() };
+    let components = rust_sugiyama::from_vertices_and_edges(&vertices, &edges, &config).into_iter();
+    components.map(|(found, ..)| found.into_iter().map(|(v, (x, y))| (v, y.round() as usize, x)).collect()).collect()
+}

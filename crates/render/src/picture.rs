@@ -1,0 +1,133 @@
+//! What a picture shows, without positions.
+
+use kurbo::{Point, Size};
+use petri_net::{Node, Tokens};
+
+use crate::text;
+
+/// More tokens than this are written as a number.
+pub(crate) const MOST_DOTS: Tokens = 5;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Picture {
+    pub(crate) title: String,
+    pub(crate) figures: Vec<Figure>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) flow: Flow,
+    /// What the colours mean.
+    pub(crate) legend: Vec<(Tone, &'static str)>,
+    pub(crate) notes: Vec<String>,
+}
+
+/// How the links are turned so that they form no cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// The way that tokens move from the roots.
+    #[default]
+    Tokens,
+    /// From earlier figures to later ones. Each link has a label, which gets room of its own.
+    Discovery,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Figure {
+    pub(crate) shape: Shape,
+    pub(crate) inside: Vec<String>,
+    pub(crate) beside: Vec<String>,
+    /// The whole name or marking, of which the labels may show a part.
+    pub(crate) tooltip: String,
+    pub(crate) tokens: Tokens,
+    pub(crate) tone: Tone,
+    /// Some of its links are not drawn.
+    pub(crate) open: bool,
+    /// It is the marking in view.
+    pub(crate) current: bool,
+    /// The layers start here.
+    pub(crate) root: bool,
+    pub(crate) position: Option<Point>,
+    /// The node of the net that it stands for.
+    pub(crate) node: Option<Node>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Shape {
+    #[default]
+    Place,
+    Condition,
+    Transition,
+    Marking,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Tone {
+    #[default]
+    Plain,
+    Enabled,
+    Initial,
+    Dead,
+    /// A cut-off event, or a leaf that repeats an earlier marking.
+    Repeated,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) head: Head,
+    pub(crate) label: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    Arrow,
+    /// An input and an output of one weight.
+    BothWays,
+    Read,
+    Inhibitor,
+    Reset,
+}
+
+impl Picture {
+    /// What was cut or could not be shown, and how to read the rest. The notes are drawn too.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The nodes of the net that are drawn, each once.
+    pub fn nodes(&self) -> Vec<Node> {
+        let mut nodes: Vec<_> = self.figures.iter().filter_map(|figure| figure.node).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    pub(crate) fn add(&mut self, figure: Figure) -> usize {
+        self.figures.push(figure);
+        self.figures.len() - 1
+    }
+
+    pub(crate) fn arrow(&mut self, from: usize, to: usize) {
+        self.links.push(Link { from, to, head: Head::Arrow, label: Vec::new() });
+    }
+
+    /// Adds the entries whose tone occurs.
+    pub(crate) fn explain(&mut self, entries: &[(Tone, &'static str)]) {
+        self.legend.extend(entries.iter().filter(|(tone, _)| self.figures.iter().any(|figure| figure.tone == *tone)));
+    }
+}
+
+impl Figure {
+    pub(crate) fn size(&self) -> Size {
+        let text = text::measure(&self.inside);
+        match self.shape {
+            Shape::Place => Size::new(32.0, 32.0),
+            Shape::Condition => Size::new(20.0, 20.0),
+            Shape::Transition => Size::new((text.width + 14.0).max(26.0), (text.height + 12.0).max(26.0)),
+            Shape::Marking => Size::new((text.width + 20.0).max(36.0), text.height + 14.0),
+        }
+    }
+
+    pub(crate) fn is_round(&self) -> bool {
+        matches!(self.shape, Shape::Place | Shape::Condition)
+    }
+}

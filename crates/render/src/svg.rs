@@ -1,0 +1,231 @@
+//! SVG. It has no style sheet, script or marker, so that every viewer, and a page with a strict policy, shows it alike.
+
+use std::f64::consts::TAU;
+
+use kurbo::{PathEl, Point, Rect, Size, Vec2};
+use petri_net::{Node, Tokens};
+
+use crate::layout::smooth;
+use crate::picture::{Figure, Head, Link, MOST_DOTS, Shape, Tone};
+use crate::text::{self, FONT, FONT_SIZE, LINE_HEIGHT};
+use crate::{Layout, Picture, Theme};
+
+const MARGIN: f64 = 14.0;
+const ARROW: f64 = 8.0;
+const KNOB: f64 = 3.6;
+const NOTE_HEIGHT: f64 = 18.0;
+const SWATCH: Size = Size::new(18.0, 12.0);
+
+impl Picture {
+    /// A figure that stands for a node of the net has `data-node`, such as `p0` or `t3`.
+    /// `layout` is one that [fits](Layout::fits) this picture.
+    pub fn svg(&self, layout: &Layout, theme: Theme) -> String {
+        let mut svg = Svg { body: String::new(), theme };
+        for (link, route) in self.links.iter().zip(&layout.routes) {
+            svg.link(link, route, [link.from, link.to].map(|end| self.figures[end].node));
+        }
+        for (link, rect) in self.links.iter().zip(&layout.link_labels) {
+            rect.iter().for_each(|&rect| svg.label(&link.label, rect));
+        }
+        for ((figure, outline), label) in self.figures.iter().zip(&layout.outlines).zip(&layout.figure_labels) {
+            svg.figure(figure, outline.rect, *label);
+        }
+        let page = svg.caption(self, layout.bounds()).inflate(MARGIN, MARGIN).expand();
+        let (x, y, width, height) = (page.x0, page.y0, page.width(), page.height());
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"{x} {y} {width} {height}\" font-family=\"{FONT}\" font-size=\"{FONT_SIZE}\" fill=\"{}\" \
+             text-anchor=\"middle\" stroke-linejoin=\"round\">\n<title>{}</title>\n\
+             <rect class=\"paper\" {} fill=\"{}\"/>\n{}</svg>\n",
+            theme.ink(),
+            escape(&self.title),
+            area(page),
+            theme.paper(),
+            svg.body
+        )
+    }
+}
+
+struct Svg {
+    body: String,
+    theme: Theme,
+}
+
+impl Svg {
+    fn push(&mut self, element: impl AsRef<str>) {
+        self.body.push_str(element.as_ref());
+        self.body.push('\n');
+    }
+
+    fn link(&mut self, link: &Link, route: &[Point], ends: [Option<Node>; 2]) {
+        let ends = ends[0].zip(ends[1]).map(|(from, to)| format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)));
+        let pencil = self.theme.pencil();
+        self.push(format!("<g class=\"link\"{} stroke=\"{pencil}\" fill=\"{pencil}\">", ends.unwrap_or_default()));
+        let (mut corners, last) = (route.to_vec(), route.len() - 1);
+        corners[last] = self.head(link.head, route[last], route[last - 1]);
+        if link.head == Head::BothWays {
+            corners[0] = self.head(link.head, route[0], route[1]);
+        }
+        let step = |element| match element {
+            PathEl::MoveTo(to) => format!("M{}", pair(to)),
+            PathEl::QuadTo(corner, to) => format!("Q{} {}", pair(corner), pair(to)),
+            other => other.end_point().map_or(String::new(), |to| format!("L{}", pair(to))),
+        };
+        let dashes = if link.head == Head::Reset { " stroke-dasharray=\"5 3\"" } else { "" };
+        self.push(format!("<path d=\"{}\" fill=\"none\"{dashes}/></g>", smooth(&corners).iter().map(step).collect::<String>()));
+    }
+
+    /// Draws the head at `tip`, and returns where the line ends.
+    fn head(&mut self, head: Head, tip: Point, from: Point) -> Point {
+        let back = Vec2::from_angle((from - tip).atan2());
+        match head {
+            Head::Arrow | Head::BothWays => self.arrow(tip, back),
+            Head::Reset => {
+                let base = self.arrow(tip, back);
+                self.arrow(base, back)
+            }
+            Head::Read | Head::Inhibitor => {
+                let fill = if head == Head::Read { String::new() } else { format!(" fill=\"{}\"", self.theme.paper()) };
+                self.push(format!("<circle {}{fill}/>", disc(tip + back * (KNOB + 0.6), KNOB)));
+                tip + back * (2.0 * KNOB + 0.6)
+            }
+        }
+    }
+
+    fn arrow(&mut self, tip: Point, back: Vec2) -> Point {
+        let (tip, wing) = (tip + back * 1.2, back.turn_90() * ARROW * 0.32);
+        let base = tip + back * (ARROW - 1.2);
+        self.push(format!("<path d=\"M{}L{}L{}Z\"/>", pair(tip), pair(base + wing), pair(base - wing)));
+        base
+    }
+
+    fn figure(&mut self, figure: &Figure, rect: Rect, label: Option<Rect>) {
+        let class = match figure.shape {
+            Shape::Place => "place",
+            Shape::Condition => "condition",
+            Shape::Transition => "transition",
+            Shape::Marking => "marking",
+        };
+        let tone = match figure.tone {
+            Tone::Plain => "",
+            Tone::Enabled => " enabled",
+            Tone::Initial => " initial",
+            Tone::Dead => " dead",
+            Tone::Repeated => " repeated",
+        };
+        let current = if figure.current { " current" } else { "" };
+        let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
+        self.push(format!("<g class=\"figure {class}{tone}{current}\"{node}><title>{}</title>", escape(&figure.tooltip)));
+        if figure.current {
+            let (ring, colour) = (area(rect.inflate(4.0, 4.0)), self.theme.paint(Tone::Enabled).stroke);
+            self.push(format!("<rect {ring} rx=\"13\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2.5\"/>"));
+        }
+        self.outline(figure, rect);
+        self.tokens(figure.tokens, rect);
+        self.lines(&figure.inside, rect.center(), "");
+        label.into_iter().for_each(|label| self.label(&figure.beside, label));
+        self.push("</g>");
+    }
+
+    fn outline(&mut self, figure: &Figure, rect: Rect) {
+        let paint = self.theme.paint(figure.tone);
+        let dashes = if figure.open { " stroke-dasharray=\"4 3\"" } else { "" };
+        let look = format!("fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"{dashes}", paint.fill, paint.stroke, paint.width);
+        let corner = if figure.shape == Shape::Marking { (rect.height() / 3.0).min(9.0) } else { 0.0 };
+        if figure.is_round() {
+            self.push(format!("<circle class=\"outline\" {} {look}/>", disc(rect.center(), rect.width() / 2.0)));
+        } else {
+            self.push(format!("<rect class=\"outline\" {} rx=\"{corner:.0}\" {look}/>", area(rect)));
+        }
+        if figure.tone == Tone::Dead {
+            self.push(format!("<rect {} rx=\"{:.0}\" {look}/>", area(rect.inflate(-3.0, -3.0)), corner * 0.7));
+        }
+    }
+
+    fn tokens(&mut self, tokens: Tokens, rect: Rect) {
+        if tokens > MOST_DOTS {
+            let number = if tokens < 100_000 { tokens.to_string() } else { format!("{:.1e}", tokens as f64) };
+            let size = (48.0 / number.len() as f64).min(13.0);
+            let at = position(rect.center() + Vec2::new(0.0, size * 0.35));
+            return self.push(format!("<text class=\"tokens\" {at} font-size=\"{size:.1}\" font-weight=\"bold\">{number}</text>"));
+        }
+        let (ring, radius, start) = match tokens {
+            1 => (0.0, 4.0, 0.0),
+            2 => (5.5, 3.4, 0.0),
+            4 => (7.0, 3.2, 0.125),
+            _ => (3.0 + tokens as f64, 3.2, 0.75),
+        };
+        for token in 0..tokens {
+            let centre = rect.center() + Vec2::from_angle(TAU * (start + token as f64 / tokens as f64)) * ring;
+            self.push(format!("<circle class=\"token\" {}/>", disc(centre, radius)));
+        }
+    }
+
+    /// A patch of paper under the text keeps it legible where a link passes.
+    fn label(&mut self, lines: &[String], rect: Rect) {
+        let patch = area(rect.inflate(-rect.width() * 0.03, -1.0));
+        self.push(format!("<rect class=\"patch\" {patch} rx=\"3\" fill=\"{}\" fill-opacity=\"0.9\"/>", self.theme.paper()));
+        self.lines(lines, rect.center(), "");
+    }
+
+    fn lines(&mut self, lines: &[String], centre: Point, look: &str) {
+        for (nth, line) in lines.iter().enumerate() {
+            let down = (nth as f64 - (lines.len() - 1) as f64 / 2.0) * LINE_HEIGHT + FONT_SIZE * 0.33;
+            self.push(format!("<text {}{look}>{}</text>", position(centre + Vec2::new(0.0, down)), escape(line)));
+        }
+    }
+
+    /// Writes the legend and the notes under the drawing, and returns the bounds of it all.
+    fn caption(&mut self, picture: &Picture, drawing: Rect) -> Rect {
+        let (mut bounds, mut at) = (drawing, Point::new(drawing.x0, drawing.y1 + NOTE_HEIGHT * 1.4));
+        self.push("<g class=\"caption\">");
+        for &(tone, meaning) in &picture.legend {
+            let swatch = Rect::from_origin_size(at - Vec2::new(0.0, SWATCH.height / 2.0), SWATCH);
+            self.outline(&Figure { shape: Shape::Marking, tone, ..Figure::default() }, swatch);
+            let words = self.note(meaning.into(), at + Vec2::new(SWATCH.width + 6.0, 0.0));
+            (bounds, at.x) = (bounds.union(words), words.x1 + 12.0);
+        }
+        at = Point::new(drawing.x0, at.y + if picture.legend.is_empty() { 0.0 } else { NOTE_HEIGHT });
+        let columns = (drawing.width() / (FONT_SIZE * 0.55)).max(60.0) as usize;
+        for line in picture.notes.iter().flat_map(|note| text::wrap(note.split_inclusive(' '), columns)) {
+            bounds = bounds.union(self.note(line, at));
+            at.y += NOTE_HEIGHT;
+        }
+        self.push("</g>");
+        bounds
+    }
+
+    fn note(&mut self, line: String, start: Point) -> Rect {
+        let lines = [line];
+        self.lines(&lines, start, &format!(" text-anchor=\"start\" fill=\"{}\"", self.theme.pencil()));
+        Rect::from_origin_size(start - Vec2::new(0.0, LINE_HEIGHT / 2.0), text::measure(&lines))
+    }
+}
+
+/// What `data-node` calls a node.
+pub fn key(node: Node) -> String {
+    match node {
+        Node::Place(place) => format!("p{}", place.index()),
+        Node::Transition(transition) => format!("t{}", transition.index()),
+    }
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn pair(point: Point) -> String {
+    format!("{:.1},{:.1}", point.x, point.y)
+}
+
+fn position(point: Point) -> String {
+    format!("x=\"{:.1}\" y=\"{:.1}\"", point.x, point.y)
+}
+
+fn area(rect: Rect) -> String {
+    format!("{} width=\"{:.1}\" height=\"{:.1}\"", position(rect.origin()), rect.width(), rect.height())
+}
+
+fn disc(centre: Point, radius: f64) -> String {
+    format!("cx=\"{:.1}\" cy=\"{:.1}\" r=\"{radius}\"", centre.x, centre.y)
+}

@@ -1,0 +1,54 @@
+//! The colours of a picture.
+
+use crate::picture::Tone;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Theme {
+    #[default]
+    Light,
+    Dark,
+}
+
+/// The colours of one figure.
+pub(crate) struct Paint {
+    pub(crate) fill: &'static str,
+    pub(crate) stroke: &'static str,
+    pub(crate) width: f64,
+}
+
+impl Theme {
+    pub const ALL: [Theme; 2] = [Theme::Light, Theme::Dark];
+
+    pub fn name(self) -> &'static str {
+        self.pick("light", "dark")
+    }
+
+    pub(crate) fn paper(self) -> &'static str {
+        self.pick("#ffffff", "#1e1e1e")
+    }
+
+    pub(crate) fn ink(self) -> &'static str {
+        self.pick("#1a1a1a", "#e6e6e6")
+    }
+
+    /// For arcs and notes.
+    pub(crate) fn pencil(self) -> &'static str {
+        self.pick("#4d4d4d", "#b0b0b0")
+    }
+
+    /// Tones differ in the width of their outline too, so that they survive printing in grey.
+    pub(crate) fn paint(self, tone: Tone) -> Paint {
+        let (fill, stroke, width) = match tone {
+            Tone::Plain => (self.paper(), self.ink(), 1.2),
+            Tone::Enabled => (self.pick("#dcf3df", "#1f3d27"), self.pick("#1b7a34", "#6fd388"), 2.0),
+            Tone::Initial => (self.pick("#dfeafb", "#1d3350"), self.pick("#1c55a8", "#7fb2ff"), 2.4),
+            Tone::Dead => (self.pick("#fbe1df", "#4d2323"), self.pick("#b3261e", "#ff8f87"), 1.2),
+            Tone::Repeated => (self.pick("#e6e6e6", "#3a3a3a"), self.pencil(), 1.2),
+        };
+        Paint { fill, stroke, width }
+    }
+
+    fn pick(self, light: &'static str, dark: &'static str) -> &'static str {
+        if self == Theme::Light { light } else { dark }
+    }
+}
