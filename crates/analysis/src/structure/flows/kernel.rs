@@ -32,6 +32,11 @@ pub(super) fn basis(system: &System, budget: &Budget) -> Listing<(u32, Vector)> 
     }
 }
 
+pub(super) fn rank(system: &System, budget: &Budget) -> Result<usize, Exhausted> {
+    let narrow = Elimination::<i64>::run(system, budget).map(|triangle| triangle.pivots.len());
+    narrow.or_else(|_| Elimination::<BigInt>::run(system, budget).map(|wide| wide.pivots.len())).map_err(|_| Exhausted)
+}
+
 enum Stop {
     Overflow,
     Exhausted,

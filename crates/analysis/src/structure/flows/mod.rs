@@ -4,6 +4,7 @@
 //! A flow with a weight beyond 64 bits is left out, and its list is then incomplete.
 
 mod cone;
+mod cover;
 mod kernel;
 mod system;
 
@@ -12,7 +13,7 @@ use petri_net::{Marking, Net, PlaceId, TransitionId};
 use system::{System, Vector};
 
 use super::Listing;
-use crate::Budget;
+use crate::{Budget, Exhausted};
 
 /// Weights sorted by node, without zeros, and with gcd 1.
 pub type Flow<N> = Vec<(N, i64)>;
@@ -39,6 +40,40 @@ pub fn t_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
 
 pub(super) fn some_p_semiflows(net: &Net, partners: Partners, budget: &Budget) -> Listing<Flow<PlaceId>> {
     typed(cone::rays(System::over_places(net), partners, budget), PlaceId)
+}
+
+/// The places that are in no P-semiflow. The net is conservative if the complete list is empty.
+pub fn uncovered_places(net: &Net, budget: &Budget) -> Listing<PlaceId> {
+    cover::uncovered(System::over_places(net), usize::MAX, budget).map(PlaceId)
+}
+
+/// The transitions that are in no T-semiflow. The net is consistent if the complete list is empty.
+pub fn uncovered_transitions(net: &Net, budget: &Budget) -> Listing<TransitionId> {
+    cover::uncovered(System::over_transitions(net), usize::MAX, budget).map(TransitionId)
+}
+
+/// The outer `None` is for an LP that found no exact certificate, which more work does not mend.
+pub(super) fn first_uncovered_place(net: &Net, budget: &Budget) -> Result<Option<Option<PlaceId>>, Exhausted> {
+    first(cover::uncovered(System::over_places(net), 1, budget).map(PlaceId), budget)
+}
+
+pub(super) fn first_uncovered_transition(
+    net: &Net,
+    budget: &Budget,
+) -> Result<Option<Option<TransitionId>>, Exhausted> {
+    first(cover::uncovered(System::over_transitions(net), 1, budget).map(TransitionId), budget)
+}
+
+fn first<N: Copy>(found: Listing<N>, budget: &Budget) -> Result<Option<Option<N>>, Exhausted> {
+    match found.items.first() {
+        None if !found.complete => budget.spend(0).map(|()| None),
+        first => Ok(Some(first.copied())),
+    }
+}
+
+/// The rank of the incidence matrix of a net without resets.
+pub(super) fn rank(net: &Net, budget: &Budget) -> Result<usize, Exhausted> {
+    kernel::rank(&System::over_places(net), budget)
 }
 
 /// The weighted sum of the tokens, unless it overflows.

@@ -5,6 +5,7 @@ use petri_net::{ArcKind, Net, Table};
 /// Non-zero values, sorted by variable.
 pub(super) type Vector = Vec<(u32, i64)>;
 
+#[derive(Clone)]
 pub(super) struct System {
     pub(super) equations: Table<(u32, i64)>,
     /// For each variable, whether it has to be 0.

@@ -68,6 +68,9 @@ fn semiflows_are_the_positive_circuits() {
         found.items.sort();
         expected.sort();
         assert_eq!(found, Listing { items: expected, complete: true }, "seed {seed}");
+        let missed = |v: &u32| found.items.iter().flatten().all(|term| term.0 != *v);
+        let items = (0..make().variable_count() as u32).filter(missed).collect();
+        assert_eq!(cover::uncovered(make(), usize::MAX, &budget), Listing { items, complete: true }, "seed {seed}");
         let cut_short = cone::rays(make(), Partners::All, &Budget::work(seed * 3));
         assert!(cut_short.items.iter().all(|ray| found.items.contains(ray)), "seed {seed}");
         assert!(!cut_short.complete || cut_short.items.len() == found.items.len(), "seed {seed}");
