@@ -122,6 +122,11 @@ impl CoverabilitySet {
         (0..self.fired.len()).map(|node| self.tree.marking(node))
     }
 
+    /// The `index`th of [`markings`](Self::markings).
+    pub fn marking(&self, index: usize) -> &OmegaMarking {
+        self.tree.marking(index)
+    }
+
     /// A chain of pumps that fills an unbounded place. For the first of
     /// [`unbounded_places`](Self::unbounded_places) it is a single pump. `None` for any other place,
     /// and where the chain has more than a million steps.

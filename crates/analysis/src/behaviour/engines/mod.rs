@@ -1,6 +1,7 @@
 //! The engines of the portfolio. Each file says which queries its engine settles, and why it may.
 
 mod breadth_first;
+mod coverability;
 
 use super::task::Task;
 use crate::Budget;
@@ -32,4 +33,5 @@ pub(super) struct Entry {
 }
 
 /// In the order of their first slices.
-pub(super) const ENGINES: &[Entry] = &[Entry { start: breadth_first::start, share: 4 }];
+pub(super) const ENGINES: &[Entry] =
+    &[Entry { start: breadth_first::start, share: 4 }, Entry { start: coverability::start, share: 2 }];
