@@ -5,9 +5,12 @@ mod conformance;
 mod dist;
 mod extension;
 mod install;
+mod manual;
 mod test;
 mod tools;
 mod workspace;
+
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -29,13 +32,14 @@ enum Task {
     Conformance(conformance::Args),
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let result = match Task::parse() {
         Task::Test(args) => test::run(args),
         Task::Tools(args) => tools::run(args),
         Task::Install(args) => install::run(args),
         Task::Dist => dist::run(),
         Task::Bench(args) => bench::run(args),
         Task::Conformance(args) => conformance::run(args),
-    }
+    };
+    result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use xshell::{Shell, cmd};
 
 use crate::workspace::{self, Profile, npm, npm_packages};
-use crate::{dist, extension, tools};
+use crate::{dist, extension, manual, tools};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -21,8 +21,10 @@ enum Suite {
     Format,
     /// Clippy on all targets, with warnings denied
     Clippy,
-    /// The Rust tests, which also run the manual's examples
+    /// The Rust tests
     Rust,
+    /// The examples and links in the README and docs/
+    Manual,
     /// The extension's types, lints and grammars
     Extension,
     /// pm4py reads the PNML that petri writes
@@ -60,6 +62,7 @@ impl Suite {
             Suite::Format => format(sh),
             Suite::Clippy => clippy(sh),
             Suite::Rust => Ok(cmd!(sh, "cargo test --workspace --locked --no-fail-fast").run()?),
+            Suite::Manual => manual::check(sh, &workspace::build_petri(sh, Profile::Dev)?),
             Suite::Extension => extension(sh),
             Suite::Pm4py => pm4py(sh),
             Suite::Archive => archive(sh),

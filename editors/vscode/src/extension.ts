@@ -24,7 +24,6 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.workspace.onDidOpenTextDocument(opened),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
       if (change.affectsConfiguration("petri.server.path")) await server.restart();
-      else if (change.affectsConfiguration("petri")) await server.configure();
     }),
   );
   for (const document of vscode.workspace.textDocuments) void opened(document);

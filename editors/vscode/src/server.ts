@@ -37,12 +37,6 @@ export class Server {
     await client?.dispose().catch(() => undefined);
   }
 
-  /** Hands the settings to the server, if it runs. */
-  async configure(): Promise<void> {
-    const client = await this.client;
-    await client?.sendNotification(DidChangeConfigurationNotification.type, { settings: { petri: chosenSettings() } });
-  }
-
   async request<R>(method: string, params: unknown): Promise<R> {
     await this.start();
     const client = await this.client;
@@ -87,7 +81,13 @@ export class Server {
         documentSelector,
         outputChannel: this.output,
         initializationOptions: chosenSettings,
-        middleware: { workspace: { configuration: ({ items }) => items.map(chosenSettings) } },
+        middleware: {
+          workspace: {
+            configuration: ({ items }) => items.map(chosenSettings),
+            didChangeConfiguration: (): Promise<void> =>
+              client.sendNotification(DidChangeConfigurationNotification.type, { settings: { petri: chosenSettings() } }),
+          },
+        },
       },
     );
     for (const [method, emitter] of this.notifications) client.onNotification(method, emitter.fire.bind(emitter));
