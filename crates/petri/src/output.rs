@@ -21,8 +21,12 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
 /// Indented on a terminal, and one line elsewhere.
 pub(crate) fn print_json(value: &serde_json::Value) -> anyhow::Result<()> {
     let json = if io::stdout().is_terminal() { format!("{value:#}\n") } else { format!("{value}\n") };
+    print_json_text(&json)
+}
+
+pub(crate) fn print_json_text(json: &str) -> anyhow::Result<()> {
     // JSON lets some control characters stand raw, and only in strings, where an escape means the same.
-    print(&*replace_controls(&json, |c| format!("\\u{:04x}", c as u32)))
+    print(&*replace_controls(json, |c| format!("\\u{:04x}", c as u32)))
 }
 
 /// Writes to standard error.
