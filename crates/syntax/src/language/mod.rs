@@ -1,19 +1,76 @@
-//! The `.petri` language.
+//! The `.petri` language, and questions about a net of any format.
 
+mod ast;
+mod check;
+mod lexer;
+mod lower;
+mod parser;
+mod question;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use petri_net::ArcKind;
+
+pub use question::{parse_question, print_question};
+
+use crate::colour::Extent;
 use crate::format::{Holds, Notation};
-use crate::{Format, Parsed, TextRange};
+
+const STATEMENTS: [&str; 6] = ["place", "transition", "assert", "color", "const", "net"];
+
+/// Of parentheses, brackets and prefix operators.
+const MAX_DEPTH: usize = 100;
 
 pub(crate) const NOTATION: Notation = Notation {
     name: "Petri",
     language_id: "petri",
     extensions: &["petri"],
-    keywords: &[],
+    keywords: &[
+        "net",
+        "const",
+        "color",
+        "place",
+        "transition",
+        "assert",
+        "capacity",
+        "strict",
+        "where",
+        "when",
+        "reset",
+        "if",
+        "all",
+        "and",
+        "or",
+        "not",
+        "always",
+        "never",
+        "reachable",
+        "avoiding",
+        "home",
+        "enabled",
+        "deadlock",
+    ],
     comment: ("#", ""),
     claims: |line| crate::text::starts_statement(line, &["place", "transition", "const", "color", "assert"]),
-    parse: |_| Parsed::refused(Format::Petri, TextRange::default(), "this build does not read .petri files"),
-    spell: |_| None,
+    parse: |text| lower::parse(text, Extent::FOR_ANALYSIS),
+    spell: |name| Some(lexer::quote(name).into_owned()),
     edit: |_, _, _| None,
     format_text: None,
-    write: |_, _| String::new(),
-    holds: Holds::PLAIN,
+    write: write::write,
+    holds: Holds { arcs: &ArcKind::ALL, capacities: true, assertions: true, shared_names: true, ..Holds::PLAIN },
 };
+
+/// A piece of the user's text, fit for a message.
+fn shorten(text: &str) -> String {
+    let quoted = crate::text::quoted(text);
+    quoted[1..quoted.len() - 1].to_owned()
+}
+
+/// The known word that `word` most likely misspells.
+fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+    let (word, most) = (word.to_lowercase(), word.len().div_ceil(4).min(2));
+    let close = known.into_iter().filter(|other| other.len().abs_diff(word.len()) <= most && word.len() < 100);
+    let distances = close.map(|other| (strsim::osa_distance(&word, &other.to_lowercase()), other));
+    distances.filter(|&(distance, _)| distance <= most).min().map(|(_, other)| other)
+}

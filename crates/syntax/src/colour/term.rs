@@ -1,0 +1,184 @@
+//! The inscriptions of a coloured net, free of any syntax and already type-checked.
+
+use std::rc::Rc;
+
+use petri_net::Relation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    /// Euclidean, like `Remainder`, which is never negative.
+    Divide,
+    Remainder,
+}
+
+impl Arithmetic {
+    pub(crate) fn apply(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Arithmetic::Add => left.checked_add(right),
+            Arithmetic::Subtract => left.checked_sub(right),
+            Arithmetic::Multiply => left.checked_mul(right),
+            Arithmetic::Divide => left.checked_div_euclid(right),
+            Arithmetic::Remainder => left.checked_rem_euclid(right),
+        }
+    }
+}
+
+/// A number, a truth value (0 or 1), or the position of a value in its colour.
+/// Readers limit its depth, so code may recurse on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Expr {
+    Const(i64),
+    Variable(usize),
+    /// Applied from left to right.
+    Chain(Box<Expr>, Vec<(Arithmetic, Expr)>),
+    /// `(position + by) mod size`.
+    Shift {
+        position: Box<Expr>,
+        by: Box<Expr>,
+        size: u32,
+    },
+    Lookup(Box<Expr>, Rc<[u32]>),
+    Compare(Box<Expr>, Relation, Box<Expr>),
+    Not(Box<Expr>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    /// The number of tokens in the first bag; with a second, only those of its colours.
+    Count(Box<Bag>, Option<Box<Bag>>),
+}
+
+/// A set of variables, one bit each.
+pub(super) type Variables = u128;
+
+impl Expr {
+    pub(crate) const TRUE: Expr = Expr::Const(1);
+
+    pub(crate) fn constant(&self) -> Option<i64> {
+        if let Expr::Const(value) = self { Some(*value) } else { None }
+    }
+
+    pub(crate) fn then(self, operator: Arithmetic, operand: Expr) -> Expr {
+        if let (Some(left), Some(right)) = (self.constant(), operand.constant())
+            && let Some(value) = operator.apply(left, right)
+        {
+            return Expr::Const(value);
+        }
+        match (self, operator, operand) {
+            (same, Arithmetic::Add | Arithmetic::Subtract, Expr::Const(0)) => same,
+            (Expr::Const(1), Arithmetic::Multiply, same) | (same, Arithmetic::Multiply, Expr::Const(1)) => same,
+            (Expr::Chain(first, mut rest), _, operand) => {
+                rest.push((operator, operand));
+                Expr::Chain(first, rest)
+            }
+            (first, _, operand) => Expr::Chain(Box::new(first), vec![(operator, operand)]),
+        }
+    }
+
+    pub(crate) fn negative(self) -> Expr {
+        Expr::Const(0).then(Arithmetic::Subtract, self)
+    }
+
+    pub(crate) fn shifted(self, by: Expr, size: u32) -> Expr {
+        match (self, by) {
+            (Expr::Const(position), Expr::Const(by)) => Expr::Const(wrap(position, by, size)),
+            (Expr::Shift { position, by: before, size: same }, by) if same == size => {
+                Expr::Shift { position, by: Box::new(before.then(Arithmetic::Add, by)), size }
+            }
+            (position, by) => Expr::Shift { position: Box::new(position), by: Box::new(by), size },
+        }
+    }
+
+    pub(crate) fn compared(self, relation: Relation, right: Expr) -> Expr {
+        Expr::Compare(Box::new(self), relation, Box::new(right))
+    }
+
+    pub(crate) fn negated(self) -> Expr {
+        Expr::Not(Box::new(self))
+    }
+
+    /// Compares two tuples of one length, for equality or its opposite.
+    pub(crate) fn tuples_compared(left: Vec<Expr>, equal: bool, right: Vec<Expr>) -> Expr {
+        let same = Expr::And(left.into_iter().zip(right).map(|(a, b)| a.compared(Relation::Equal, b)).collect());
+        if equal { same } else { same.negated() }
+    }
+
+    pub(super) fn variables(&self) -> Variables {
+        match self {
+            Expr::Const(_) => 0,
+            Expr::Variable(variable) => 1 << variable,
+            Expr::Chain(first, rest) => rest.iter().fold(first.variables(), |set, (_, next)| set | next.variables()),
+            Expr::Shift { position: a, by: b, .. } | Expr::Compare(a, _, b) => a.variables() | b.variables(),
+            Expr::Lookup(inner, _) | Expr::Not(inner) => inner.variables(),
+            Expr::And(parts) | Expr::Or(parts) => parts.iter().fold(0, |set, part| set | part.variables()),
+            Expr::Count(bag, only) => bag.variables() | only.as_ref().map_or(0, |only| only.variables()),
+        }
+    }
+}
+
+pub(super) fn wrap(position: i64, by: i64, size: u32) -> i64 {
+    let size = i64::from(size);
+    (position.rem_euclid(size) + by.rem_euclid(size)) % size
+}
+
+/// One component of a token's colour.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Component {
+    pub(crate) size: u32,
+    /// Below `size`. `None` stands for each position in turn.
+    pub(crate) position: Option<Expr>,
+}
+
+/// A multiset over a domain.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Bag {
+    Tokens {
+        count: Expr,
+        colour: Vec<Component>,
+    },
+    Sum(Vec<Bag>),
+    /// No count goes below 0.
+    Difference(Box<Bag>, Box<Bag>),
+    Scale(Rc<Expr>, Box<Bag>),
+    If(Rc<Expr>, Box<Bag>),
+    /// Each factor with the size of its domain.
+    Product(Vec<(Bag, u32)>),
+}
+
+impl Bag {
+    pub(crate) const EMPTY: Bag = Bag::Sum(Vec::new());
+
+    pub(crate) fn one(colour: Vec<Component>) -> Bag {
+        Bag::Tokens { count: Expr::Const(1), colour }
+    }
+
+    pub(crate) fn times(self, factor: Rc<Expr>) -> Bag {
+        match (self, factor.constant()) {
+            (Bag::Tokens { count: Expr::Const(1), colour }, Some(count)) => {
+                Bag::Tokens { count: Expr::Const(count), colour }
+            }
+            (other, _) => Bag::Scale(factor, Box::new(other)),
+        }
+    }
+
+    pub(crate) fn provided(self, condition: Rc<Expr>) -> Bag {
+        Bag::If(condition, Box::new(self))
+    }
+
+    pub(crate) fn without(self, taken: Vec<Bag>) -> Bag {
+        if taken.is_empty() { self } else { Bag::Difference(Box::new(self), Box::new(Bag::Sum(taken))) }
+    }
+
+    fn variables(&self) -> Variables {
+        match self {
+            Bag::Tokens { count, colour } => {
+                colour.iter().flat_map(|part| &part.position).fold(count.variables(), |set, e| set | e.variables())
+            }
+            Bag::Sum(parts) => parts.iter().fold(0, |set, part| set | part.variables()),
+            Bag::Difference(kept, taken) => kept.variables() | taken.variables(),
+            Bag::Scale(expr, bag) | Bag::If(expr, bag) => expr.variables() | bag.variables(),
+            Bag::Product(factors) => factors.iter().fold(0, |set, (factor, _)| set | factor.variables()),
+        }
+    }
+}

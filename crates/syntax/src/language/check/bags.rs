@@ -1,0 +1,234 @@
+//! Multisets: the arcs of a transition, and the initial tokens of a place.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use petri_net::{ArcKind, Relation};
+
+use super::Checker;
+use super::values::Part;
+use crate::colour::{self, Arithmetic, Bag, Component, SortId};
+use crate::language::ast::{Chain, Expr, Name, Shape, range_of};
+use crate::{Role, SymbolId, SymbolKind};
+
+/// The arcs of one kind between a transition and the instances of a place.
+pub(in crate::language) struct Term {
+    pub(in crate::language) kind: ArcKind,
+    pub(in crate::language) place: SymbolId,
+    pub(in crate::language) bag: Bag,
+}
+
+/// Wraps the bags that were added from `start` on.
+fn wrap_since(terms: &mut [Term], start: usize, wrap: impl Fn(Bag) -> Bag) {
+    for term in &mut terms[start..] {
+        term.bag = wrap(std::mem::replace(&mut term.bag, Bag::EMPTY));
+    }
+}
+
+impl Checker<'_> {
+    /// Inputs, outputs or resets.
+    pub(in crate::language) fn side(
+        &mut self,
+        expr: &Expr,
+        kind: ArcKind,
+        with: SymbolId,
+        out: &mut Vec<Term>,
+    ) -> Option<()> {
+        let start = out.len();
+        match &expr.bare().shape {
+            Shape::Missing => return None,
+            Shape::Tuple(items) if items.is_empty() => {}
+            Shape::Name(_) | Shape::Indexed(..) => {
+                let (place, colour) = self.place(expr, kind, with, kind == ArcKind::Reset)?;
+                out.push(Term { kind, place, bag: Bag::one(colour) });
+            }
+            Shape::Sum(terms) if terms.iter().all(|(operator, _)| *operator == Arithmetic::Add) => {
+                self.each(terms, |this, (_, term)| this.side(term, kind, with, out))?;
+            }
+            Shape::Sum(terms) => self.difference(terms, kind, with, out)?,
+            Shape::Product(factors) => {
+                let (weight, last) = self.weighted(factors, "a place")?;
+                self.side(last, kind, with, out)?;
+                let weight = weight?;
+                wrap_since(out, start, |bag| bag.times(weight.clone()));
+            }
+            Shape::If(inner, condition) => {
+                let (inner, condition) = (self.side(inner, kind, with, out), self.condition(condition));
+                let condition = Rc::new(inner.and(condition)?);
+                wrap_since(out, start, |bag| bag.provided(condition.clone()));
+            }
+            _ => return self.expected("a place", expr.range),
+        }
+        Some(())
+    }
+
+    fn difference(&mut self, terms: &Chain, kind: ArcKind, with: SymbolId, out: &mut Vec<Term>) -> Option<()> {
+        let (mut added, mut taken) = (Vec::new(), Vec::new());
+        self.each(terms, |this, (operator, term)| {
+            this.side(term, kind, with, if *operator == Arithmetic::Add { &mut added } else { &mut taken })
+        })?;
+        let mut by_place = BTreeMap::<_, (Vec<Bag>, Vec<Bag>)>::new();
+        added.into_iter().for_each(|term| by_place.entry(term.place).or_default().0.push(term.bag));
+        for term in taken {
+            let Some((_, taken)) = by_place.get_mut(&term.place) else {
+                return self
+                    .fail(range_of(terms), "`-` takes from a place of the same side, as in `p[all] - p[i]`".into());
+            };
+            taken.push(term.bag);
+        }
+        out.extend(by_place.into_iter().map(|(place, (a, b))| Term { kind, place, bag: Bag::Sum(a).without(b) }));
+        Some(())
+    }
+
+    /// Splits `weight*last`. The weight is `None` if it has an error of its own.
+    fn weighted<'e, 'a>(
+        &mut self,
+        factors: &'e Chain<'a>,
+        what: &str,
+    ) -> Option<(Option<Rc<colour::Expr>>, &'e Expr<'a>)> {
+        let ((operator, last), weight) = factors.split_last()?;
+        if *operator != Arithmetic::Multiply {
+            return self.expected(what, range_of(factors));
+        }
+        if let ([(_, first)], Shape::Number(number)) = (weight, &last.shape)
+            && first.as_node().is_some_and(|(name, _)| self.find(SymbolKind::Constant, &name.text).is_none())
+        {
+            let message = format!("the weight comes first: `{number}*{}`", self.excerpt(first.range));
+            return self.fail(range_of(factors), message);
+        }
+        let weight = match self.arithmetic(weight) {
+            Some(colour::Expr::Const(count @ ..0)) => {
+                self.fail(range_of(weight), format!("a count cannot be negative: this is {count}"))
+            }
+            other => other,
+        };
+        Some((weight.map(Rc::new), last))
+    }
+
+    /// With `may_be_whole`, a coloured place without an index stands for all its colours.
+    fn place(
+        &mut self,
+        expr: &Expr,
+        kind: ArcKind,
+        with: SymbolId,
+        may_be_whole: bool,
+    ) -> Option<(SymbolId, Vec<Component>)> {
+        let Some((name, indices)) = expr.as_node() else { return self.expected("a place", expr.range) };
+        let place = self.resolve(SymbolKind::Place, name, Role::Arc { kind, with });
+        let domain = place.and_then(|place| self.colours.domain(place)).map(<[_]>::to_vec);
+        let colour = match (indices, domain) {
+            (Some(indices), domain) => self.indices(name, indices, domain.as_deref())?,
+            (None, Some(domain)) if domain.is_empty() || may_be_whole => self.every_colour(&domain),
+            (None, None) => Vec::new(),
+            (None, Some(domain)) => {
+                let (place, colour) = (self.excerpt(name.range), self.colours.sorts.describe(&domain));
+                let message = format!("`{place}` is of colour `{colour}`: expected an index, such as `{place}[all]`");
+                return self.fail(name.range, message);
+            }
+        };
+        Some((place?, colour))
+    }
+
+    /// One test after `when`: a lower bound is a read arc, and an upper bound an inhibitor arc.
+    pub(in crate::language) fn test(&mut self, expr: &Expr, with: SymbolId, out: &mut Vec<Term>) -> Option<()> {
+        let start = out.len();
+        match &expr.bare().shape {
+            Shape::Missing => None,
+            Shape::And(tests) => self.each(tests, |this, test| this.test(test, with, out)).map(drop),
+            Shape::If(inner, condition) => {
+                let (inner, condition) = (self.test(inner, with, out), self.condition(condition));
+                let condition = Rc::new(inner.and(condition)?);
+                wrap_since(out, start, |bag| bag.provided(condition.clone()));
+                Some(())
+            }
+            Shape::Compare(place, relation, bound) => self.bound(place, *relation, bound, with, out),
+            _ => {
+                if expr.as_node().is_some() {
+                    self.place(expr, ArcKind::Read, with, true)?;
+                }
+                self.expected("a test such as `p >= 1` or `p == 0`", expr.range)
+            }
+        }
+    }
+
+    fn bound(
+        &mut self,
+        place: &Expr,
+        relation: Relation,
+        bound: &Expr,
+        with: SymbolId,
+        out: &mut Vec<Term>,
+    ) -> Option<()> {
+        let number = self.number(bound);
+        let constant = number.as_ref().and_then(colour::Expr::constant);
+        let is_emptiness = matches!(
+            (relation, constant),
+            (Relation::Equal | Relation::LessOrEqual, Some(0)) | (Relation::Less, Some(1))
+        );
+        // Each arc's kind, and what its weight adds to the number.
+        let arcs: &[(ArcKind, i64)] = match relation {
+            Relation::GreaterOrEqual => &[(ArcKind::Read, 0)],
+            Relation::Greater => &[(ArcKind::Read, 1)],
+            Relation::NotEqual if constant == Some(0) => &[(ArcKind::Read, 1)],
+            Relation::Less => &[(ArcKind::Inhibitor, 0)],
+            Relation::LessOrEqual => &[(ArcKind::Inhibitor, 1)],
+            Relation::Equal if is_emptiness => &[(ArcKind::Inhibitor, 1)],
+            Relation::Equal => &[(ArcKind::Read, 0), (ArcKind::Inhibitor, 1)],
+            Relation::NotEqual => &[],
+        };
+        let (symbol, colour) =
+            self.place(place, arcs.first().map_or(ArcKind::Read, |arc| arc.0), with, is_emptiness)?;
+        let number = number?;
+        if arcs.is_empty() {
+            let message = "no arc tests for `!=`: write one transition with `<` and one with `>`";
+            return self.fail(place.range.cover(bound.range), message.into());
+        }
+        for &(kind, extra) in arcs {
+            let count = match number.clone().then(Arithmetic::Add, colour::Expr::Const(extra)) {
+                colour::Expr::Const(..0) => return self.fail(bound.range, "a count cannot be negative".into()),
+                colour::Expr::Chain(..) if constant.is_some() => return self.too_large(bound.range),
+                count => count,
+            };
+            out.push(Term { kind, place: symbol, bag: Bag::Tokens { count, colour: colour.clone() } });
+        }
+        Some(())
+    }
+
+    /// The initial tokens of `place`.
+    pub(in crate::language) fn marking(&mut self, expr: &Expr, place: &Name, domain: &[SortId]) -> Option<Bag> {
+        if domain.is_empty() {
+            if matches!(expr.shape, Shape::All) {
+                return self.expected("a number, as the place has no colour", expr.range);
+            }
+            return Some(Bag::Tokens { count: colour::Expr::Const(self.count(expr)? as i64), colour: Vec::new() });
+        }
+        match &expr.bare().shape {
+            Shape::Tuple(items) if items.is_empty() => Some(Bag::EMPTY),
+            Shape::Sum(terms) => self.marking_sum(terms, place, domain),
+            Shape::Product(factors) if factors[factors.len() - 1].0 == Arithmetic::Multiply => {
+                let (count, last) = self.weighted(factors, "tokens")?;
+                Some(self.marking(last, place, domain)?.times(count?))
+            }
+            _ => {
+                let parts = self.parts(std::slice::from_ref(expr));
+                self.colour(place, &parts, Some(domain), expr.range).map(Bag::one)
+            }
+        }
+    }
+
+    /// `+` adds tokens. `-` takes tokens away, except after a single value, as in `0 + N-1`.
+    fn marking_sum(&mut self, terms: &Chain, place: &Name, domain: &[SortId]) -> Option<Bag> {
+        let (mut added, mut taken) = (Vec::new(), Vec::new());
+        self.each(terms.chunk_by(|_, (operator, _)| *operator == Arithmetic::Subtract), |this, run| {
+            if run.len() > 1 && matches!(run[0].1.shape, Shape::Number(_) | Shape::Name(_)) {
+                added.push(Bag::one(this.colour(place, &[Part::Sum(run)], Some(domain), range_of(run))?));
+            } else {
+                let mut bags = this.each(run, |this, (_, term)| this.marking(term, place, domain))?.into_iter();
+                added.extend(bags.next());
+                taken.extend(bags);
+            }
+            Some(())
+        })?;
+        Some(Bag::Sum(added).without(taken))
+    }
+}

@@ -1,0 +1,150 @@
+//! The grammar of expressions, from the weakest operator to the strongest. `what` names what an operand should be.
+
+use super::Parser;
+use crate::colour::Arithmetic;
+use crate::language::MAX_DEPTH;
+use crate::language::ast::{Expr, Shape};
+use crate::language::lexer::Kind;
+
+impl<'a> Parser<'a> {
+    fn node(&mut self, rule: impl FnOnce(&mut Self) -> Shape<'a>) -> Expr<'a> {
+        let start = self.start();
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            self.fail(self.token.range, format!("this is nested more than {MAX_DEPTH} deep, which is the limit"));
+        }
+        let shape = rule(self);
+        self.depth -= 1;
+        Expr { range: self.since(start), shape }
+    }
+
+    fn conditional(&mut self, what: &str) -> Expr<'a> {
+        let value = self.formula(what);
+        if !self.eat(Kind::If) {
+            return value;
+        }
+        let condition = self.formula("a comparison");
+        Expr { range: self.since(value.range.start()), shape: Shape::If(Box::new(value), Box::new(condition)) }
+    }
+
+    pub(super) fn formula(&mut self, what: &str) -> Expr<'a> {
+        self.junction(Kind::Or, Shape::Or, |parser| parser.junction(Kind::And, Shape::And, |p| p.negation(what)))
+    }
+
+    fn junction(
+        &mut self,
+        operator: Kind,
+        shape: fn(Vec<Expr<'a>>) -> Shape<'a>,
+        operand: impl Fn(&mut Self) -> Expr<'a>,
+    ) -> Expr<'a> {
+        let first = operand(self);
+        if self.peek() != operator {
+            return first;
+        }
+        let mut parts = vec![first];
+        while self.eat(operator) {
+            parts.push(operand(self));
+        }
+        Expr { range: self.since(parts[0].range.start()), shape: shape(parts) }
+    }
+
+    fn negation(&mut self, what: &str) -> Expr<'a> {
+        if self.peek() != Kind::Not {
+            return self.comparison(what);
+        }
+        self.node(|parser| {
+            parser.eat(Kind::Not);
+            Shape::Not(Box::new(parser.negation(what)))
+        })
+    }
+
+    pub(super) fn comparison(&mut self, what: &str) -> Expr<'a> {
+        let left = self.sum(what);
+        if self.peek() == Kind::Assign {
+            self.expected("`==`");
+        }
+        let Kind::Relation(relation) = self.peek() else { return left };
+        self.bump();
+        let right = self.sum("a number or a name");
+        Expr { range: self.since(left.range.start()), shape: Shape::Compare(Box::new(left), relation, Box::new(right)) }
+    }
+
+    pub(super) fn sum(&mut self, what: &str) -> Expr<'a> {
+        let first = self.product(what);
+        if !matches!(self.peek(), Kind::Plus | Kind::Minus) {
+            return first;
+        }
+        let mut terms = vec![(Arithmetic::Add, first)];
+        while let Some(operator) = self.operator(&[(Kind::Plus, Arithmetic::Add), (Kind::Minus, Arithmetic::Subtract)])
+        {
+            terms.push((operator, self.product(operand_of(what))));
+        }
+        Expr { range: self.since(terms[0].1.range.start()), shape: Shape::Sum(terms) }
+    }
+
+    fn product(&mut self, what: &str) -> Expr<'a> {
+        use Arithmetic::{Divide, Multiply, Remainder};
+        let first = self.atom(what);
+        if !matches!(self.peek(), Kind::Star | Kind::Slash | Kind::Percent) {
+            return first;
+        }
+        let mut factors = vec![(Multiply, first)];
+        while let Some(op) = self.operator(&[(Kind::Star, Multiply), (Kind::Slash, Divide), (Kind::Percent, Remainder)])
+        {
+            factors.push((op, self.atom(operand_of(what))));
+        }
+        Expr { range: self.since(factors[0].1.range.start()), shape: Shape::Product(factors) }
+    }
+
+    fn operator(&mut self, operators: &[(Kind, Arithmetic)]) -> Option<Arithmetic> {
+        operators.iter().find(|&&(kind, _)| self.eat(kind)).map(|&(_, operator)| operator)
+    }
+
+    pub(super) fn atom(&mut self, what: &str) -> Expr<'a> {
+        self.node(|parser| match parser.peek() {
+            Kind::Number => Shape::Number(parser.number()),
+            _ if parser.eat(Kind::All) => Shape::All,
+            _ if parser.eat(Kind::Minus) => Shape::Negative(Box::new(parser.atom(operand_of(what)))),
+            _ if parser.eat(Kind::OpenParen) => {
+                let is_empty = parser.peek() == Kind::CloseParen;
+                let items = if is_empty { Vec::new() } else { parser.separated(|p| Some(p.conditional(what))) };
+                parser.expect(Kind::CloseParen, "`)`");
+                Shape::Tuple(items)
+            }
+            _ => parser.named(what).unwrap_or(Shape::Missing),
+        })
+    }
+
+    fn named(&mut self, what: &str) -> Option<Shape<'a>> {
+        let name = self.name(what)?;
+        Some(if self.peek() == Kind::OpenParen && &self.text[name.range] == "enabled" {
+            Shape::Enabled(self.arguments("a transition"))
+        } else if self.eat(Kind::OpenBracket) {
+            let indices = self.separated(|parser| Some(parser.sum("a colour value, a variable or `all`")));
+            self.expect(Kind::CloseBracket, "`,` or `]`");
+            Shape::Indexed(name, indices)
+        } else {
+            Shape::Name(name)
+        })
+    }
+
+    /// Nodes in parentheses.
+    pub(super) fn arguments(&mut self, what: &str) -> Vec<Expr<'a>> {
+        self.bump();
+        let nodes = self.separated(|parser| Some(parser.node(|parser| parser.named(what).unwrap_or(Shape::Missing))));
+        self.expect(Kind::CloseParen, "`)`");
+        nodes
+    }
+
+    pub(super) fn number(&mut self) -> i64 {
+        let range = self.bump();
+        self.text[range].parse().unwrap_or_else(|_| {
+            self.fail(range, format!("this number is too large: the limit is {}", i64::MAX));
+            0
+        })
+    }
+}
+
+fn operand_of(what: &str) -> &'static str {
+    if what.starts_with("a place") { "a place" } else { "a number or a name" }
+}

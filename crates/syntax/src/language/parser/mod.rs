@@ -1,0 +1,163 @@
+//! A recursive-descent parser that reports one error for a broken statement and goes on with the next.
+//!
+//! After an error the parser sees the end of the text, so every rule returns what it has without further checks.
+
+mod expression;
+mod statement;
+
+use text_size::{TextRange, TextSize};
+
+use super::ast::{Ask, File, Name, Statement};
+use super::lexer::{Kind, Lexer, Token, keyword, unquote};
+use crate::SyntaxError;
+
+pub(super) fn file(text: &str) -> File<'_> {
+    let mut parser = Parser::new(text, 0.into());
+    let mut statements = Vec::new();
+    while parser.token.kind != Kind::End {
+        statements.push(parser.statement());
+    }
+    File { statements, comments: parser.comments, errors: parser.errors }
+}
+
+pub(super) fn statement_at(text: &str, start: TextSize) -> Statement<'_> {
+    Parser::new(text, start).statement()
+}
+
+pub(super) fn question(text: &str) -> Result<Ask<'_>, SyntaxError> {
+    let mut parser = Parser::new(text, 0.into());
+    parser.eat(Kind::Assert);
+    let ask = parser.ask();
+    if parser.peek() != Kind::End {
+        parser.expected("the end of the question");
+    }
+    parser.errors.pop().map_or(Ok(ask), Err)
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    lexer: Lexer<'a>,
+    token: Token,
+    previous: TextRange,
+    is_broken: bool,
+    depth: usize,
+    comments: Vec<TextRange>,
+    errors: Vec<SyntaxError>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, start: TextSize) -> Self {
+        let previous = TextRange::empty(start);
+        let token = Token { kind: Kind::End, range: previous, starts_line: true };
+        let lexer = Lexer::new(text, start);
+        let (comments, errors) = (Vec::new(), Vec::new());
+        let mut parser = Parser { text, lexer, token, previous, is_broken: false, depth: 0, comments, errors };
+        parser.bump();
+        parser
+    }
+
+    fn peek(&self) -> Kind {
+        if self.is_broken { Kind::End } else { self.token.kind }
+    }
+
+    fn bump(&mut self) -> TextRange {
+        self.previous = self.token.range;
+        self.token = self.lexer.token();
+        while self.token.kind == Kind::Comment {
+            self.comments.push(self.token.range);
+            self.token = self.lexer.token();
+        }
+        self.previous
+    }
+
+    fn eat(&mut self, kind: Kind) -> bool {
+        let found = self.peek() == kind;
+        if found {
+            self.bump();
+        }
+        found
+    }
+
+    /// For the words that are keywords only in their position.
+    fn eat_word(&mut self, word: &str) -> bool {
+        self.peek() == Kind::Word && &self.text[self.token.range] == word && self.eat(Kind::Word)
+    }
+
+    fn expect(&mut self, kind: Kind, what: &str) {
+        if !self.eat(kind) {
+            self.expected(what);
+        }
+    }
+
+    /// From `start` to the last token that was read.
+    fn since(&self, start: TextSize) -> TextRange {
+        TextRange::new(start.min(self.previous.end()), self.previous.end())
+    }
+
+    fn start(&self) -> TextSize {
+        self.token.range.start()
+    }
+
+    fn at_next_statement(&self) -> bool {
+        self.token.kind == Kind::End || self.token.kind.starts_statement() && self.token.starts_line
+    }
+
+    fn fail(&mut self, range: TextRange, message: String) {
+        if !std::mem::replace(&mut self.is_broken, true) {
+            self.errors.push(SyntaxError::new(range, message));
+        }
+    }
+
+    fn expected(&mut self, what: &str) {
+        if self.is_broken {
+            return;
+        }
+        let found = super::shorten(&self.text[self.token.range]);
+        if self.at_next_statement() {
+            // The fault lies in the unfinished line, and not in the one that follows.
+            let message = match super::shorten(&self.text[self.previous]) {
+                before if before.is_empty() => format!("expected {what}"),
+                before => format!("expected {what} after `{before}`"),
+            };
+            return self.fail(self.previous, message);
+        }
+        let message = match self.token.kind {
+            Kind::Unclosed => "this name lacks its closing `\"`".to_owned(),
+            Kind::If => format!("expected {what}, found `if`; a condition stands in parentheses: `(p if i == 0)`"),
+            Kind::Assign if what.contains("`==`") => "expected `==`, found `=`".to_owned(),
+            _ => format!("expected {what}, found `{found}`"),
+        };
+        self.fail(self.token.range, message);
+    }
+
+    fn name(&mut self, what: &str) -> Option<Name<'a>> {
+        let (range, written) = (self.token.range, &self.text[self.token.range]);
+        let text = match self.peek() {
+            Kind::Word => Some(written.into()),
+            Kind::Quoted => unquote(written),
+            _ if keyword(written).is_some() && !self.at_next_statement() && self.token.kind != Kind::When => {
+                let message =
+                    format!("expected {what}, found the keyword `{written}`; as a name it needs double quotes");
+                self.fail(range, message);
+                return None;
+            }
+            _ => {
+                self.expected(what);
+                return None;
+            }
+        };
+        if text.is_none() {
+            self.fail(range, r#"unknown escape; a name may hold \", \\, \n, \r, \t and \u{…}"#.to_owned());
+        }
+        self.bump();
+        Some(Name { text: text?, range })
+    }
+
+    fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Vec<T> {
+        let mut items = Vec::from_iter(item(self));
+        while self.eat(Kind::Comma) {
+            items.extend(item(self));
+        }
+        items
+    }
+}

@@ -1,0 +1,201 @@
+//! The grammar of statements and questions.
+
+use petri_net::Question;
+
+use super::Parser;
+use crate::language::ast::*;
+use crate::language::lexer::Kind;
+use crate::language::{STATEMENTS, nearest, question, shorten};
+use crate::text::{skip, span};
+
+impl<'a> Parser<'a> {
+    pub(super) fn statement(&mut self) -> Statement<'a> {
+        let start = self.start();
+        let body = self.body().unwrap_or(Body::Missing);
+        // A word at the start of a line is more likely a misspelt keyword than the rest of this statement.
+        let is_over = self.token.kind.starts_statement() || self.token.kind == Kind::Word && self.token.starts_line;
+        if !is_over && self.peek() != Kind::End {
+            self.expected(continuation(&body));
+        }
+        let is_broken = std::mem::take(&mut self.is_broken);
+        while is_broken && !self.at_next_statement() {
+            self.bump();
+        }
+        Statement { range: self.since(start), is_broken, body }
+    }
+
+    fn body(&mut self) -> Option<Body<'a>> {
+        let keyword = self.token.kind;
+        if !keyword.starts_statement() {
+            self.unknown_word("`place`, `transition`, `assert`, `color`, `const` or `net`", STATEMENTS);
+            return None;
+        }
+        self.bump();
+        Some(match keyword {
+            Kind::Net => Body::Net(self.name("a name for the net")?),
+            Kind::Const => {
+                let name = self.name("a name for the constant")?;
+                self.expect(Kind::Assign, "`=`");
+                Body::Constant(name, self.sum("a number"))
+            }
+            Kind::Color => {
+                let name = self.name("a name for the colour")?;
+                self.expect(Kind::Assign, "`=`");
+                Body::Colour(name, self.colour_body())
+            }
+            Kind::Place => Body::Places(self.separated(Self::place_group)),
+            Kind::Transition => Body::Transition(Box::new(self.transition()?)),
+            _ => Body::Assert(self.ask()),
+        })
+    }
+
+    fn unknown_word<'w>(&mut self, what: &str, known: impl IntoIterator<Item = &'w str>) {
+        // With its hyphens, as the command line's keys have them.
+        let start = self.start().into();
+        let range = span(start, skip(self.text, start, |c| c.is_alphanumeric() || c == '_' || c == '-'));
+        let found = &self.text[range];
+        match nearest(&found.replace('-', "_"), known).filter(|_| self.token.kind == Kind::Word) {
+            Some(word) => self.fail(range, format!("expected `{word}`, found `{}`", shorten(found))),
+            None => self.expected(what),
+        }
+    }
+
+    fn colour_body(&mut self) -> ColourBody<'a> {
+        if self.eat(Kind::OpenBrace) {
+            let values = self.separated(Self::colour_value);
+            self.expect(Kind::CloseBrace, "`,` or `}`");
+            return ColourBody::Values(values);
+        }
+        let first = self.sum("a range such as `0..4`, or values such as `{red, green}`");
+        let mut colours = Vec::new();
+        if self.peek() != Kind::Dots && product_of(&first, &mut colours) {
+            return ColourBody::Product(Domain { range: first.range, colours });
+        }
+        self.expect(Kind::Dots, "`..`");
+        ColourBody::Range(first, self.sum("the last number of the range"))
+    }
+
+    fn colour_value(&mut self) -> Option<Name<'a>> {
+        match self.peek() {
+            Kind::Number => Some(Name { text: self.number().to_string().into(), range: self.previous }),
+            _ => self.name("a name for the value"),
+        }
+    }
+
+    fn domain(&mut self) -> Domain<'a> {
+        let start = self.start();
+        let colours = if self.eat(Kind::OpenParen) {
+            let colours = self.separated(|parser| parser.name("a colour"));
+            self.expect(Kind::CloseParen, "`,` or `)`");
+            colours
+        } else {
+            Vec::from_iter(self.name("a colour"))
+        };
+        Domain { range: self.since(start), colours }
+    }
+
+    fn place_group(&mut self) -> Option<PlaceGroup<'a>> {
+        let start = self.start();
+        let names = self.separated(|parser| parser.name("a name for the place"));
+        let domain = self.eat(Kind::Colon).then(|| self.domain());
+        let tokens = self.eat(Kind::Assign).then(|| self.sum("the initial tokens"));
+        let capacity = self.eat_word("capacity").then(|| {
+            let start = self.previous.start();
+            let (tokens, is_strict) = (self.sum("a number"), self.eat_word("strict"));
+            Limit { range: self.since(start), tokens, is_strict }
+        });
+        (!names.is_empty()).then(|| PlaceGroup { range: self.since(start), names, domain, tokens, capacity })
+    }
+
+    fn transition(&mut self) -> Option<Transition<'a>> {
+        const SIDE: &str = "a place or `()`";
+        let name = self.name("a name for the transition")?;
+        let parameters = if self.eat(Kind::OpenParen) { self.parameters() } else { Vec::new() };
+        let guard = self.eat(Kind::Where).then(|| self.formula("a comparison"));
+        self.expect(Kind::Colon, "`:`");
+        let inputs = self.sum(SIDE);
+        self.expect(Kind::Arrow, "`+` or `->`");
+        let outputs = self.sum(SIDE);
+        let (mut tests, mut resets) = (None, None);
+        loop {
+            if tests.is_none() && self.eat(Kind::When) {
+                tests = Some(self.clause(|parser| parser.comparison("a test such as `p >= 1`")));
+            } else if resets.is_none() && self.eat_word("reset") {
+                resets = Some(self.clause(|parser| parser.atom("a place")));
+            } else {
+                return Some(Transition { name, parameters, guard, inputs, outputs, tests, resets });
+            }
+        }
+    }
+
+    fn parameters(&mut self) -> Vec<Parameters<'a>> {
+        let groups = self.separated(|parser| {
+            let names = parser.separated(|parser| parser.name("a name for the variable"));
+            parser.expect(Kind::Colon, "`:` and a colour");
+            Some(Parameters { names, domain: parser.domain() })
+        });
+        self.expect(Kind::CloseParen, "`,` or `)`");
+        groups
+    }
+
+    fn clause(&mut self, item: impl Fn(&mut Self) -> Expr<'a>) -> Clause<'a> {
+        let start = self.previous.start();
+        let mut items = vec![item(self)];
+        while self.eat(Kind::And) || self.eat(Kind::Comma) || self.eat(Kind::Plus) {
+            items.push(item(self));
+        }
+        Clause { range: self.since(start), items }
+    }
+
+    pub(super) fn ask(&mut self) -> Ask<'a> {
+        const FORMULA: &str = "a formula such as `p >= 1`";
+        if self.eat_word("always") {
+            return Ask::Always(self.formula(FORMULA));
+        } else if self.eat_word("never") {
+            return Ask::Never(self.formula(FORMULA));
+        } else if self.eat_word("home") {
+            return Ask::Home(self.formula(FORMULA));
+        } else if self.eat_word("reachable") {
+            return Ask::Reachable(self.formula(FORMULA), self.eat(Kind::Avoiding).then(|| self.formula(FORMULA)));
+        }
+        let Some((_, property)) = question::PROPERTIES.iter().find(|(word, _)| self.eat_word(word)) else {
+            let what = "a question such as `bounded`, `live`, `deadlock_free`, `always …` or `reachable …`";
+            self.unknown_word(what, question::words());
+            return Ask::Property(Question::Bounded);
+        };
+        match property {
+            Question::Bounded if self.peek() == Kind::OpenParen => Ask::Bounded(self.arguments("a place")),
+            Question::Live if self.peek() == Kind::OpenParen => Ask::Live(self.arguments("a transition")),
+            _ => Ask::Property(property.clone()),
+        }
+    }
+}
+
+fn product_of<'a>(expr: &Expr<'a>, colours: &mut Vec<Name<'a>>) -> bool {
+    match &expr.shape {
+        Shape::Name(name) => {
+            colours.push(name.clone());
+            true
+        }
+        Shape::Tuple(items) => !items.is_empty() && items.iter().all(|item| product_of(item, colours)),
+        _ => false,
+    }
+}
+
+/// What could have followed a statement that is complete.
+fn continuation(body: &Body) -> &'static str {
+    match body {
+        Body::Places(groups) => match groups.last() {
+            Some(PlaceGroup { capacity: Some(_), .. }) => "`strict` or the next statement",
+            Some(PlaceGroup { tokens: Some(_), .. }) => "`capacity` or the next statement",
+            Some(PlaceGroup { domain: Some(_), .. }) => "`=`, `capacity` or the next statement",
+            _ => "`,`, `:`, `=`, `capacity` or the next statement",
+        },
+        Body::Transition(transition) if transition.tests.is_some() => "`and`, `reset` or the next statement",
+        Body::Transition(transition) if transition.resets.is_some() => "`,`, `when` or the next statement",
+        Body::Transition(_) => "`+`, `when`, `reset` or the next statement",
+        Body::Assert(Ask::Always(_) | Ask::Never(_) | Ask::Home(_)) => "`and`, `or` or the next statement",
+        Body::Assert(Ask::Reachable(..)) => "`and`, `or`, `avoiding` or the next statement",
+        _ => "the next statement",
+    }
+}
