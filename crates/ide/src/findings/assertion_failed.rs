@@ -1,0 +1,129 @@
+use petri_analysis::behaviour::{Answer, Unsoundness, Value, Verdict};
+use petri_analysis::structure;
+use petri_net::{Formula, Node, PlaceId, Question};
+
+use super::{Finding, Report, Rule, Severity, causes, phrases};
+use crate::Snapshot;
+use crate::agenda::Topic;
+use crate::wording::{count, list};
+
+pub(super) const RULE: Rule = Rule {
+    code: "assertion-failed",
+    severity: Severity::Error,
+    summary: "An assertion is proved not to hold.",
+    explanation: "\
+Assertions are a net's tests: `petri check` fails on this finding. Where a run shows the failure, the message gives it,
+and the editor can replay it.",
+    example: "
+place idle = 2
+place busy
+transition start: idle -> busy
+transition stop: busy -> idle
+  assert always busy <= 1
+# ^^^^^^^^^^^^^^^^^^^^^^^ assertion-failed: this fails after `start` (2 times), where `busy` holds 2 tokens
+",
+    find,
+};
+
+fn find(snapshot: &Snapshot, report: &mut Report) {
+    let failed = snapshot.parsed().assertions.iter().enumerate().filter_map(|(index, assertion)| {
+        Some((index, assertion, snapshot.assertion(index).filter(|answer| answer.verdict == Verdict::No)?))
+    });
+    for (index, assertion, answer) in report.nearest(failed.collect(), |(_, assertion, _)| (false, assertion.range)) {
+        let culprits = answer.place.map(Node::from).into_iter().chain(answer.transition.map(Node::from));
+        let finding = Finding::at(&RULE, assertion.range, message(snapshot, &assertion.question, answer));
+        let finding = culprits.fold(finding, |finding, node| {
+            finding.see(snapshot.range_of(node), format!("it fails at {}", phrases::node(snapshot, node)))
+        });
+        report.add(finding.resting_on(snapshot, Topic::Assertion(index), answer));
+    }
+}
+
+fn message(snapshot: &Snapshot, question: &Question, answer: &Answer) -> String {
+    let (moment, method) = (phrases::moment(snapshot, answer.trace.as_deref()), answer.method.describe());
+    let place = answer.place.map(|place| phrases::node(snapshot, place));
+    let transition = answer.transition.map(|transition| phrases::node(snapshot, transition));
+    let is_dead = answer.value == Some(Value::Unsound(Unsoundness::DeadTransition)) || *question == Question::QuasiLive;
+    if let Some(pump) = answer.pumps.last() {
+        let place = place.unwrap_or_else(|| "a place".into());
+        return format!("this fails: repeating {} fills {place} without limit", phrases::steps(snapshot, &pump.cycle));
+    }
+    match (question, transition, &answer.trace) {
+        (Question::Class(class), _, _) => match structure::classes(snapshot.net()).violation(*class) {
+            Some(violation) => format!("this fails: {}", violation.describe(&|node| phrases::node(snapshot, node))),
+            None => format!("this fails, by {method}"),
+        },
+        (_, Some(transition), _) if is_dead => format!("this fails: {transition} can never fire"),
+        (Question::Reachable { .. }, _, _) => format!("this fails: no run gets there, by {method}"),
+        (_, _, None) => format!("this fails, by {method}"),
+        (Question::Live | Question::TransitionLive(_) | Question::QuasiLive, transition, _) => {
+            let dead = transition.or_else(|| snapshot.model().omitted.as_deref().map(crate::wording::quoted));
+            format!("this fails: {moment}, {} can never fire again", dead.unwrap_or_else(|| "it".into()))
+        }
+        (Question::DeadlockFree, _, _) => format!("this fails: {moment} nothing can fire"),
+        (Question::Reversible, _, _) => format!("this fails: the initial marking cannot be reached again {moment}"),
+        (Question::Home(_), _, _) => format!("this fails: no run gets there {moment}"),
+        (Question::Always(formula) | Question::Never(formula), _, _) => {
+            let mut places = Vec::new();
+            mentioned(formula, &mut places);
+            format!("this fails {moment}{}", holdings(snapshot, answer, places))
+        }
+        _ => format!("this fails {moment}{}", holdings(snapshot, answer, answer.place.into_iter().collect())),
+    }
+}
+
+fn mentioned(formula: &Formula, places: &mut Vec<PlaceId>) {
+    match formula {
+        Formula::Compare(comparison) => places.extend(comparison.terms.iter().map(|&(place, _)| place)),
+        Formula::Not(inner) => mentioned(inner, places),
+        Formula::And(parts) | Formula::Or(parts) => parts.iter().for_each(|part| mentioned(part, places)),
+        Formula::Enabled(_) | Formula::Deadlock => {}
+    }
+}
+
+/// What `places` hold after the trace, the marked ones first.
+fn holdings(snapshot: &Snapshot, answer: &Answer, mut places: Vec<PlaceId>) -> String {
+    let Some(marking) = causes::reached(snapshot, answer.trace.as_deref()).filter(|_| !places.is_empty()) else {
+        return String::new();
+    };
+    places.sort_unstable_by_key(|&place| (marking[place] == 0, place));
+    places.dedup();
+    let holding =
+        |&place: &PlaceId| format!("{} holds {}", phrases::node(snapshot, place), count(marking[place], "token"));
+    format!(", where {}", list(places.iter().map(holding), 4))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn each_kind_of_failure_is_told_in_its_own_words() {
+        check(
+            "
+place start = 1
+place done
+transition finish: start -> done
+  assert safe
+  assert deadlock_free
+# ^^^^^^^^^^^^^^^^^^^^ assertion-failed: this fails: after `finish` nothing can fire
+  assert live
+# ^^^^^^^^^^^ assertion-failed: this fails: after `finish`, `finish` can never fire again
+  assert reachable done == 2
+# ^^^^^^^^^^^^^^^^^^^^^^^^^^ assertion-failed: this fails: no run gets there, by …
+",
+        );
+    }
+
+    #[test]
+    fn a_file_with_an_error_gets_no_verdict() {
+        check(
+            "
+place start = 2
+transition finish: start -> gone
+#                           ^^^^ unknown-name: …
+assert safe
+",
+        );
+    }
+}

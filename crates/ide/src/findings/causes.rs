@@ -1,0 +1,81 @@
+//! Tells the causes of a fault from what only follows.
+
+use petri_analysis::structure::{self, RootCause};
+use petri_net::{ArcKind, Marking, Net, Node, PlaceId, TransitionId};
+use rustc_hash::FxHashMap;
+
+use crate::Snapshot;
+use crate::agenda::is_sink;
+
+/// For each node that `leads_to` reaches from `seeds`, a seed that explains it. The seeds that explain themselves are
+/// as few as can be: one for each group of them that leads to itself, and that no other leads to.
+pub(super) fn origins(
+    seeds: impl IntoIterator<Item = Node>,
+    leads_to: impl Fn(Node) -> Vec<Node>,
+) -> FxHashMap<Node, Node> {
+    let flood = |seeds: &mut dyn Iterator<Item = Node>| {
+        let (mut origin, mut starts) = (FxHashMap::default(), Vec::new());
+        for seed in seeds {
+            if origin.contains_key(&seed) {
+                continue;
+            }
+            origin.insert(seed, seed);
+            starts.push(seed);
+            let mut pending = vec![seed];
+            while let Some(node) = pending.pop() {
+                for next in leads_to(node) {
+                    origin.entry(next).or_insert_with(|| {
+                        pending.push(next);
+                        seed
+                    });
+                }
+            }
+        }
+        (origin, starts)
+    };
+    // No start leads to a later one, so in reverse each cause comes before what it explains.
+    let (_, starts) = flood(&mut seeds.into_iter());
+    flood(&mut starts.into_iter().rev()).0
+}
+
+/// The transitions that need tokens on `place`.
+pub(super) fn takers(net: &Net, place: PlaceId) -> impl Iterator<Item = TransitionId> + '_ {
+    net.consumers(place).iter().chain(net.transitions_of(place, ArcKind::Read)).map(|&(transition, _)| transition)
+}
+
+/// The marked places that are no sinks.
+pub(super) fn waiting<'a>(net: &'a Net, marking: &'a Marking) -> impl Iterator<Item = PlaceId> + 'a {
+    marking.marked().map(|(place, _)| place).filter(|&place| !is_sink(net, place))
+}
+
+/// Whether tokens stick at `marking` for the sake of an unmarked siphon, which has a finding of its own.
+pub(super) fn is_starvation(snapshot: &Snapshot, marking: &Marking) -> bool {
+    let (net, facts) = (snapshot.net(), snapshot.facts());
+    waiting(net, marking).any(|place| takers(net, place).all(|transition| facts.is_starved(transition)))
+}
+
+/// The minimal siphons that were marked at the start and are empty at `marking`.
+pub(super) fn emptied_siphons(snapshot: &Snapshot, marking: &Marking) -> Vec<RootCause> {
+    let mut roots = structure::unmarked_siphon(snapshot.net(), marking).roots;
+    roots.retain(|root| root.places.iter().any(|&place| snapshot.model().marking[place] > 0));
+    roots
+}
+
+/// The marking that the trace of an answer reaches.
+pub(super) fn reached(snapshot: &Snapshot, trace: Option<&[TransitionId]>) -> Option<Marking> {
+    snapshot.net().replay(&snapshot.model().marking, trace?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_cycle_without_a_cause_keeps_one_node() {
+        let node = |index| Node::Place(PlaceId(index));
+        let edges = [(1, 2), (2, 1), (2, 0), (3, 3), (4, 3)];
+        let next = |from| edges.iter().filter(|edge| node(edge.0) == from).map(|edge| node(edge.1)).collect();
+        let origin = origins((0..5).map(node), next);
+        assert_eq!([0, 1, 2, 3, 4].map(|index| origin[&node(index)]), [1, 1, 1, 4, 4].map(node));
+    }
+}

@@ -1,0 +1,78 @@
+//! Pieces of messages that several findings share.
+
+use petri_net::{Guard, GuardKind, Marking, Node, PlaceId, TransitionId};
+use petri_syntax::SymbolId;
+use rustc_hash::FxHashSet;
+
+use crate::Snapshot;
+use crate::wording::{count, list, quoted, sequence};
+
+/// The most names in one list, and steps in one trace.
+const SHOWN: usize = 8;
+
+pub(super) fn node(snapshot: &Snapshot, node: impl Into<Node>) -> String {
+    quoted(snapshot.name(node))
+}
+
+/// A coloured instance goes by the name of its coloured node.
+pub(super) fn symbol(snapshot: &Snapshot, node: impl Into<Node>) -> String {
+    quoted(snapshot.symbol_name(snapshot.source().symbol_of(node)))
+}
+
+/// Each symbol once, in the order of its first node.
+pub(super) fn folded<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> Vec<SymbolId> {
+    let mut seen = FxHashSet::default();
+    nodes.iter().map(|&node| snapshot.source().symbol_of(node)).filter(|&symbol| seen.insert(symbol)).collect()
+}
+
+pub(super) fn symbols<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> String {
+    list(folded(snapshot, nodes).into_iter().map(|symbol| quoted(snapshot.symbol_name(symbol))), SHOWN)
+}
+
+/// `a`, `b` (3 times), `c`
+pub(super) fn steps(snapshot: &Snapshot, trace: &[TransitionId]) -> String {
+    let runs = || trace.chunk_by(|a, b| a == b);
+    if runs().count() > SHOWN {
+        return sequence(trace.iter().map(|&step| node(snapshot, step)), SHOWN);
+    }
+    let run = |run: &[TransitionId]| match run.len() {
+        1 => node(snapshot, run[0]),
+        times => format!("{} ({times} times)", node(snapshot, run[0])),
+    };
+    sequence(runs().map(run), SHOWN)
+}
+
+/// When a marking is met: "at the start", or "after `a`, `b`".
+pub(super) fn moment(snapshot: &Snapshot, trace: Option<&[TransitionId]>) -> String {
+    match trace {
+        Some([]) => "at the start".into(),
+        Some(trace) => format!("after {}", steps(snapshot, trace)),
+        None => "after some run".into(),
+    }
+}
+
+/// "`p` is", or "the siphon of `p` and `q` is".
+pub(super) fn siphon(snapshot: &Snapshot, places: &[PlaceId]) -> String {
+    match places {
+        [only] => node(snapshot, *only),
+        _ => format!("the siphon of {}", symbols(snapshot, places)),
+    }
+}
+
+/// What a guard asks for, to follow "needs".
+pub(super) fn need(snapshot: &Snapshot, guard: Guard) -> String {
+    let place = node(snapshot, guard.place);
+    match (guard.kind, guard.threshold) {
+        (GuardKind::Input | GuardKind::Read, 1) => format!("a token on {place}"),
+        (GuardKind::Input | GuardKind::Read, tokens) => format!("{tokens} tokens on {place}"),
+        (GuardKind::Inhibitor, 1) => format!("{place} to be empty"),
+        (GuardKind::Inhibitor, tokens) => format!("fewer than {} on {place}", count(tokens, "token")),
+        (GuardKind::Capacity, _) => format!("room on {place}"),
+    }
+}
+
+/// "`t` needs a token on `p`", where `transition` is not enabled.
+pub(super) fn obstacle(snapshot: &Snapshot, marking: &Marking, transition: TransitionId) -> Option<String> {
+    let guard = snapshot.net().guards(transition).iter().find(|guard| !guard.admits(marking[guard.place]))?;
+    Some(format!("{} needs {}", node(snapshot, transition), need(snapshot, *guard)))
+}

@@ -1,0 +1,101 @@
+//! `petri: allow(code, code)` in a comment silences findings on its line, or on the next line that is no comment.
+
+use petri_syntax::{TextEdit, TextRange, TextSize};
+use rustc_hash::FxHashMap;
+
+use crate::{Finding, Snapshot};
+
+/// For each code, the stretches of text where it is allowed, in order.
+pub(super) struct Silences<'a>(FxHashMap<&'a str, Vec<(usize, usize)>>);
+
+impl<'a> Silences<'a> {
+    pub(super) fn of(snapshot: &'a Snapshot) -> Self {
+        let (text, comments) = (snapshot.text(), &snapshot.source().comments);
+        let mut allowed = FxHashMap::<_, Vec<_>>::default();
+        for (index, &comment) in comments.iter().enumerate() {
+            for code in allowed_codes(&text[comment]) {
+                let stretches = allowed.entry(code).or_default();
+                if stretches.last().is_none_or(|&(_, end)| end <= comment.start().into()) {
+                    stretches.push(reach(text, &comments[index..]));
+                }
+            }
+        }
+        Silences(allowed)
+    }
+
+    pub(super) fn cover(&self, finding: &Finding) -> bool {
+        let (Some(stretches), at) = (self.0.get(finding.code), usize::from(finding.range.start())) else {
+            return false;
+        };
+        stretches[..stretches.partition_point(|&(start, _)| start <= at)].last().is_some_and(|&(_, end)| at <= end)
+    }
+}
+
+fn allowed_codes(comment: &str) -> impl Iterator<Item = &str> {
+    let lists = comment.split("petri:").skip(1).filter_map(|rest| rest.trim_start().strip_prefix("allow("));
+    lists.filter_map(|list| list.split_once(')')).flat_map(|(list, _)| list.split(',')).map(str::trim)
+}
+
+/// The text that the first of `comments` speaks for.
+fn reach(text: &str, comments: &[TextRange]) -> (usize, usize) {
+    let (start, mut end) = (line_start(text, comments[0].start().into()), usize::from(comments[0].end()));
+    let follows_code = !text[start..comments[0].start().into()].trim().is_empty();
+    if !follows_code {
+        let next_word = |at: usize| text.len() - text[at..].trim_start().len();
+        end = next_word(end);
+        for comment in &comments[1..] {
+            if usize::from(comment.start()) != end {
+                break;
+            }
+            end = next_word(comment.end().into());
+        }
+    }
+    (start, text[end..].find(['\n', '\r']).map_or(text.len(), |length| end + length))
+}
+
+fn line_start(text: &str, at: usize) -> usize {
+    text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1)
+}
+
+/// Puts the comment that silences `finding` on a line above it.
+pub(crate) fn edit(snapshot: &Snapshot, finding: &Finding) -> Option<TextEdit> {
+    let text = snapshot.text();
+    let start = line_start(text, finding.range.start().into());
+    let indent = &text[start..text.len() - text[start..].trim_start_matches([' ', '\t']).len()];
+    let ending = ["\r\n", "\r"].into_iter().find(|ending| text.contains(ending)).unwrap_or("\n");
+    let comment = snapshot.format().comment(&format!("petri: allow({})", finding.code));
+    let range = TextRange::empty(TextSize::try_from(start).ok()?);
+    Some(TextEdit { range, text: format!("{indent}{}{ending}", comment.trim_end()) })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn a_comment_speaks_for_the_next_line_and_its_own_codes() {
+        check(
+            "
+# petri: allow(deadlock, unbounded-place)
+# The log may grow.
+tr write -> log
+tr drop -> heap
+#          ^^^^ unbounded-place: …
+# petri: allow(deadlock)
+tr pile -> stack
+#          ^^^^^ unbounded-place: …
+",
+        );
+    }
+
+    #[test]
+    fn a_comment_after_a_statement_speaks_for_that_line_alone() {
+        check(
+            "
+place spare # petri: allow(isolated-node)
+place other
+#     ^^^^^ isolated-node: …
+",
+        );
+    }
+}

@@ -1,0 +1,126 @@
+use petri_analysis::structure::RootCause;
+use petri_syntax::SymbolId;
+use rustc_hash::FxHashMap;
+
+use super::{Finding, Report, Rule, Severity, phrases};
+use crate::Snapshot;
+
+pub(super) const RULE: Rule = Rule {
+    code: "unmarked-siphon",
+    severity: Severity::Warning,
+    summary: "A set of places is empty, and can never get a token.",
+    explanation: "\
+Every transition that puts a token into a siphon also needs one from it. So an empty siphon stays empty, and the
+transitions that need it are dead. The usual causes are a forgotten token and a forgotten arc.
+
+There is one warning for each root cause: places that are empty only because they lie behind it are not reported. In a
+coloured net, a siphon counts where it leaves some transition without any binding that can fire.
+
+**Fix:** put a token on the place of the siphon that helps most.",
+    example: "
+pl idle (1)
+tr enter idle key -> busy
+#  ^^^^^ dead-transition (hint): …
+#             ^^^ unmarked-siphon: `key` and `busy` form a siphon without a token: they stay empty, so `enter` and `leave` can never fire
+tr leave busy -> idle key
+#  ^^^^^ dead-transition (hint): …
+",
+    find,
+};
+
+fn find(snapshot: &Snapshot, report: &mut Report) {
+    let mut starved = FxHashMap::default();
+    let mut is_starved = |id: SymbolId| {
+        let instances = || snapshot.source().symbol(id).instances.clone().map(petri_net::TransitionId);
+        *starved.entry(id).or_insert_with(|| instances().all(|instance| snapshot.facts().is_starved(instance)))
+    };
+    // The siphons of a coloured place's instances are one mistake.
+    let mut by_symbol = FxHashMap::<SymbolId, Vec<&RootCause>>::default();
+    for root in &snapshot.facts().unmarked.roots {
+        if !report.is_muted(root.entry) && root.dead.iter().any(|&dead| is_starved(snapshot.source().symbol_of(dead))) {
+            by_symbol.entry(snapshot.source().symbol_of(root.entry)).or_default().push(root);
+        }
+    }
+    let groups = by_symbol.into_values().collect();
+    for roots in report.nearest(groups, |roots| (false, snapshot.range_of(roots[0].entry))) {
+        report.add(finding(snapshot, &roots, &mut is_starved));
+    }
+}
+
+fn finding(snapshot: &Snapshot, roots: &[&RootCause], is_starved: &mut impl FnMut(SymbolId) -> bool) -> Finding {
+    let entry = roots[0].entry;
+    let places: Vec<_> = std::iter::once(entry).chain(roots.iter().flat_map(|root| &root.places).copied()).collect();
+    let mut dead: Vec<_> = roots.iter().flat_map(|root| &root.dead).copied().collect();
+    dead.retain(|&transition| is_starved(snapshot.source().symbol_of(transition)));
+    let (names, victims) = (phrases::symbols(snapshot, &places), phrases::symbols(snapshot, &dead));
+    let cause = match phrases::folded(snapshot, &places).len() {
+        1 if snapshot.net().producers(entry).is_empty() => format!("{names} is empty and nothing puts a token on it"),
+        1 => format!("{names} is a siphon without a token: it stays empty"),
+        _ => format!("{names} form a siphon without a token: they stay empty"),
+    };
+    Finding::on(&RULE, snapshot, entry, format!("{cause}, so {victims} can never fire"))
+        .involving(snapshot, places, "is in the siphon")
+        .involving(snapshot, dead, "can never fire")
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{Editor, check};
+
+    #[test]
+    fn each_root_cause_has_one_warning_and_what_lies_behind_has_none() {
+        check(
+            "
+pl idle (1)
+tr tick idle -> idle
+tr load idle fuel -> idle tank
+#  ^^^^ dead-transition (hint): …
+#            ^^^^ unmarked-siphon: `fuel` is empty and nothing puts a token on it, so `load`…
+tr burn tank -> smoke
+#  ^^^^ dead-transition (hint): …
+tr peek idle permit?1 -> idle
+#  ^^^^ dead-transition (hint): …
+#            ^^^^^^ unmarked-siphon: `permit` is empty and nothing puts a token on it, so `peek` can never fire
+",
+        );
+    }
+
+    #[test]
+    fn a_coloured_siphon_has_one_warning() {
+        check(
+            "
+color Seat = 0..2
+place idle: Seat = all
+place key, busy: Seat
+#     ^^^ unmarked-siphon: `key` and `busy` form a siphon without a token…
+transition enter(i: Seat): idle[i] + key[i] -> busy[i]
+#          ^^^^^ dead-transition (hint): …
+transition leave(i: Seat): busy[i] -> idle[i] + key[i]
+#          ^^^^^ dead-transition (hint): …
+",
+        );
+    }
+
+    #[test]
+    fn a_colour_that_is_not_in_use_is_no_mistake() {
+        check(
+            "
+color Seat = 0..2
+place idle: Seat = 0
+transition tick(i: Seat): idle[i] -> idle[i]
+",
+        );
+    }
+
+    #[test]
+    fn pnml_is_reported_by_its_display_names() {
+        let editor = Editor::open(
+            r#"<pnml><net id="n"><place id="n1"><name><text>key</text></name></place>
+            <place id="n2"><initialMarking><text>1</text></initialMarking></place>
+            <transition id="n3"><name><text>open door</text></name></transition>
+            <arc source="n1" target="n3"/><arc source="n2" target="n3"/></net></pnml>"#,
+        );
+        let message = "`key` is empty and nothing puts a token on it, so `open door` can never fire";
+        assert_eq!(editor.snapshot().findings()[0].message, message);
+    }
+}

@@ -1,0 +1,1 @@
+//! Hovers, the summary lens and inlay hints.

@@ -1,0 +1,1 @@
+//! Moving around a file, and renaming in it.

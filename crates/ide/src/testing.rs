@@ -1,0 +1,86 @@
+//! Tests are a source text with the expected findings marked under it:
+//!
+//! ```text
+//! tr work idle -> idle backlog
+//! #                    ^^^^^^^ unbounded-place: `backlog` is unbounded…
+//! ```
+//!
+//! `…` stands for the rest of a message, and `(hint)` after a code for a finding that only follows from another.
+
+use std::time::Duration;
+
+use petri_syntax::{Format, TextRange, apply_edits};
+
+use crate::{Action, Finding, Host, Limits, Settings, Snapshot};
+
+pub(crate) struct Editor {
+    pub(crate) host: Host,
+}
+
+impl Editor {
+    /// Opens `text`, and waits for all its analysis.
+    pub(crate) fn open(text: &str) -> Editor {
+        let is_petri = text.lines().any(|line| line.starts_with("place "));
+        let editor =
+            Editor { host: Host::new(Some(if is_petri { Format::Petri } else { Format::Tina }), Settings::default()) };
+        editor.host.edit(1, text.into());
+        editor.settle();
+        editor
+    }
+
+    pub(crate) fn settle(&self) -> Snapshot {
+        let seconds = if self.snapshot().text().contains("search.time = 0") { 0 } else { 20 };
+        self.host.analyze(Limits { time: Duration::from_secs(seconds), ..Settings::default().limits() }, &|_| ());
+        self.snapshot()
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        self.host.snapshot()
+    }
+
+    pub(crate) fn codes(&self) -> Vec<&'static str> {
+        self.snapshot().findings().iter().map(|finding| finding.code).collect()
+    }
+
+    /// The actions with the cursor at the first `word`.
+    pub(crate) fn actions(&self, word: &str) -> Vec<Action> {
+        let snapshot = self.snapshot();
+        let at = snapshot.text().find(word).expect("the word is in the text");
+        snapshot.actions(TextRange::empty(at.try_into().unwrap()))
+    }
+
+    /// The text after the action whose title starts with `title`.
+    pub(crate) fn apply(&self, word: &str, title: &str) -> Option<String> {
+        let action = self.actions(word).into_iter().find(|action| action.title.starts_with(title))?;
+        Some(apply_edits(self.snapshot().text(), &action.edits))
+    }
+}
+
+/// Asserts that the findings of `marked` are those that it marks.
+#[track_caller]
+pub(crate) fn check(marked: &str) -> Snapshot {
+    let is_mark = |line: &&str| line.starts_with('#') && line[1..].trim_start().starts_with('^');
+    let text: String = marked.split_inclusive('\n').filter(|line| !is_mark(line)).collect();
+    let snapshot = Editor::open(&text).snapshot();
+    let (mut actual, mut offset) = (String::new(), 0);
+    let mut expected = marked.lines().filter(is_mark);
+    for line in text.split_inclusive('\n') {
+        actual += line;
+        for finding in snapshot.findings() {
+            if let Some(column) = usize::from(finding.range.start()).checked_sub(offset).filter(|&at| at < line.len()) {
+                let mark = mark(line[..column].chars().count(), text[finding.range].chars().count(), finding);
+                let short =
+                    expected.next().filter(|e| e.strip_suffix('…').is_some_and(|start| mark.starts_with(start)));
+                actual += &format!("{}\n", short.unwrap_or(&mark));
+            }
+        }
+        offset += line.len();
+    }
+    assert!(actual == marked, "expected:\n{marked}\nfound:\n{actual}");
+    snapshot
+}
+
+fn mark(column: usize, width: usize, finding: &Finding) -> String {
+    let (indent, carets) = (" ".repeat(column.saturating_sub(1)), "^".repeat(width.max(1)));
+    format!("#{indent}{carets} {}{}: {}", finding.code, if finding.secondary { " (hint)" } else { "" }, finding.message)
+}
