@@ -50,6 +50,15 @@ impl Subnet {
     }
 }
 
+impl FromIterator<Node> for Subnet {
+    /// The nodes come in order.
+    fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Self {
+        let mut part = Subnet::default();
+        nodes.into_iter().for_each(|node| part.push(node));
+        part
+    }
+}
+
 fn position(net: &Net, node: impl Into<Node>) -> usize {
     match node.into() {
         Node::Place(place) => place.index(),
@@ -104,9 +113,7 @@ pub fn strong_components(net: &Net) -> Vec<Subnet> {
     // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
     let parts = petgraph::algo::kosaraju_scc(&graph).into_iter().rev().map(|mut nodes| {
         nodes.sort_unstable();
-        let mut part = Subnet::default();
-        nodes.into_iter().for_each(|node| part.push(graph[node]));
-        part
+        nodes.into_iter().map(|node| graph[node]).collect()
     });
     parts.collect()
 }
