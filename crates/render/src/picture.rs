@@ -16,6 +16,8 @@ pub struct Picture {
     pub(crate) flow: Flow,
     /// What the colours mean.
     pub(crate) legend: Vec<(Tone, &'static str)>,
+    /// How much of the whole is shown, if not all.
+    pub(crate) cut: Option<String>,
     pub(crate) notes: Vec<String>,
 }
 
@@ -88,9 +90,9 @@ pub(crate) enum Head {
 }
 
 impl Picture {
-    /// What was cut or could not be shown, and how to read the rest. The notes are drawn too.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    /// Where the picture was cut, in the words that it shows.
+    pub fn cut(&self) -> Option<&str> {
+        self.cut.as_deref()
     }
 
     /// The nodes of the net that are drawn, each once.
@@ -99,6 +101,11 @@ impl Picture {
         nodes.sort_unstable();
         nodes.dedup();
         nodes
+    }
+
+    /// The sentences under the drawing.
+    pub(crate) fn caption(&self) -> Vec<String> {
+        self.cut.iter().chain(&self.notes).cloned().collect()
     }
 
     pub(crate) fn add(&mut self, figure: Figure) -> usize {

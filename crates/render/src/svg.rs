@@ -187,7 +187,7 @@ impl Svg {
         }
         at = Point::new(drawing.x0, at.y + if picture.legend.is_empty() { 0.0 } else { NOTE_HEIGHT });
         let columns = (drawing.width() / (FONT_SIZE * 0.55)).max(60.0) as usize;
-        for line in picture.notes.iter().flat_map(|note| text::wrap(note.split_inclusive(' '), columns)) {
+        for line in picture.caption().iter().flat_map(|note| text::wrap(note.split_inclusive(' '), columns)) {
             bounds = bounds.union(self.note(line, at));
             at.y += NOTE_HEIGHT;
         }

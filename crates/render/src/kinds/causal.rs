@@ -43,7 +43,7 @@ pub(super) fn run(source: &Source<'_>) -> Result<Picture, Refusal> {
     picture.explain(&[(Tone::Initial, "outset")]);
     explain_complements(&mut picture, run.conditions().iter().map(|condition| condition.origin));
     if shown < subject.trace.len() {
-        picture.notes.push(format!("Cut at the first {shown} of {} events.", subject.trace.len()));
+        picture.cut = Some(format!("Cut at the first {shown} of {} events.", subject.trace.len()));
     } else if run.is_complete(&subject.model.marking) {
         picture.notes.push("The run is complete: its end enables no transition.".into());
     }
@@ -69,8 +69,8 @@ pub(super) fn prefix(source: &Source<'_>, depth: Option<usize>) -> Result<Pictur
     explain_complements(&mut picture, prefix.conditions.iter().map(|condition| condition.origin));
     match (prefix.extent, depth) {
         (Extent::Complete, _) => {}
-        (Extent::Depth, Some(depth)) => picture.notes.push(format!("Cut at depth {depth}: the prefix is not complete.")),
-        _ => picture.notes.push(format!("Cut at {} events: the prefix is not complete.", prefix.events.len())),
+        (Extent::Depth, Some(depth)) => picture.cut = Some(format!("Cut at depth {depth}: the prefix is not complete.")),
+        _ => picture.cut = Some(format!("Cut at {} events: the prefix is not complete.", prefix.events.len())),
     }
     Ok(picture)
 }

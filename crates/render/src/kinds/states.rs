@@ -79,7 +79,7 @@ fn draw(source: &Source<'_>, states: &States) -> Picture {
     picture.explain(&[(Tone::Initial, "initial"), (Tone::Dead, initial), (Tone::Repeated, "seen before")]);
     if states.open.contains(&true) {
         let (markings, edges) = (states.markings.len(), states.edges.len());
-        picture.notes.push(format!("Cut at {markings} markings and {edges} edges. Dashed ones have more successors."));
+        picture.cut = Some(format!("Cut at {markings} markings and {edges} edges. Dashed ones have more successors."));
     }
     if !constant.is_empty() {
         picture.notes.push(format!("Every marking also holds {}.", terms(source, &constant, LABEL_TERMS).concat()));

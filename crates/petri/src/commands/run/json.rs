@@ -1,0 +1,54 @@
+//! A run as JSON. Events count from 0, in the order of firing.
+
+use petri_analysis::runs::{Condition, Listing, Origin, RunNode};
+use serde_json::{Map, Value, json};
+
+use super::{MOST_LISTED, Outcome};
+
+pub(super) fn of(outcome: &Outcome<'_>) -> Value {
+    let (model, run, state) = (outcome.snapshot.model(), &outcome.run, outcome.play.state());
+    let parikh: Map<_, _> = outcome.parikh().into_iter().map(|(t, n)| (model.names.of(t).into(), n.into())).collect();
+    let mut json = json!({
+        "marking": state.marking,
+        "enabled": state.enabled,
+        "parikh": parikh,
+        "causality": run.causality(),
+        "steps": state.steps,
+        "conflicts": {"complete": state.all_pairs, "items": state.conflicts},
+        "complete": run.is_complete(&model.marking),
+        "gaps": run.gaps().iter().map(|gap| model.names.of(gap.place())).collect::<Vec<_>>(),
+    });
+    if outcome.with_process {
+        json["process"] = process(outcome);
+    }
+    if let Some(reason) = &outcome.blocked {
+        json["blocked"] = json!({"step": state.position, "reason": reason});
+    }
+    json
+}
+
+fn process(outcome: &Outcome<'_>) -> Value {
+    let (names, run) = (&outcome.snapshot.model().names, &outcome.run);
+    let condition = |&Condition { origin, count, producer, consumer }: &Condition| {
+        let (key, place) = match origin {
+            Origin::Place(place) => ("place", place),
+            Origin::Complement(place) => ("complement", place),
+        };
+        json!({key: names.of(place), "count": count, "producer": producer, "consumer": consumer})
+    };
+    let node = |node| match node {
+        RunNode::Condition(index) => json!({"condition": index}),
+        RunNode::Event(index) => json!({"event": index}),
+    };
+    json!({
+        "events": run.events().iter().map(|&transition| names.of(transition)).collect::<Vec<_>>(),
+        "conditions": run.conditions().iter().map(condition).collect::<Vec<_>>(),
+        "concurrent": listed(run.concurrent_events(MOST_LISTED), |pair| json!(pair)),
+        "cuts": listed(run.cuts(MOST_LISTED), |cut| json!(cut)),
+        "lines": listed(run.lines(MOST_LISTED), |line| line.into_iter().map(node).collect()),
+    })
+}
+
+fn listed<T>(listing: Listing<T>, item: impl Fn(T) -> Value) -> Value {
+    json!({"complete": listing.complete, "items": listing.items.into_iter().map(item).collect::<Vec<_>>()})
+}
