@@ -10,11 +10,17 @@ impl Picture {
         let rankdir = if direction.unwrap_or(usual) == Direction::Right { "LR" } else { "TB" };
         let (ink, font) = (theme.ink(), format!("fontname=\"Helvetica\", fontsize=12, fontcolor=\"{}\"", theme.ink()));
         let mut lines = vec![
-            format!("graph [rankdir={rankdir}, bgcolor=\"{}\", {font}, label={}];", theme.paper(), quote(&self.caption())),
+            format!(
+                "graph [rankdir={rankdir}, bgcolor=\"{}\", {font}, label={}];",
+                theme.paper(),
+                quote(&self.caption())
+            ),
             format!("node [{font}, color=\"{ink}\", width=0.4, height=0.36];"),
             format!("edge [{font}, color=\"{}\", arrowsize=0.7];", theme.pencil()),
         ];
-        lines.extend(self.figures.iter().enumerate().map(|(index, figure)| format!("n{index} [{}];", node(figure, theme))));
+        lines.extend(
+            self.figures.iter().enumerate().map(|(index, figure)| format!("n{index} [{}];", node(figure, theme))),
+        );
         lines.extend(self.links.iter().map(|link| format!("n{} -> n{} [{}];", link.from, link.to, edge(link))));
         format!("digraph {} {{\n  {}\n}}\n", quote(std::slice::from_ref(&self.title)), lines.join("\n  "))
     }

@@ -58,7 +58,8 @@ impl Svg {
     }
 
     fn link(&mut self, link: &Link, route: &[Point], ends: [Option<Node>; 2]) {
-        let ends = ends[0].zip(ends[1]).map(|(from, to)| format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)));
+        let ends =
+            ends[0].zip(ends[1]).map(|(from, to)| format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)));
         let pencil = self.theme.pencil();
         self.push(format!("<g class=\"link\"{} stroke=\"{pencil}\" fill=\"{pencil}\">", ends.unwrap_or_default()));
         let (mut corners, last) = (route.to_vec(), route.len() - 1);
@@ -72,7 +73,10 @@ impl Svg {
             other => other.end_point().map_or(String::new(), |to| format!("L{}", pair(to))),
         };
         let dashes = if link.head == Head::Reset { " stroke-dasharray=\"5 3\"" } else { "" };
-        self.push(format!("<path d=\"{}\" fill=\"none\"{dashes}/></g>", smooth(&corners).iter().map(step).collect::<String>()));
+        self.push(format!(
+            "<path d=\"{}\" fill=\"none\"{dashes}/></g>",
+            smooth(&corners).iter().map(step).collect::<String>()
+        ));
     }
 
     /// Draws the head at `tip`, and returns where the line ends.
@@ -115,7 +119,10 @@ impl Svg {
         };
         let current = if figure.current { " current" } else { "" };
         let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
-        self.push(format!("<g class=\"figure {class}{tone}{current}\"{node}><title>{}</title>", escape(&figure.tooltip)));
+        self.push(format!(
+            "<g class=\"figure {class}{tone}{current}\"{node}><title>{}</title>",
+            escape(&figure.tooltip)
+        ));
         if figure.current {
             let (ring, colour) = (area(rect.inflate(4.0, 4.0)), self.theme.paint(Tone::Enabled).stroke);
             self.push(format!("<rect {ring} rx=\"13\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2.5\"/>"));
@@ -130,7 +137,8 @@ impl Svg {
     fn outline(&mut self, figure: &Figure, rect: Rect) {
         let paint = self.theme.paint(figure.tone);
         let dashes = if figure.open { " stroke-dasharray=\"4 3\"" } else { "" };
-        let look = format!("fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"{dashes}", paint.fill, paint.stroke, paint.width);
+        let look =
+            format!("fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"{dashes}", paint.fill, paint.stroke, paint.width);
         let corner = if figure.shape == Shape::Marking { (rect.height() / 3.0).min(9.0) } else { 0.0 };
         if figure.is_round() {
             self.push(format!("<circle class=\"outline\" {} {look}/>", disc(rect.center(), rect.width() / 2.0)));
@@ -147,7 +155,9 @@ impl Svg {
             let number = if tokens < 100_000 { tokens.to_string() } else { format!("{:.1e}", tokens as f64) };
             let size = (48.0 / number.len() as f64).min(13.0);
             let at = position(rect.center() + Vec2::new(0.0, size * 0.35));
-            return self.push(format!("<text class=\"tokens\" {at} font-size=\"{size:.1}\" font-weight=\"bold\">{number}</text>"));
+            return self.push(format!(
+                "<text class=\"tokens\" {at} font-size=\"{size:.1}\" font-weight=\"bold\">{number}</text>"
+            ));
         }
         let (ring, radius, start) = match tokens {
             1 => (0.0, 4.0, 0.0),
@@ -164,7 +174,10 @@ impl Svg {
     /// A patch of paper under the text keeps it legible where a link passes.
     fn label(&mut self, lines: &[String], rect: Rect) {
         let patch = area(rect.inflate(-rect.width() * 0.03, -1.0));
-        self.push(format!("<rect class=\"patch\" {patch} rx=\"3\" fill=\"{}\" fill-opacity=\"0.9\"/>", self.theme.paper()));
+        self.push(format!(
+            "<rect class=\"patch\" {patch} rx=\"3\" fill=\"{}\" fill-opacity=\"0.9\"/>",
+            self.theme.paper()
+        ));
         self.lines(lines, rect.center(), "");
     }
 

@@ -101,7 +101,8 @@ fn picture(args: &Args, snapshot: &Snapshot, play: &Play<'_>) -> anyhow::Result<
 fn find_node(snapshot: &Snapshot, name: &str) -> anyhow::Result<Node> {
     let by_id = || snapshot.net().nodes().find(|&node| snapshot.model().names.of(node) == name);
     let by_display = || snapshot.net().nodes().find(|&node| snapshot.name(node) == name);
-    let coloured = || snapshot.source().symbols.iter().filter(|symbol| symbol.name == name).find_map(|s| s.nodes().next());
+    let coloured =
+        || snapshot.source().symbols.iter().filter(|symbol| symbol.name == name).find_map(|s| s.nodes().next());
     by_id().or_else(by_display).or_else(coloured).with_context(|| format!("there is no node {}", quoted(name)))
 }
 

@@ -31,7 +31,9 @@ pub(super) fn run(source: &Source<'_>) -> Result<Picture, Refusal> {
     }
     let is_idle = |condition: &Condition| condition.producer.is_none() && condition.consumer.is_none();
     let hides_idle = hides_idle(&mut picture, run.conditions().iter().filter(|c| is_idle(c)).count());
-    for &Condition { origin, count, producer, consumer } in run.conditions().iter().filter(|c| !(hides_idle && is_idle(c))) {
+    for &Condition { origin, count, producer, consumer } in
+        run.conditions().iter().filter(|c| !(hides_idle && is_idle(c)))
+    {
         let (copies, each) = if count <= MOST_TWINS { (count, 1) } else { (1, count) };
         for _ in 0..copies {
             let figure = condition(source, origin, each, producer.is_none());
@@ -56,20 +58,25 @@ pub(super) fn prefix(source: &Source<'_>, depth: Option<usize>) -> Result<Pictur
     let (model, plain) = (source.subject.model, plain_net(source)?);
     let initial = usize::try_from(model.marking.total()).unwrap_or(usize::MAX).min(SPARE_CONDITIONS);
     let limits = PrefixLimits { events: source.limit, conditions: initial.saturating_add(source.link_limit()), depth };
-    let prefix = Prefix::new(&plain, &model.marking, limits, &Budget::work(PREFIX_WORK)).map_err(|refusal| match refusal {
-        runs::Refusal::Unbounded(place) => Refusal::Unbounded(source.subject.label(place)),
-        runs::Refusal::Gap(gap) => Refusal::Other(format!("the net has no branching process: {}", describe(source, gap))),
-        runs::Refusal::TooManyTokens => Refusal::Other(format!(
-            "a prefix has a condition for each token and each free slot of a capacity, and at most {} of them",
-            limits.conditions
-        )),
-    })?;
+    let prefix =
+        Prefix::new(&plain, &model.marking, limits, &Budget::work(PREFIX_WORK)).map_err(|refusal| match refusal {
+            runs::Refusal::Unbounded(place) => Refusal::Unbounded(source.subject.label(place)),
+            runs::Refusal::Gap(gap) => {
+                Refusal::Other(format!("the net has no branching process: {}", describe(source, gap)))
+            }
+            runs::Refusal::TooManyTokens => Refusal::Other(format!(
+                "a prefix has a condition for each token and each free slot of a capacity, and at most {} of them",
+                limits.conditions
+            )),
+        })?;
     let mut picture = draw_prefix(source, &prefix);
     picture.explain(&[(Tone::Initial, "initial marking"), (Tone::Repeated, "cut-off event")]);
     explain_complements(&mut picture, prefix.conditions.iter().map(|condition| condition.origin));
     match (prefix.extent, depth) {
         (Extent::Complete, _) => {}
-        (Extent::Depth, Some(depth)) => picture.cut = Some(format!("Cut at depth {depth}: the prefix is not complete.")),
+        (Extent::Depth, Some(depth)) => {
+            picture.cut = Some(format!("Cut at depth {depth}: the prefix is not complete."))
+        }
         _ => picture.cut = Some(format!("Cut at {} events: the prefix is not complete.", prefix.events.len())),
     }
     Ok(picture)
@@ -124,7 +131,9 @@ fn condition(source: &Source<'_>, origin: Origin, count: u64, is_initial: bool) 
 }
 
 fn hides_idle(picture: &mut Picture, idle: usize) -> bool {
-    picture.notes.extend((idle > MOST_IDLE).then(|| format!("{idle} initial conditions that no event takes are left out.")));
+    picture
+        .notes
+        .extend((idle > MOST_IDLE).then(|| format!("{idle} initial conditions that no event takes are left out.")));
     idle > MOST_IDLE
 }
 

@@ -17,7 +17,8 @@ pub(super) fn draw(source: &Source<'_>, request: Request) -> Picture {
         Some(centre) if total > source.limit || net.arc_count() > source.link_limit() => {
             let nodes = neighbourhood(net, centre, source.limit, source.link_limit());
             let (shown, centre) = (nodes.len(), source.subject.label(centre));
-            picture.cut = Some(format!("Cut: the {shown} of {total} nodes nearest to {centre}. Dashed ones have more arcs."));
+            picture.cut =
+                Some(format!("Cut: the {shown} of {total} nodes nearest to {centre}. Dashed ones have more arcs."));
             nodes
         }
         _ => net.nodes().collect(),

@@ -62,7 +62,8 @@ fn draw(source: &Source<'_>, states: &States) -> Picture {
     let mut picture = Picture { flow: Flow::Discovery, links: links(source, states), ..Picture::default() };
     let constant = constant_places(&states.markings);
     let in_view: Sparse = source.marking.marked().collect();
-    let current = states.markings.iter().position(|marking| *marking == in_view).filter(|_| !source.subject.trace.is_empty());
+    let current =
+        states.markings.iter().position(|marking| *marking == in_view).filter(|_| !source.subject.trace.is_empty());
     for (index, marking) in states.markings.iter().enumerate() {
         let varying: Sparse = marking.iter().copied().filter(|term| constant.binary_search(term).is_err()).collect();
         picture.add(Figure {

@@ -19,7 +19,12 @@ pub(super) struct Labels {
     pub(super) overlap: bool,
 }
 
-pub(super) fn place(skeleton: &Skeleton, outlines: &[Outline], routes: &[Vec<Point>], rooms: &[Option<Point>]) -> Labels {
+pub(super) fn place(
+    skeleton: &Skeleton,
+    outlines: &[Outline],
+    routes: &[Vec<Point>],
+    rooms: &[Option<Point>],
+) -> Labels {
     let mut page = Page::default();
     let curves: Vec<_> = routes.iter().map(|route| segments(route)).collect();
     outlines.iter().enumerate().for_each(|(index, outline)| page.add(Item::Figure(index, *outline), outline.rect));
@@ -43,7 +48,8 @@ pub(super) fn place(skeleton: &Skeleton, outlines: &[Outline], routes: &[Vec<Poi
 
 /// The spots round a figure, the best first.
 fn around(outline: &Outline, label: Size) -> impl Iterator<Item = Rect> {
-    const WAYS: [(f64, f64); 8] = [(0., 1.), (0., -1.), (1., 0.), (-1., 0.), (1., 1.), (1., -1.), (-1., 1.), (-1., -1.)];
+    const WAYS: [(f64, f64); 8] =
+        [(0., 1.), (0., -1.), (1., 0.), (-1., 0.), (1., 1.), (1., -1.), (-1., 1.), (-1., -1.)];
     let (centre, half, round) = (outline.rect.center(), outline.rect.size().to_vec2() / 2.0, outline.round);
     let spots = WAYS.into_iter().map(move |(x, y)| {
         let reach = if round && x != 0.0 && y != 0.0 { half * 0.72 } else { half };
@@ -51,7 +57,8 @@ fn around(outline: &Outline, label: Size) -> impl Iterator<Item = Rect> {
     });
     // Above or below, a wide label may also slide to one side.
     let slide = (label.width / 2.0 - half.x / 2.0).max(0.0);
-    let slid = WAYS[4..].iter().map(move |(x, y)| centre + Vec2::new(x * slide, y * (half.y + label.height / 2.0 + 2.0)));
+    let slid =
+        WAYS[4..].iter().map(move |(x, y)| centre + Vec2::new(x * slide, y * (half.y + label.height / 2.0 + 2.0)));
     spots.chain(slid).map(move |middle| Rect::from_center_size(middle, label))
 }
 

@@ -180,7 +180,8 @@ impl<'a> Frame<'a> {
     fn corners(&self, path: &[usize], outlines: &[Outline]) -> Vec<Point> {
         let (first, last) = (path[0], path[path.len() - 1]);
         let way = (self.centres[last].x - self.centres[first].x).signum();
-        let side = |slot: usize, sign: f64| self.centres[slot] + Vec2::new(sign * way * self.thickness[slot] / 2.0, 0.0);
+        let side =
+            |slot: usize, sign: f64| self.centres[slot] + Vec2::new(sign * way * self.thickness[slot] / 2.0, 0.0);
         let mut corners = vec![self.centres[first]];
         corners.extend(path[1..path.len() - 1].iter().flat_map(|&slot| [side(slot, -1.0), side(slot, 1.0)]));
         corners.push(self.centres[last]);

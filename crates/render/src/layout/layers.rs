@@ -27,7 +27,8 @@ pub(super) struct Layers {
 impl Layers {
     pub(super) fn of(skeleton: &Skeleton) -> Layers {
         let reversed = orient::reversed_edges(skeleton);
-        let ends = skeleton.edges.iter().zip(&reversed).map(|(e, &back)| if back { (e.to, e.from) } else { (e.from, e.to) });
+        let ends =
+            skeleton.edges.iter().zip(&reversed).map(|(e, &back)| if back { (e.to, e.from) } else { (e.from, e.to) });
         let ends: Vec<_> = ends.collect();
         // Labelled edges span two layers at least, and the label goes between.
         let spread = if skeleton.flow == Flow::Discovery { 2 } else { 1 };

@@ -99,7 +99,8 @@ impl Layout {
         let mut stretches = 0;
         loop {
             let outlines = skeleton.outlines(&drawing.centres);
-            let route = |(edge, bends): (&Edge, &Vec<Point>)| geometry::route(outlines[edge.from], bends, outlines[edge.to]);
+            let route =
+                |(edge, bends): (&Edge, &Vec<Point>)| geometry::route(outlines[edge.from], bends, outlines[edge.to]);
             let routes: Vec<_> = skeleton.edges.iter().zip(&drawing.bends).map(route).collect();
             let labels = labels::place(&skeleton, &outlines, &routes, &drawing.label_room);
             if !labels.overlap || stretches == MOST_STRETCHES {
@@ -152,7 +153,8 @@ impl Skeleton {
     }
 
     fn outlines(&self, centres: &[Point]) -> Vec<Outline> {
-        let outline = |(v, &centre): (&Vertex, _)| Outline { rect: Rect::from_center_size(centre, v.size), round: v.round };
+        let outline =
+            |(v, &centre): (&Vertex, _)| Outline { rect: Rect::from_center_size(centre, v.size), round: v.round };
         self.vertices.iter().zip(centres).map(outline).collect()
     }
 }

@@ -50,7 +50,8 @@ fn firing_order(skeleton: &Skeleton) -> Vec<usize> {
             (time[vertex], now) = (now, now + 1);
             for &next in &successors[vertex] {
                 missing[next] -= 1;
-                if missing[next] == 0 || skeleton.vertices[next].round { &mut ready } else { &mut waiting }.push_back(next);
+                if missing[next] == 0 || skeleton.vertices[next].round { &mut ready } else { &mut waiting }
+                    .push_back(next);
             }
         }
     }

@@ -90,7 +90,11 @@ fn detour(edge: &Edge, outlines: &[Outline]) -> Option<Point> {
     let offsets = (1..=8).flat_map(|step| [f64::from(step), -f64::from(step)]);
     let corners = offsets.map(|offset| from.midpoint(to) + aside * offset);
     let cost = |corner: Point| hits(from, corner, 8.0) + hits(corner, to, 8.0);
-    corners.map(|corner| (cost(corner), corner)).min_by_key(|best| best.0).filter(|best| best.0 < straight).map(|best| best.1)
+    corners
+        .map(|corner| (cost(corner), corner))
+        .min_by_key(|best| best.0)
+        .filter(|best| best.0 < straight)
+        .map(|best| best.1)
 }
 
 /// Bends the straight edges that join the same two figures away from each other.

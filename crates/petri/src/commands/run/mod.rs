@@ -99,7 +99,11 @@ pub(super) fn bounds(snapshot: &Snapshot, limits: &Limits) -> impl Fn(PlaceId) -
     let (net, initial) = (snapshot.net(), &snapshot.model().marking);
     let places: Vec<_> = net.places().filter(|&place| PlainNet::needs_bound(net, place)).collect();
     let goals: Vec<_> = places.iter().map(|&place| Goal::Bound(vec![place])).collect();
-    let answers = if goals.is_empty() { Vec::new() } else { behaviour::decide(net, initial, &goals, &limits.options(), &|_, _| ()) };
+    let answers = if goals.is_empty() {
+        Vec::new()
+    } else {
+        behaviour::decide(net, initial, &goals, &limits.options(), &|_, _| ())
+    };
     move |place| match answers[places.binary_search(&place).ok()?].value {
         Some(Value::Bound(bound)) => Some(bound),
         _ => None,

@@ -42,7 +42,8 @@ impl Outcome<'_> {
             _ => {}
         }
         let parikh = sum(self.parikh().into_iter().map(|(transition, n)| times(n as u64, self.name(transition))));
-        let none = if self.run.is_complete(&self.snapshot.model().marking) { "nothing: the run is complete" } else { "" };
+        let none =
+            if self.run.is_complete(&self.snapshot.model().marking) { "nothing: the run is complete" } else { "" };
         let rows = [
             ("Outset", vec![self.marking(self.run.outset())]),
             ("Parikh", vec![parikh]),
@@ -50,7 +51,8 @@ impl Outcome<'_> {
             ("Enabled", vec![enabled.join(", ") + none]),
             ("Conflicts", conflicts),
         ];
-        let lines = rows.into_iter().flat_map(|(head, lines)| [head].into_iter().chain(std::iter::repeat("")).zip(lines));
+        let lines =
+            rows.into_iter().flat_map(|(head, lines)| [head].into_iter().chain(std::iter::repeat("")).zip(lines));
         lines.map(|(head, line)| format!("{head:11}{line}")).collect()
     }
 
@@ -108,7 +110,9 @@ impl Outcome<'_> {
         [
             listed("Concurrent events", self.run.concurrent_events(MOST_LISTED), pair),
             listed("Cuts", self.run.cuts(MOST_LISTED), |cut| sum(cut.into_iter().map(condition))),
-            listed("Lines", self.run.lines(MOST_LISTED), |line| line.into_iter().map(node).collect::<Vec<_>>().join(" → ")),
+            listed("Lines", self.run.lines(MOST_LISTED), |line| {
+                line.into_iter().map(node).collect::<Vec<_>>().join(" → ")
+            }),
         ]
     }
 }

@@ -1,0 +1,94 @@
+//! The game's code lenses: its controls at the top, one on each enabled transition, and one on each finding with a trace.
+
+use petri_analysis::runs::maximal_step;
+use petri_net::TransitionId;
+use petri_syntax::TextRange;
+
+use super::{Command, LONGEST_HISTORY, Pair, Play};
+use crate::wording::{count, printable};
+
+/// A coloured transition has a lens for each of this many bindings, and one for the rest.
+const MOST_BINDINGS: usize = 6;
+const MOST_TRANSITIONS: usize = 2000;
+/// Each lens of a replay carries its trace. Together they carry no more firings than this.
+const MOST_REPLAYED: usize = LONGEST_HISTORY;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lens {
+    pub range: TextRange,
+    pub title: String,
+    pub command: Command,
+}
+
+pub(super) fn all(play: &Play<'_>) -> Vec<Lens> {
+    let at_top = |(title, command)| Lens { range: TextRange::default(), title, command };
+    let mut lenses: Vec<_> = controls(play).into_iter().map(at_top).collect();
+    let (source, enabled, (pairs, _)) = (play.snapshot.source(), play.enabled(), play.pairs());
+    for bindings in enabled.chunk_by(|&a, &b| source.symbol_of(a) == source.symbol_of(b)).take(MOST_TRANSITIONS) {
+        lenses.extend(firings(play, bindings, &pairs));
+    }
+    lenses.extend(replays(play));
+    lenses
+}
+
+/// While stepping, "back" and "next" come first, so that they stay under the pointer.
+fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
+    let (position, steps) = (play.position(), play.steps());
+    let mut controls = Vec::new();
+    let mut offer = |fits: bool, title: &str, command| controls.extend(fits.then(|| (title.to_owned(), command)));
+    offer(!steps.is_empty(), "◀ Back", Command::Back);
+    offer(position < steps.len(), "Next ▶", Command::Forward);
+    offer(position + 1 < steps.len(), "To the end", Command::GoTo(steps.len()));
+    offer(position == steps.len() && !play.pumps.is_empty(), "Repeat the pump", Command::Pump);
+    offer(!steps.is_empty(), "Reset", Command::Reset);
+    let together = maximal_step(play.snapshot.net(), play.marking()).len();
+    offer(together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
+    offer(*play.marking() != play.snapshot.model().marking, "Make this marking initial", Command::MakeInitial);
+    offer(!steps.is_empty(), &play.summary(), Command::State);
+    controls
+}
+
+/// The lenses of one transition of the text, from its enabled bindings.
+fn firings(play: &Play<'_>, bindings: &[TransitionId], pairs: &[Pair]) -> Vec<Lens> {
+    let source = play.snapshot.source();
+    let symbol = source.symbol(source.symbol_of(bindings[0]));
+    let lens = |title, name: &str| Lens { range: symbol.range, title, command: Command::Fire(vec![name.to_owned()]) };
+    let is_plain = play.id_of(bindings[0]) == symbol.name;
+    let shown = if bindings.len() > MOST_BINDINGS { MOST_BINDINGS - 1 } else { MOST_BINDINGS };
+    let binding = |&transition: &TransitionId| {
+        let name = play.id_of(transition);
+        let index = if is_plain { "Fire" } else { name.strip_prefix(&symbol.name).unwrap_or(name) };
+        let company = if bindings.len() == 1 { company(play, transition, pairs) } else { String::new() };
+        lens(format!("▶ {}{company}", printable(index)), name)
+    };
+    let rest = (bindings.len() > shown).then(|| lens(format!("{} more…", bindings.len() - shown), &symbol.name));
+    bindings.iter().take(shown).map(binding).chain(rest).collect()
+}
+
+/// How a transition stands to the other enabled ones.
+fn company(play: &Play<'_>, transition: TransitionId, pairs: &[Pair]) -> String {
+    let part = |words: &str, in_conflict: bool| {
+        let own = pairs
+            .iter()
+            .filter(|pair| pair.conflict.is_some() == in_conflict && pair.transitions.contains(&transition));
+        let others: Vec<_> = own.flat_map(|pair| pair.transitions).filter(|&other| other != transition).collect();
+        (!others.is_empty()).then(|| format!(" · {words} {}", play.step_name(&others)))
+    };
+    [part("in conflict with", true), part("concurrent with", false)].into_iter().flatten().collect()
+}
+
+fn replays(play: &Play<'_>) -> Vec<Lens> {
+    let (mut lenses, mut carried) = (Vec::new(), 0);
+    for finding in play.snapshot.findings() {
+        let Some(witness) = &finding.witness else { continue };
+        let length = witness.trace.len() + witness.pumps.iter().map(|pump| pump.cycle.len()).sum::<usize>();
+        if length > 0 && carried + length <= MOST_REPLAYED {
+            let what = if witness.pumps.is_empty() { count(length, "step") } else { "a pump".to_owned() };
+            let (title, command) =
+                (format!("Replay {} ({what})", finding.code), Command::replay(play.snapshot, witness));
+            lenses.push(Lens { range: finding.range, title, command });
+            carried += length;
+        }
+    }
+    lenses
+}

@@ -1,0 +1,214 @@
+//! The game on one version of a net.
+
+use std::cell::OnceCell;
+
+use petri_analysis::behaviour::Pump;
+use petri_analysis::coverability::unroll;
+use petri_analysis::runs::{Step, maximal_step};
+use petri_net::{FireError, MAX_TOKENS, Marking, Node, TransitionId};
+use petri_syntax::SymbolKind;
+use rustc_hash::FxHashMap;
+
+use super::{GameError, LONGEST_HISTORY, Played};
+use crate::Snapshot;
+use crate::wording::{list, quoted};
+
+/// A history that can fire, and a position in it.
+pub struct Play<'a> {
+    pub(super) snapshot: &'a Snapshot,
+    steps: Vec<Vec<TransitionId>>,
+    position: usize,
+    marking: Marking,
+    /// The chain of pumps that the steps follow, if any, and the rounds of its last cycle in them.
+    pub(super) pumps: Vec<Pump>,
+    pub(super) rounds: usize,
+    names: OnceCell<FxHashMap<&'a str, TransitionId>>,
+}
+
+impl<'a> Play<'a> {
+    /// At the initial marking, with no history.
+    pub fn new(snapshot: &'a Snapshot) -> Self {
+        let marking = snapshot.model().marking.clone();
+        Play { snapshot, steps: Vec::new(), position: 0, marking, pumps: Vec::new(), rounds: 0, names: OnceCell::new() }
+    }
+
+    pub fn marking(&self) -> &Marking {
+        &self.marking
+    }
+
+    /// The whole history, with the steps after the position.
+    pub fn steps(&self) -> &[Vec<TransitionId>] {
+        &self.steps
+    }
+
+    /// The number of steps that lead to the marking.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The firing sequence that leads to the marking.
+    pub fn trace(&self) -> Vec<TransitionId> {
+        self.steps[..self.position].concat()
+    }
+
+    /// Fires transitions as one step. Unless that is the next step of the history, the rest of the history is dropped.
+    pub fn fire(&mut self, names: &[impl AsRef<str>]) -> Result<(), GameError> {
+        let transitions = names.iter().map(|name| self.find(name.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        self.fire_step(transitions)
+    }
+
+    pub fn fire_maximal(&mut self) -> Result<(), GameError> {
+        match maximal_step(self.snapshot.net(), &self.marking) {
+            step if step.is_empty() => Err(GameError::Blocked("no transition is enabled".into())),
+            step => self.fire_step(step),
+        }
+    }
+
+    /// A transition by its name or display name. A coloured one without an index means its only enabled binding.
+    pub fn find(&self, name: &str) -> Result<TransitionId, GameError> {
+        let unspaced = || self.by_name(&name.replace(' ', "")).filter(|_| name.ends_with(']'));
+        if let Some(transition) = self.by_name(name).or_else(unspaced) {
+            return Ok(transition);
+        }
+        let symbols = &self.snapshot.source().symbols;
+        let coloured = symbols.iter().find(|symbol| symbol.kind == SymbolKind::Transition && symbol.name == name);
+        let bindings = coloured.ok_or_else(|| self.unknown(name))?.instances.clone().map(TransitionId);
+        match bindings.filter(|&t| self.snapshot.net().is_enabled(&self.marking, t)).collect::<Vec<_>>()[..] {
+            [] => Err(GameError::Blocked(format!("no binding of {} is enabled", quoted(name)))),
+            [only] => Ok(only),
+            ref several => Err(GameError::Choose(several.iter().map(|&t| self.id_of(t).to_owned()).collect())),
+        }
+    }
+
+    /// At the start of a trace, or of a chain of pumps with one round of its last cycle.
+    pub(super) fn replay(snapshot: &'a Snapshot, parts: &[Vec<String>]) -> Result<Self, GameError> {
+        let mut play = Play::new(snapshot);
+        let find = |name: &String| play.by_name(name).ok_or_else(|| play.unknown(name));
+        let parts = parts.iter().map(|part| part.iter().map(find).collect()).collect::<Result<Vec<Vec<_>>, _>>()?;
+        play.set_chain(&parts, 1);
+        let mut play = if play.pumps.is_empty() { play.with_trace(&parts.concat())? } else { play.with_rounds(1)? };
+        play.go_to(0);
+        Ok(play)
+    }
+
+    pub(super) fn pump(&mut self) -> Result<(), GameError> {
+        if self.pumps.is_empty() {
+            return Err(GameError::refused(
+                "there is no pump to repeat: replay the finding of an unbounded place first",
+            ));
+        }
+        *self = self.with_rounds(self.rounds + usize::from(self.position == self.steps.len()))?;
+        Ok(())
+    }
+
+    pub(super) fn go_to(&mut self, position: usize) {
+        if position < self.position {
+            (self.position, self.marking) = (0, self.snapshot.model().marking.clone());
+        }
+        let position = position.min(self.steps.len());
+        for &transition in self.steps[self.position..position].iter().flatten() {
+            let fired = self.snapshot.net().fire(&mut self.marking, transition);
+            debug_assert!(fired.is_ok(), "a history can fire");
+        }
+        self.position = position;
+    }
+
+    /// Appends what can still fire of an older history.
+    pub(super) fn salvage(&mut self, steps: &[Vec<Played>]) {
+        for step in steps {
+            let mut kept: Vec<_> = step.iter().filter_map(|played| played.find(self)).collect();
+            kept.retain(|&transition| self.snapshot.net().fire(&mut self.marking, transition).is_ok());
+            self.steps.extend((!kept.is_empty()).then_some(kept));
+        }
+        self.position = self.steps.len();
+    }
+
+    pub(super) fn set_chain(&mut self, parts: &[Vec<TransitionId>], rounds: usize) {
+        let pumps = parts.chunks_exact(2).map(|pair| Pump { approach: pair[0].clone(), cycle: pair[1].clone() });
+        let is_chain = parts.len().is_multiple_of(2) && parts.last().is_some_and(|cycle| !cycle.is_empty());
+        (self.pumps, self.rounds) = if is_chain { (pumps.collect(), rounds) } else { (Vec::new(), 0) };
+    }
+
+    pub(super) fn by_name(&self, name: &str) -> Option<TransitionId> {
+        let snapshot = self.snapshot;
+        // A name wins over another transition's display name, because it is entered later.
+        let displayed = || snapshot.net().transitions().map(|t| (snapshot.name(t), t));
+        let named = || snapshot.net().transitions().map(|t| (snapshot.model().names.of(t), t));
+        self.names.get_or_init(|| displayed().chain(named()).collect()).get(name).copied()
+    }
+
+    pub(super) fn id_of(&self, node: impl Into<Node>) -> &'a str {
+        self.snapshot.model().names.of(node)
+    }
+
+    /// Earlier pumps of a chain need more rounds to feed one more of the last, so the whole history is made anew.
+    fn with_rounds(&self, rounds: usize) -> Result<Self, GameError> {
+        let trace = unroll(self.snapshot.net(), &self.pumps, rounds).ok_or_else(too_long)?;
+        Ok(Play { pumps: self.pumps.clone(), rounds, ..self.with_trace(&trace)? })
+    }
+
+    fn with_trace(&self, trace: &[TransitionId]) -> Result<Self, GameError> {
+        let mut play = Play::new(self.snapshot);
+        for (index, &transition) in trace.iter().enumerate() {
+            play.fire_step(vec![transition]).map_err(|error| match error {
+                GameError::Blocked(reason) => GameError::Blocked(format!("at step {}, {reason}", index + 1)),
+                other => other,
+            })?;
+        }
+        Ok(play)
+    }
+
+    fn fire_step(&mut self, transitions: Vec<TransitionId>) -> Result<(), GameError> {
+        if self.position >= LONGEST_HISTORY {
+            return Err(too_long());
+        }
+        self.check_step(&transitions)?;
+        let net = self.snapshot.net();
+        let fired = match transitions[..] {
+            [only] => net.fire(&mut self.marking, only),
+            _ => net.replay(&self.marking, &transitions).map(|end| self.marking = end).map_err(|error| error.cause),
+        };
+        if let Err(FireError::Overflow(place)) = fired {
+            let place = quoted(self.snapshot.name(place));
+            return Err(GameError::Blocked(format!("{place} would hold more than {MAX_TOKENS} tokens")));
+        }
+        if self.steps.get(self.position) != Some(&transitions) {
+            self.steps.truncate(self.position);
+            self.steps.push(transitions);
+            self.pumps.clear();
+        }
+        self.position += 1;
+        Ok(())
+    }
+
+    fn check_step(&self, transitions: &[TransitionId]) -> Result<(), GameError> {
+        let (snapshot, net) = (self.snapshot, self.snapshot.net());
+        let mut step = Step::new(net, &self.marking);
+        for &transition in transitions {
+            if !net.is_enabled(&self.marking, transition) {
+                return Err(GameError::not_enabled(snapshot, &self.marking, transition));
+            }
+            if let Err(place) = step.add(transition) {
+                let rivals = step.transitions().iter().filter(|&&t| net.arcs_of(t).any(|arc| arc.place == place));
+                let rivals = list(rivals.map(|&rival| quoted(snapshot.name(rival))), 4);
+                let (late, place) = (quoted(snapshot.name(transition)), quoted(snapshot.name(place)));
+                return Err(GameError::Blocked(format!("{late} is in conflict with {rivals} over {place}")));
+            }
+        }
+        Ok(())
+    }
+
+    fn unknown(&self, name: &str) -> GameError {
+        let names = self.snapshot.net().transitions().map(|transition| self.snapshot.name(transition));
+        let near = names.filter(|other| name.len() < 100 && other.len().abs_diff(name.len()) <= 2);
+        let nearest =
+            near.map(|other| (strsim::osa_distance(name, other), other)).min_by_key(|&(distance, _)| distance);
+        let hint = nearest.filter(|&(distance, _)| distance <= 2.min(name.len() / 3));
+        let hint = hint.map_or(String::new(), |(_, other)| format!("; did you mean {}?", quoted(other)));
+        GameError::refused(format!("there is no transition {}{hint}", quoted(name)))
+    }
+}
+
+fn too_long() -> GameError {
+    GameError::refused(format!("a game has at most {LONGEST_HISTORY} steps"))
+}
