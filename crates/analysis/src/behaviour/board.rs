@@ -10,6 +10,7 @@ use super::evidence::Presenter;
 use super::query::Query;
 use super::run::Run;
 use super::{Answer, Method, Options, Value, Verdict};
+use crate::Budget;
 
 /// How a query was settled. The verdict of `answer` says whether there is a witness.
 #[derive(Clone)]
@@ -45,7 +46,6 @@ struct State {
     missing: Vec<Option<usize>>,
     /// For each claim, the evidence of the clauses that hold.
     support: Vec<Option<Outcome>>,
-    excluded: Vec<bool>,
 }
 
 pub(super) struct Board<'a> {
@@ -58,6 +58,8 @@ pub(super) struct Board<'a> {
     uses: Table<(u32, u32)>,
     open: Vec<AtomicBool>,
     open_count: AtomicUsize,
+    /// For each query, the size of the smallest net that a task has it on.
+    smallest_nets: Vec<AtomicUsize>,
     state: Mutex<State>,
     presenter: Presenter<'a>,
     report: &'a (dyn Fn(usize, Answer) + Sync),
@@ -81,7 +83,6 @@ impl<'a> Board<'a> {
             spans: vec![Span { reached: 0, limit: u128::MAX, proof: None }; queries.len()],
             missing: claims.iter().map(|claim| Some(deciding(claim))).collect(),
             support: vec![None; claims.len()],
-            excluded: vec![false; queries.len()],
         };
         for (index, claim) in claims.iter().enumerate().filter(|(_, claim)| claim.clauses.is_empty()) {
             report(index, Answer::new((!claim.negated).into(), Method::Structure));
@@ -92,6 +93,7 @@ impl<'a> Board<'a> {
             options,
             open: state.users.iter().map(|&users| AtomicBool::new(users > 0)).collect(),
             open_count: AtomicUsize::new(state.users.iter().filter(|&&users| users > 0).count()),
+            smallest_nets: queries.iter().map(|_| AtomicUsize::new(usize::MAX)).collect(),
             queries,
             claims,
             uses,
@@ -119,10 +121,21 @@ impl<'a> Board<'a> {
         self.queries.iter().enumerate().filter(|&(id, _)| self.is_open(id))
     }
 
-    /// The queries that were proved to have no witness.
-    pub(super) fn excluded(&self) -> Vec<&Query> {
-        let state = self.state();
-        self.queries.iter().zip(&state.excluded).filter(|(_, excluded)| **excluded).map(|(query, _)| query).collect()
+    pub(super) fn is_over(&self) -> bool {
+        self.open_count() == 0 || self.options.cancelled.load(Relaxed)
+    }
+
+    /// Runs with a budget that also ends when the search does.
+    pub(super) fn within<T>(&self, work: u64, run: impl FnOnce(&Budget) -> T) -> T {
+        run(&Budget::work(work).until(self.options.deadline).watching(&|| self.is_over()))
+    }
+
+    pub(super) fn offer_net(&self, query: usize, size: usize) {
+        self.smallest_nets[query].fetch_min(size, Relaxed);
+    }
+
+    pub(super) fn smallest_net(&self, query: usize) -> usize {
+        self.smallest_nets[query].load(Relaxed)
     }
 
     /// The most tokens seen, and the least upper bound proved.
@@ -163,7 +176,6 @@ impl<'a> Board<'a> {
         if !self.close(query) {
             return;
         }
-        state.excluded[query] = !outcome.is_witnessed();
         let mut decided = Vec::new();
         for &(index, at) in &self.uses[query] {
             let (index, claim) = (index as usize, &self.claims[index as usize]);

@@ -64,7 +64,7 @@ impl<'a> Queries<'a> {
         Clause { query, wants_witness: false, decides: true, place: None, transition: None, fault: None }
     }
 
-    fn some(&mut self, query: Query) -> Clause {
+    pub(super) fn some(&mut self, query: Query) -> Clause {
         Clause { wants_witness: true, ..self.none(query) }
     }
 
@@ -102,7 +102,9 @@ impl<'a> Queries<'a> {
     }
 
     pub(super) fn home(&mut self, target: Condition) -> Vec<Clause> {
-        let stuck = Condition::all([Condition::Deadlock, target.negated(self.net)]);
+        let when_dead =
+            target.map_leaves(&mut |leaf| if *leaf == Condition::Deadlock { Condition::TRUE } else { leaf.clone() });
+        let stuck = Condition::all([Condition::Deadlock, when_dead.negated(self.net)]);
         vec![self.none(Query::Reach(stuck)).as_shortcut(), self.none(Query::Home(target))]
     }
 

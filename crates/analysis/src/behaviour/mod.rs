@@ -11,16 +11,22 @@ mod engines;
 mod evidence;
 mod explicit;
 mod goal;
+mod limits;
+mod plan;
 mod portfolio;
 mod pumps;
 pub(crate) mod query;
 mod realisable;
 mod recheck;
+mod reduce;
 mod run;
 mod schedule;
 mod shorten;
 mod soundness;
+mod state_equation;
 mod task;
+#[cfg(test)]
+mod tests;
 
 pub use answer::{Answer, Method, Proof, Pump, StateCount, Unsoundness, Value, Verdict};
 pub use goal::{Goal, Options, Traces};

@@ -1,11 +1,12 @@
 //! Soundness of workflow nets, as clauses for the engines.
 
-use petri_net::{ArcKind, Marking, Net, PlaceId};
+use petri_net::{ArcKind, Guard, Marking, Net, PlaceId};
 
 use super::claim::{Claim, Clause, Queries};
 use super::condition::Condition;
 use super::query::Query;
 use super::{Answer, Unsoundness};
+use crate::{Budget, structure};
 
 pub(super) struct Workflow {
     /// One token on the source.
@@ -20,10 +21,22 @@ fn is_sink(net: &Net, place: PlaceId) -> bool {
 impl Workflow {
     /// `None` without exactly one source, or without a sink.
     pub(super) fn of(net: &Net) -> Option<Workflow> {
-        let is_source = |place| net.producers(place).is_empty() && net.transitions_of(place, ArcKind::Read).is_empty();
-        let start: Marking = net.places().map(|place| is_source(place).into()).collect();
-        let sinks: Vec<_> = net.places().filter(|&place| is_sink(net, place)).collect();
-        (start.total() == 1 && !sinks.is_empty()).then_some(Workflow { start, sinks })
+        let shape = structure::workflow_shape(net);
+        let source = shape.source()?;
+        Some(Workflow { start: net.places().map(|place| (place == source).into()).collect(), sinks: shape.sinks })
+    }
+
+    /// Van der Aalst: a workflow net is sound if and only if its short-circuited net is live and bounded, which the
+    /// rank theorem decides for free choice. Only a yes is taken from here, since a no needs its trace.
+    pub(super) fn is_sound_by_rank(&self, net: &Net, budget: &Budget) -> bool {
+        let (&[sink], Some((source, _))) = (&self.sinks[..], self.start.marked().next()) else { return false };
+        let mut builder = net.to_builder();
+        let back = builder.add_transition();
+        builder.add_arc(ArcKind::Input, sink, back, 1);
+        builder.add_arc(ArcKind::Output, source, back, 1);
+        let conclusion =
+            builder.build().ok().and_then(|circuit| structure::rank_theorem(&circuit, &self.start, budget));
+        conclusion.is_some_and(|conclusion| conclusion.holds)
     }
 
     pub(super) fn claim(&self, net: &Net, queries: &mut Queries) -> Claim {
@@ -38,6 +51,10 @@ impl Workflow {
             end = Condition::all([end, ended]);
         } else {
             add(queries.safe(), Unsoundness::Unsafe);
+        }
+        if net.transitions().all(|transition| net.guards(transition).iter().any(Guard::needs_tokens)) {
+            // Every end is dead then, and saying so lets stubborn sets find it without watching the places.
+            end = Condition::all([end, Condition::Deadlock]);
         }
         add(queries.home(end), Unsoundness::CannotComplete);
         add(queries.quasi_live(), Unsoundness::DeadTransition);

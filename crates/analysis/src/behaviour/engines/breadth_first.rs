@@ -112,7 +112,6 @@ impl BreadthFirst<'_> {
                     let count = StateCount { markings: self.frontier.len().into(), edges: self.edge_count.into() };
                     task.counted(id, count, Method::Search);
                 }
-                Query::Reach(_) if self.frontier.cursor.monitor.is_forgotten(id) => {}
                 Query::Reach(_) | Query::Bounded(_) | Query::Finite => task.excluded(id, Method::Search, Vec::new()),
                 _ => {}
             }

@@ -1,7 +1,16 @@
 //! The engines of the portfolio. Each file says which queries its engine settles, and why it may.
 
+mod avoiding;
+mod best_first;
 mod breadth_first;
 mod coverability;
+mod depth_first;
+mod hints;
+mod invariants;
+mod probe;
+mod state_equation;
+mod theorems;
+mod walk;
 
 use super::task::Task;
 use crate::Budget;
@@ -32,6 +41,17 @@ pub(super) struct Entry {
     pub(super) share: u32,
 }
 
-/// In the order of their first slices.
-pub(super) const ENGINES: &[Entry] =
-    &[Entry { start: breadth_first::start, share: 4 }, Entry { start: coverability::start, share: 2 }];
+/// In the order of their first slices: a proof that a user can check comes before a search that only says "none found".
+pub(super) const ENGINES: &[Entry] = &[
+    Entry { start: hints::start, share: 1 },
+    Entry { start: walk::start, share: 4 },
+    Entry { start: invariants::start, share: 4 },
+    Entry { start: state_equation::start, share: 5 },
+    Entry { start: theorems::start, share: 1 },
+    Entry { start: breadth_first::start, share: 1 },
+    Entry { start: avoiding::start, share: 8 },
+    Entry { start: coverability::start, share: 1 },
+    Entry { start: depth_first::start, share: 3 },
+    Entry { start: best_first::start, share: 3 },
+    Entry { start: probe::start, share: 3 },
+];

@@ -3,6 +3,8 @@
 use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, PlaceId, Table, Tokens, TransitionId};
 
 use super::Monitor;
+use crate::Budget;
+use crate::behaviour::run::Run;
 
 /// The guards that change their mind when a place passes one threshold.
 #[derive(Clone, Copy, Default)]
@@ -168,6 +170,20 @@ impl<'a> Cursor<'a> {
     pub(crate) fn hits(&mut self, visit: impl FnMut(usize)) {
         self.monitor.hits(self.enabled.is_empty(), visit);
     }
+}
+
+/// Fires whatever is enabled until nothing is, or a million steps have passed.
+pub(crate) fn fire_until_dead(net: &Net, marking: &mut Marking, run: &mut Run, budget: &Budget) {
+    let mut cursor = Cursor::new(net, marking, Monitor::new(marking, std::iter::empty()));
+    for _ in 0..1_000_000 {
+        let Some(&transition) = cursor.enabled().last() else { break };
+        let times = cursor.degree(transition, MAX_TOKENS);
+        if !cursor.fire(transition, times) || budget.spend(cursor.take_work()).is_err() {
+            break;
+        }
+        run.push(&[transition], times);
+    }
+    *marking = cursor.marking;
 }
 
 #[cfg(test)]

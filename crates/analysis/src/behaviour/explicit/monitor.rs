@@ -206,8 +206,13 @@ impl Monitor {
         }
     }
 
-    pub(crate) fn is_forgotten(&self, query: usize) -> bool {
-        self.roots.binary_search(&query).is_ok_and(|root| !self.flags[root].1)
+    /// Takes over the records of an earlier monitor.
+    pub(super) fn set_records(&mut self, records: &[(usize, u128)]) {
+        for sum in self.sums.iter_mut().filter(|sum| sum.record < i128::MAX) {
+            if let Ok(at) = records.binary_search_by_key(&sum.query, |&(query, _)| query) {
+                sum.record = sum.record.max(records[at].1 as i128);
+            }
+        }
     }
 
     /// Each query that asks for a maximum, with the highest value reported.

@@ -1,0 +1,29 @@
+//! The reduction rules, one to a file.
+
+mod dead_transitions;
+mod fusion;
+mod idle_places;
+mod irrelevant_transitions;
+mod parallel_places;
+mod parallel_transitions;
+mod post_agglomeration;
+mod pre_agglomeration;
+
+use super::graph::Graph;
+use crate::{Budget, Exhausted};
+
+/// One pass over the net. It leaves a valid net wherever the budget ends.
+type Rule = fn(&mut Graph, &Budget) -> Result<(), Exhausted>;
+
+pub(super) const TIERS: &[&[Rule]] = &[
+    &[
+        dead_transitions::apply,
+        irrelevant_transitions::apply,
+        idle_places::apply,
+        post_agglomeration::shrinking,
+        pre_agglomeration::shrinking,
+        parallel_transitions::apply,
+        parallel_places::apply,
+    ],
+    &[post_agglomeration::multiplying, pre_agglomeration::multiplying],
+];

@@ -1,0 +1,122 @@
+//! Reads the contest's property files.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::Path;
+
+use petri_analysis::behaviour::Goal;
+use petri_net::{Comparison, Formula, PlaceId, Question, Relation, TransitionId};
+use petri_syntax::xml::{Document, Element};
+use petri_syntax::{ErrorKind, Parsed, SymbolKind, SyntaxError, TextRange};
+
+use crate::input::{self, Text};
+
+const DEEPEST: usize = 200;
+
+/// The id and the goal of each property.
+pub(super) fn read(path: &Path, parsed: &Parsed) -> anyhow::Result<(Vec<String>, Vec<Goal>)> {
+    let file = Text::read(path)?;
+    let document = Document::parse(&file.text);
+    let Some(root) = document.root().filter(|_| document.errors.is_empty()) else {
+        return Err(input::errors(&file.name, &file.text, &document.errors));
+    };
+    let symbols =
+        parsed.source.symbols.iter().map(|symbol| ((symbol.kind, symbol.name.as_str()), symbol.instances.clone()));
+    let reader = Reader { nodes: symbols.collect() };
+    let properties =
+        root.children().filter(|child| child.name() == "property").map(|property| reader.property(property));
+    properties.collect::<Result<_>>().map_err(|error| input::errors(&file.name, &file.text, &[error]))
+}
+
+type Result<T> = std::result::Result<T, SyntaxError>;
+
+fn error(range: TextRange, message: String) -> SyntaxError {
+    SyntaxError { kind: ErrorKind::Syntax, range, message }
+}
+
+fn unexpected(element: Element, expected: &str) -> SyntaxError {
+    error(element.name_range(), format!("expected {expected}, found `{}`", element.name()))
+}
+
+fn operands<const N: usize>(element: Element) -> Result<[Element; N]> {
+    let wrong = |found: Vec<_>| {
+        error(
+            element.name_range(),
+            format!("`{}` takes {N} of its own elements, and has {}", element.name(), found.len()),
+        )
+    };
+    element.children().collect::<Vec<_>>().try_into().map_err(wrong)
+}
+
+struct Reader<'a> {
+    nodes: HashMap<(SymbolKind, &'a str), Range<u32>>,
+}
+
+impl Reader<'_> {
+    fn property(&self, property: Element) -> Result<(String, Goal)> {
+        let part = |name| {
+            property.child(name).ok_or_else(|| error(property.name_range(), format!("this property has no `{name}`")))
+        };
+        let [top] = operands(part("formula")?)?;
+        let under = |operator: &str| match operands(top)? {
+            [inner] if inner.name() == operator => self.formula(operands::<1>(inner)?[0], 0),
+            [other] => Err(unexpected(other, &format!("`{operator}`"))),
+        };
+        let goal = match top.name() {
+            "place-bound" => Goal::Bound(self.nodes(top, SymbolKind::Place, PlaceId)?),
+            "exists-path" => Goal::Ask(Question::Reachable { goal: under("finally")?, avoiding: None }),
+            "all-paths" => Goal::Ask(Question::Always(under("globally")?)),
+            _ => return Err(unexpected(top, "`exists-path`, `all-paths` or `place-bound`")),
+        };
+        Ok((part("id")?.text().text.into_owned(), goal))
+    }
+
+    fn formula(&self, element: Element, depth: usize) -> Result<Formula> {
+        if depth > DEEPEST {
+            return Err(error(element.name_range(), format!("a formula may be nested {DEEPEST} deep at most")));
+        }
+        let parts = || element.children().map(|child| self.formula(child, depth + 1)).collect::<Result<_>>();
+        Ok(match element.name() {
+            "conjunction" => Formula::And(parts()?),
+            "disjunction" => Formula::Or(parts()?),
+            "negation" => self.formula(operands::<1>(element)?[0], depth + 1)?.negated(),
+            "is-fireable" => Formula::Enabled(self.nodes(element, SymbolKind::Transition, TransitionId)?),
+            "deadlock" => Formula::Deadlock,
+            "true" => Formula::And(Vec::new()),
+            "false" => Formula::Or(Vec::new()),
+            "integer-le" => {
+                let [left, right] = operands(element)?;
+                let ((less, low), (more, high)) = (self.number(left)?, self.number(right)?);
+                let terms = less.into_iter().map(|place| (place, 1)).chain(more.into_iter().map(|place| (place, -1)));
+                Formula::Compare(Comparison {
+                    terms: terms.collect(),
+                    relation: Relation::LessOrEqual,
+                    constant: high - low,
+                })
+            }
+            _ => return Err(unexpected(element, "a condition on a marking")),
+        })
+    }
+
+    /// Some places, and a constant that is not negative.
+    fn number(&self, element: Element) -> Result<(Vec<PlaceId>, i64)> {
+        match element.name() {
+            "tokens-count" => Ok((self.nodes(element, SymbolKind::Place, PlaceId)?, 0)),
+            "integer-constant" => match element.text().text.parse() {
+                Ok(constant @ 0..) => Ok((Vec::new(), constant)),
+                _ => Err(error(element.text().range, format!("expected a number from 0 to {}", i64::MAX))),
+            },
+            _ => Err(unexpected(element, "`tokens-count` or `integer-constant`")),
+        }
+    }
+
+    fn nodes<T>(&self, list: Element, kind: SymbolKind, node: fn(u32) -> T) -> Result<Vec<T>> {
+        let mut nodes = Vec::new();
+        for name in list.children().map(Element::text) {
+            let noun = if kind == SymbolKind::Place { "place" } else { "transition" };
+            let unknown = || error(name.range, format!("the net has no {noun} `{}`", name.text));
+            nodes.extend(self.nodes.get(&(kind, &name.text)).ok_or_else(unknown)?.clone().map(node));
+        }
+        Ok(nodes)
+    }
+}
