@@ -66,7 +66,9 @@ fn an_edit_keeps_what_can_still_fire() {
 
 #[test]
 fn a_finding_is_replayed_and_its_pump_repeated() {
-    let snapshot = Editor::open("pl idle (1)\ntr start idle -> busy\ntr work busy -> busy backlog\n").snapshot();
+    let snapshot =
+        Editor::open("# search.time = 0\npl idle (1)\ntr start idle -> busy\ntr work busy -> busy backlog\n")
+            .snapshot();
     let replay = Game::default().lenses(&snapshot).into_iter().find(|lens| lens.title.contains("unbounded-place"));
     let mut game = played(&snapshot, [replay.unwrap().command]);
     assert_eq!(game.state(&snapshot).summary, "Initial marking, step 0 of 2");

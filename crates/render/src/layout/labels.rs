@@ -8,7 +8,7 @@ use super::{Outline, Skeleton, Vertex};
 
 const COVERING: f64 = 1000.0;
 const CROSSING: f64 = 10.0;
-/// A label close to another figure could be read as that one's.
+/// A label close to another figure or label could be read as that one's.
 const CROWDING: f64 = 6.0;
 const CELL: f64 = 128.0;
 
@@ -131,7 +131,10 @@ impl Page {
                     crowds |= outline.rect.overlaps(wide);
                 }
                 Item::Link(link, line) if crosses(line, spot) => crossed.push(link),
-                Item::Label(label) => covers |= label.overlaps(spot.inflate(3.0, 0.0)),
+                Item::Label(label) => {
+                    covers |= label.overlaps(spot.inflate(3.0, 0.0));
+                    crowds |= label.overlaps(wide);
+                }
                 _ => {}
             }
         }

@@ -102,6 +102,7 @@ impl<'a> Frame<'a> {
         let (mut ranks, mut used, mut first_rank, mut next_rank) = (self.layers.rank.clone(), 0.0, 0, 0);
         for component in &self.layers.components {
             spacing.settle(component, &mut across);
+            spacing.align(component, &mut across);
             let slots = || component.iter().flatten().copied();
             let low = slots().map(|slot| across[slot] - breadth[slot] / 2.0).fold(f64::MAX, f64::min);
             let high = slots().map(|slot| across[slot] + breadth[slot] / 2.0).fold(f64::MIN, f64::max);
@@ -142,6 +143,12 @@ impl<'a> Frame<'a> {
         for (from, to) in self.steps() {
             let rank = ranks[from].min(ranks[to]);
             gap[rank] = gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.2).min(6.0 * LAYER_GAP));
+        }
+        for (edge, path) in self.skeleton.edges.iter().zip(&self.layers.paths) {
+            if path.len() == 2 && edge.label != Size::ZERO {
+                let rank = ranks[edge.from].min(ranks[edge.to]);
+                gap[rank] = gap[rank].max(LAYER_GAP + self.turn(edge.label).width + 8.0);
+            }
         }
         let mut start = vec![0.0; count + 1];
         (0..count).for_each(|rank| start[rank + 1] = start[rank] + thickness[rank] + gap[rank]);

@@ -13,6 +13,13 @@ const MOST_SLOTS: usize = 5000;
 /// Past this many slots, the slower half of crossing reduction is left out.
 const MOST_SLOTS_TO_TRANSPOSE: usize = 1500;
 
+/// Crossing reduction is tried from several starts, with this many slots in all.
+const SLOTS_TO_TRY: usize = 3000;
+const MOST_TRIES: usize = 24;
+
+/// For each connected component, its vertices with their layer and their position across the layers.
+type Arrangement = Vec<Vec<(usize, usize, f64)>>;
+
 /// The first slots are the vertices. The others are the bends of edges.
 pub(super) struct Layers {
     pub(super) rank: Vec<usize>,
@@ -32,17 +39,14 @@ impl Layers {
         let ends: Vec<_> = ends.collect();
         // Labelled edges span two layers at least, and the label goes between.
         let spread = if skeleton.flow == Flow::Discovery { 2 } else { 1 };
-        let mut rank = vec![0; skeleton.vertices.len()];
-        for (vertex, layer, _) in arrange(rank.len(), &ends, false).into_iter().flatten() {
-            rank[vertex] = layer * spread;
-        }
+        let mut rank: Vec<_> = ranks(skeleton, &ends).into_iter().map(|layer| layer * spread).collect();
         let longest = longest_routed(ends.iter().map(|&(from, to)| rank[to] - rank[from]).collect()).max(spread);
         let mut paths: Vec<_> = ends.iter().map(|&(from, to)| add_slots(&mut rank, from, to, longest)).collect();
         let steps = paths.iter().flat_map(|path| path.windows(2)).map(|pair| (pair[0], pair[1]));
         let steps: Vec<_> = steps.filter(|&(from, to)| rank[to] == rank[from] + 1).collect();
         let mut across = vec![0.0; rank.len()];
         let mut components = Vec::new();
-        for mut slots in arrange(rank.len(), &steps, rank.len() <= MOST_SLOTS_TO_TRANSPOSE) {
+        for mut slots in best_arrangement(rank.len(), &steps) {
             slots.iter().for_each(|&(slot, layer, position)| (rank[slot], across[slot]) = (layer, position));
             slots.sort_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)).then(a.0.cmp(&b.0)));
             let layers = slots.chunk_by(|a, b| a.1 == b.1);
@@ -51,6 +55,20 @@ impl Layers {
         paths.iter_mut().zip(reversed).filter(|(_, back)| *back).for_each(|(path, _)| path.reverse());
         Layers { rank, across, components, paths }
     }
+}
+
+/// A vertex in front of all roots draws them into the first layer, where that makes no other edge longer.
+fn ranks(skeleton: &Skeleton, ends: &[(usize, usize)]) -> Vec<usize> {
+    let count = skeleton.vertices.len();
+    let roots = (0..count).filter(|&vertex| skeleton.vertices[vertex].root).map(|root| (count, root));
+    let mut rank = vec![0; count + 1];
+    for (vertex, layer, _) in
+        arrange(count + 1, &simple(ends.iter().copied().chain(roots)), false).into_iter().flatten()
+    {
+        rank[vertex] = layer;
+    }
+    rank.truncate(count);
+    rank
 }
 
 /// The longest span for which all edges up to that span get their slots.
@@ -72,14 +90,50 @@ fn add_slots(rank: &mut Vec<usize>, from: usize, to: usize, longest: usize) -> V
     [from].into_iter().chain(first..rank.len()).chain((from != to).then_some(to)).collect()
 }
 
-/// For each connected component, its vertices with their layer and their position across the layers.
-fn arrange(count: usize, edges: &[(usize, usize)], transpose: bool) -> Vec<Vec<(usize, usize, f64)>> {
-    let vertices: Vec<_> = (0..count as u32).map(|vertex| (vertex, (0.0, 0.0))).collect();
-    let mut edges: Vec<_> = edges.iter().filter(|(from, to)| from != to).map(|&(a, b)| (a as u32, b as u32)).collect();
-    // The library visits the last edge first, and this order keeps the order of the text where crossings allow.
+/// Without loops and repetitions. The library visits the last edge first, so this order keeps that of the text.
+fn simple(edges: impl Iterator<Item = (usize, usize)>) -> Vec<(u32, u32)> {
+    let mut edges: Vec<_> = edges.filter(|(from, to)| from != to).map(|(from, to)| (from as u32, to as u32)).collect();
     edges.sort_unstable_by(|a, b| b.cmp(a));
     edges.dedup();
+    edges
+}
+
+/// The arrangement with the fewest crossings. Every edge joins two neighbouring layers.
+fn best_arrangement(count: usize, edges: &[(usize, usize)]) -> Arrangement {
+    let (mut edges, mut random) = (simple(edges.iter().copied()), fastrand::Rng::with_seed(0));
+    let mut best = arrange(count, &edges, count <= MOST_SLOTS_TO_TRANSPOSE);
+    let mut fewest = crossings(&best, count, &edges);
+    for _ in 1..(SLOTS_TO_TRY / edges.len().max(1)).min(MOST_TRIES) {
+        if fewest == 0 {
+            break;
+        }
+        random.shuffle(&mut edges);
+        let other = arrange(count, &edges, true);
+        let found = crossings(&other, count, &edges);
+        if found < fewest {
+            (best, fewest) = (other, found);
+        }
+    }
+    best
+}
+
+fn crossings(arrangement: &Arrangement, count: usize, edges: &[(u32, u32)]) -> usize {
+    let mut spots = vec![((0, 0), 0.0); count];
+    for (component, vertices) in arrangement.iter().enumerate() {
+        vertices.iter().for_each(|&(vertex, layer, position)| spots[vertex] = ((component, layer), position));
+    }
+    let line = |&(from, to): &(u32, u32)| (spots[from as usize].0, spots[from as usize].1, spots[to as usize].1);
+    let mut lines: Vec<_> = edges.iter().map(line).collect();
+    lines.sort_unstable_by_key(|line| line.0);
+    let in_layer = |lines: &[(_, f64, f64)]| {
+        lines.iter().map(|a| lines.iter().filter(|b| a.1 < b.1 && a.2 > b.2).count()).sum::<usize>()
+    };
+    lines.chunk_by(|a, b| a.0 == b.0).map(in_layer).sum()
+}
+
+fn arrange(count: usize, edges: &[(u32, u32)], transpose: bool) -> Arrangement {
+    let vertices: Vec<_> = (0..count as u32).map(|vertex| (vertex, (0.0, 0.0))).collect();
     let config = Config { vertex_spacing: 1.0, transpose, ..Config::default() };
-    let components = rust_sugiyama::from_vertices_and_edges(&vertices, &edges, &config).into_iter();
+    let components = rust_sugiyama::from_vertices_and_edges(&vertices, edges, &config).into_iter();
     components.map(|(found, ..)| found.into_iter().map(|(v, (x, y))| (v, y.round() as usize, x)).collect()).collect()
 }

@@ -1,5 +1,6 @@
 //! Where the figures, links and labels of a picture go.
 
+mod align;
 mod geometry;
 mod labels;
 mod layered;
