@@ -1,0 +1,65 @@
+//! What fits in PNML: ids in the attributes that refer to nodes, and elements between tags.
+
+use petri_syntax::SymbolKind::{Place, Transition};
+
+use super::{Expected, word_start};
+use crate::Snapshot;
+use crate::navigation::node_named;
+
+const ELEMENTS: &[(&str, &str)] = &[
+    ("<place>", "<place id=\"${1:name}\"/>"),
+    ("<place> with tokens", "<place id=\"${1:name}\"><initialMarking><text>${2:1}</text></initialMarking></place>"),
+    ("<transition>", "<transition id=\"${1:name}\"/>"),
+    ("<arc>", "<arc id=\"${1:name}\" source=\"$2\" target=\"$3\"/>"),
+    ("<initialMarking>", "<initialMarking><text>${1:1}</text></initialMarking>"),
+    ("<inscription>", "<inscription><text>${1:2}</text></inscription>"),
+];
+
+/// Where the typed word starts, and what may stand there.
+pub(super) fn expected(snapshot: &Snapshot, before: &str) -> (usize, Expected) {
+    let open = before.rfind(['<', '>']).filter(|&at| before[at..].starts_with('<'));
+    let word = word_start(before, char::is_alphanumeric);
+    let Some(open) = open.filter(|open| open + 1 < word) else {
+        let in_text = before[..word].ends_with("<text>") || before[..word].ends_with("<value>");
+        return (
+            open.unwrap_or(word),
+            Expected { snippets: if in_text { &[] } else { ELEMENTS }, ..Expected::default() },
+        );
+    };
+    let start = word_start(before, |c| !"\"'<".contains(c));
+    let attribute =
+        before.get(open..start - 1).and_then(|tag| tag.trim_end().strip_suffix('=')?.split_whitespace().last());
+    let tag = snapshot.text()[open..].split('>').next().unwrap_or_default();
+    let kinds = match attribute {
+        Some(end @ ("source" | "target")) => {
+            let other = value(tag, if end == "source" { "target" } else { "source" });
+            let is_free = |&kind: &_| other.and_then(|other| node_named(snapshot, kind, other)).is_none();
+            [Place, Transition].into_iter().filter(is_free).collect()
+        }
+        Some("ref") if tag.contains("referenceTransition") => vec![Transition],
+        Some("ref" | "idref") => vec![Place],
+        _ => Vec::new(),
+    };
+    (start, Expected { kinds, ..Expected::default() })
+}
+
+fn value<'a>(tag: &'a str, attribute: &str) -> Option<&'a str> {
+    tag.split_once(&format!("{attribute}="))?.1.split(['"', '\'']).nth(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use petri_syntax::Format;
+
+    use super::super::offered;
+    use crate::navigation::testing::PNML;
+
+    #[test]
+    fn one_end_of_an_arc_gets_the_other_kind_of_node() {
+        let with = |tag: &str| offered(Format::Pnml, &PNML.replace("</net>", &format!("{tag}</net>")));
+        assert_eq!(with(r#"<arc source="|" target=""/>"#), "a t");
+        assert_eq!(with(r#"<arc source="a" target="|"/>"#), "t");
+        assert_eq!(with(r#"<arc source='|' target='t'/>"#), "a");
+        assert_eq!(with(r#"<arc id="|" source="a" target="t"/>"#), "");
+    }
+}

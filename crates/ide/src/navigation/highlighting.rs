@@ -1,0 +1,71 @@
+//! Semantic tokens: what each name is, and its state at the marking in view.
+
+use petri_net::Node;
+use petri_syntax::{Role, Symbol, SymbolKind, TextRange};
+
+use crate::Snapshot;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub range: TextRange,
+    pub kind: SymbolKind,
+    pub declaration: bool,
+    /// Some instance of the place holds a token.
+    pub marked: bool,
+    /// Some instance of the transition is enabled.
+    pub enabled: bool,
+    /// No instance of the transition can ever fire.
+    pub dead: bool,
+}
+
+/// The names that touch `range`, in order and without overlaps.
+pub fn tokens(snapshot: &Snapshot, range: TextRange) -> Vec<Token> {
+    let source = snapshot.source();
+    let first = source.occurrences.partition_point(|occurrence| occurrence.range.end() < range.start());
+    let mut states = vec![None; source.symbols.len()];
+    let mut tokens: Vec<Token> = Vec::new();
+    for occurrence in source.occurrences[first..].iter().take_while(|it| it.range.start() <= range.end()) {
+        if occurrence.range.is_empty() || tokens.last().is_some_and(|it| it.range.end() > occurrence.range.start()) {
+            continue;
+        }
+        let state = &mut states[occurrence.symbol.0 as usize];
+        let token = *state.get_or_insert_with(|| token(snapshot, source.symbol(occurrence.symbol)));
+        tokens.push(Token { range: occurrence.range, declaration: occurrence.role == Role::Declaration, ..token });
+    }
+    tokens
+}
+
+fn token(snapshot: &Snapshot, symbol: &Symbol) -> Token {
+    let marking = snapshot.marking();
+    Token {
+        range: symbol.range,
+        kind: symbol.kind,
+        declaration: false,
+        marked: symbol.nodes().any(|node| matches!(node, Node::Place(p) if marking[p] > 0)),
+        enabled: symbol
+            .nodes()
+            .any(|node| matches!(node, Node::Transition(t) if snapshot.net().is_enabled(marking, t))),
+        dead: symbol.kind == SymbolKind::Transition
+            && snapshot.parsed().errors.is_empty()
+            && symbol.nodes().all(|node| matches!(node, Node::Transition(t) if snapshot.is_dead(t))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use petri_syntax::{Format, TextSize};
+
+    use super::*;
+    use crate::navigation::testing::{cursor, texts};
+
+    #[test]
+    fn tells_marked_enabled_and_dead_nodes_from_the_rest() {
+        let (snapshot, _) = cursor(Format::Tina, "pl a (1)\ntr t a -> b\ntr u b -> c\ntr v key -> c\n");
+        let all = tokens(&snapshot, TextRange::up_to(TextSize::of(snapshot.text())));
+        let with = |state: fn(&&Token) -> bool| texts(&snapshot, all.iter().filter(state).map(|token| token.range));
+        assert_eq!(with(|token| token.marked), ["a", "a"]);
+        assert_eq!(with(|token| token.enabled), ["t"]);
+        assert_eq!(with(|token| token.dead), ["v"]);
+        assert_eq!(tokens(&snapshot, TextRange::new(9.into(), 20.into())).len(), 3);
+    }
+}

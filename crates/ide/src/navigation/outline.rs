@@ -1,0 +1,102 @@
+//! The symbols of a document, and the search among them.
+
+use petri_net::Node;
+use petri_syntax::{Parsed, SymbolId, SymbolKind, TextRange};
+
+use super::{fit, symbols};
+use crate::Snapshot;
+use crate::wording::count;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub name: String,
+    pub kind: SymbolKind,
+    pub detail: String,
+    /// The declaration. It holds `name_range`.
+    pub range: TextRange,
+    pub name_range: TextRange,
+    /// The values of a colour.
+    pub children: Vec<Entry>,
+}
+
+/// Everything but the variables, in the order of the text.
+pub fn outline(snapshot: &Snapshot) -> Vec<Entry> {
+    let listed = symbols(snapshot.source()).filter(|(_, symbol)| symbol.kind != SymbolKind::Variable);
+    let mut entries: Vec<_> = listed.map(|(id, _)| entry(snapshot, id)).collect();
+    entries.sort_by_key(|entry| entry.name_range.start());
+    let mut outline: Vec<Entry> = Vec::new();
+    for entry in entries {
+        match outline.last_mut() {
+            Some(colour) if entry.kind == SymbolKind::ColourValue && colour.range.contains_range(entry.range) => {
+                colour.children.push(entry);
+            }
+            _ => outline.push(entry),
+        }
+    }
+    outline
+}
+
+pub fn entry(snapshot: &Snapshot, id: SymbolId) -> Entry {
+    named_entry(snapshot.parsed(), id, snapshot.symbol_name(id))
+}
+
+/// One entry for each name and each label that fits `query`.
+pub fn search(parsed: &Parsed, query: &str) -> Vec<Entry> {
+    let mut found = Vec::new();
+    for (id, symbol) in symbols(&parsed.source).filter(|(_, symbol)| symbol.kind != SymbolKind::Variable) {
+        let label = symbol.nodes().next().and_then(|node| parsed.model.decorations.get(&node)?.label.as_deref());
+        let names = [Some(symbol.name.as_str()), label].into_iter().flatten();
+        found.extend(names.filter(|name| fit(query, name).is_some()).map(|name| named_entry(parsed, id, name)));
+    }
+    found
+}
+
+fn named_entry(parsed: &Parsed, id: SymbolId, name: &str) -> Entry {
+    let symbol = parsed.source.symbol(id);
+    let declaration = symbol.declaration.filter(|_| symbol.kind != SymbolKind::ColourValue);
+    Entry {
+        // Editors refuse a blank name.
+        name: if name.trim().is_empty() { format!("{name:?}") } else { name.to_owned() },
+        kind: symbol.kind,
+        detail: detail(parsed, id),
+        range: declaration.map_or(symbol.range, |declaration| declaration.cover(symbol.range)),
+        name_range: symbol.range,
+        children: Vec::new(),
+    }
+}
+
+/// The colours of a node, and the initial tokens of a place.
+pub(super) fn detail(parsed: &Parsed, id: SymbolId) -> String {
+    let symbol = parsed.source.symbol(id);
+    let tokens = symbol.nodes().fold(0usize, |sum, node| match node {
+        Node::Place(place) => sum.saturating_add(parsed.model.marking[place].try_into().unwrap_or(usize::MAX)),
+        Node::Transition(_) => sum,
+    });
+    let mut parts = symbol.parameters.clone();
+    parts.extend((tokens > 0).then(|| count(tokens, "token")));
+    parts.join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use petri_syntax::Format;
+
+    use super::*;
+    use crate::navigation::testing::cursor;
+
+    #[test]
+    fn values_stand_under_their_colour_and_variables_nowhere() {
+        let text = "place p: C = all\ncolor C = {red, blue}\ntransition t(c: C): p[c] -> ()\n";
+        let outline = outline(&cursor(Format::Petri, text).0);
+        let shown: Vec<_> = outline.iter().map(|it| (&*it.name, &*it.detail, it.children.len())).collect();
+        assert_eq!(shown, [("p", "C, 2 tokens", 0), ("C", "", 2), ("t", "c: C", 0)]);
+        assert!(outline.iter().all(|entry| entry.range.contains_range(entry.name_range)));
+    }
+
+    #[test]
+    fn search_finds_names_and_labels() {
+        let (snapshot, _) = cursor(Format::Tina, "tr t1 : Boil rebuild -> bill other\n");
+        let names: Vec<_> = search(snapshot.parsed(), "bil").into_iter().map(|entry| entry.name).collect();
+        assert_eq!(names, ["Boil", "rebuild", "bill"]);
+    }
+}
