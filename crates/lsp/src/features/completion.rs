@@ -1,0 +1,55 @@
+//! Completion and signature help.
+
+use petri_ide::navigation::{self, Completion, CompletionKind};
+use petri_syntax::{SymbolKind, TextSize};
+use tower_lsp::lsp_types::*;
+
+use crate::view::View;
+
+pub(crate) fn complete(view: &View, at: TextSize) -> Option<CompletionResponse> {
+    let found = navigation::completions(&view.snapshot, at);
+    let range = view.lines.range(found.range);
+    let usable = found.items.into_iter().filter(|item| view.client.snippets || item.kind != CompletionKind::Snippet);
+    let items = usable.enumerate().map(|(rank, completion)| item(completion, rank, range)).collect();
+    Some(CompletionList { is_incomplete: !found.is_complete, items }.into())
+}
+
+fn item(completion: Completion, rank: usize, range: Range) -> CompletionItem {
+    CompletionItem {
+        kind: Some(match completion.kind {
+            CompletionKind::Symbol(SymbolKind::Place | SymbolKind::Variable) => CompletionItemKind::VARIABLE,
+            CompletionKind::Symbol(SymbolKind::Transition) => CompletionItemKind::FUNCTION,
+            CompletionKind::Symbol(SymbolKind::Constant) => CompletionItemKind::CONSTANT,
+            CompletionKind::Symbol(SymbolKind::Colour) => CompletionItemKind::ENUM,
+            CompletionKind::Symbol(SymbolKind::ColourValue) => CompletionItemKind::ENUM_MEMBER,
+            CompletionKind::Keyword => CompletionItemKind::KEYWORD,
+            CompletionKind::Snippet => CompletionItemKind::SNIPPET,
+        }),
+        detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
+        documentation: completion.doc.map(Documentation::String),
+        sort_text: Some(format!("{rank:04}")),
+        filter_text: Some(completion.filter).filter(|filter| *filter != completion.label),
+        insert_text_format: (completion.kind == CompletionKind::Snippet).then_some(InsertTextFormat::SNIPPET),
+        text_edit: Some(TextEdit::new(range, completion.text).into()),
+        label: completion.label,
+        ..CompletionItem::default()
+    }
+}
+
+pub(crate) fn signature(view: &View, at: TextSize) -> Option<SignatureHelp> {
+    let found = navigation::signature(&view.snapshot, at)?;
+    // By offsets, since two parameters may read the same.
+    let column = |offset: usize| view.lines.encoding.width(&found.label[..offset]);
+    let parameters = found.parameters.iter().map(|range| ParameterInformation {
+        label: ParameterLabel::LabelOffsets([column(range.start), column(range.end)]),
+        documentation: None,
+    });
+    let active_parameter = Some(found.active as u32);
+    let signature = SignatureInformation {
+        parameters: Some(parameters.collect()),
+        label: found.label,
+        documentation: found.doc.map(Documentation::String),
+        active_parameter,
+    };
+    Some(SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter })
+}

@@ -1,0 +1,53 @@
+//! Semantic tokens.
+
+use petri_ide::navigation::{self, Token};
+use petri_syntax::{SymbolKind, TextRange, TextSize};
+use tower_lsp::lsp_types::*;
+
+use crate::view::View;
+
+const TYPES: [(SymbolKind, &str); 6] = [
+    (SymbolKind::Place, "variable"),
+    (SymbolKind::Transition, "function"),
+    (SymbolKind::Colour, "type"),
+    (SymbolKind::ColourValue, "enumMember"),
+    (SymbolKind::Variable, "parameter"),
+    (SymbolKind::Constant, "number"),
+];
+const MODIFIERS: [&str; 4] = ["declaration", "marked", "enabled", "dead"];
+
+pub(crate) fn options() -> SemanticTokensOptions {
+    let legend = SemanticTokensLegend {
+        token_types: TYPES.map(|(_, name)| SemanticTokenType::new(name)).into(),
+        token_modifiers: MODIFIERS.map(SemanticTokenModifier::new).into(),
+    };
+    SemanticTokensOptions {
+        legend,
+        range: Some(true),
+        full: Some(SemanticTokensFullOptions::Bool(true)),
+        ..Default::default()
+    }
+}
+
+pub(crate) fn within(view: &View, range: Option<Range>) -> SemanticTokens {
+    let text = view.snapshot.text();
+    let range = range.map_or(TextRange::up_to(TextSize::of(text)), |range| view.lines.offsets(range));
+    let mut last = Position::default();
+    let encode = |token: Token| {
+        let start = view.lines.position(token.range.start());
+        let previous = std::mem::replace(&mut last, start);
+        let first_line = text[token.range].split(['\n', '\r']).next().unwrap_or_default();
+        let modifiers = [token.declaration, token.marked, token.enabled, token.dead];
+        SemanticToken {
+            delta_line: start.line - previous.line,
+            delta_start: start.character - if start.line == previous.line { previous.character } else { 0 },
+            length: view.lines.encoding.width(first_line),
+            token_type: TYPES.iter().take_while(|(kind, _)| *kind != token.kind).count() as u32,
+            token_modifiers_bitset: modifiers.into_iter().rfold(0, |bits, is_set| bits << 1 | u32::from(is_set)),
+        }
+    };
+    SemanticTokens {
+        result_id: None,
+        data: navigation::tokens(&view.snapshot, range).into_iter().map(encode).collect(),
+    }
+}

@@ -1,0 +1,48 @@
+//! The outline of a document.
+
+use petri_ide::navigation::{self, Entry};
+use petri_syntax::SymbolKind;
+use tower_lsp::lsp_types::{self as lsp, DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation};
+
+use crate::view::View;
+
+pub(crate) fn outline(view: &View) -> Option<DocumentSymbolResponse> {
+    let entries = navigation::outline(&view.snapshot).into_iter();
+    Some(if view.client.nested_symbols {
+        DocumentSymbolResponse::Nested(entries.map(|entry| nested(view, entry)).collect())
+    } else {
+        DocumentSymbolResponse::Flat(entries.map(|entry| flat(view.location(entry.name_range), entry)).collect())
+    })
+}
+
+pub(super) fn kind(kind: SymbolKind) -> lsp::SymbolKind {
+    match kind {
+        SymbolKind::Place => lsp::SymbolKind::VARIABLE,
+        SymbolKind::Transition => lsp::SymbolKind::FUNCTION,
+        SymbolKind::Constant => lsp::SymbolKind::CONSTANT,
+        SymbolKind::Colour => lsp::SymbolKind::ENUM,
+        SymbolKind::ColourValue => lsp::SymbolKind::ENUM_MEMBER,
+        SymbolKind::Variable => lsp::SymbolKind::TYPE_PARAMETER,
+    }
+}
+
+#[expect(deprecated, reason = "the struct cannot be built without its field `deprecated`")]
+fn nested(view: &View, entry: Entry) -> DocumentSymbol {
+    let children = entry.children.into_iter().map(|child| nested(view, child));
+    DocumentSymbol {
+        name: entry.name,
+        detail: Some(entry.detail).filter(|detail| !detail.is_empty()),
+        kind: kind(entry.kind),
+        range: view.lines.range(entry.range),
+        selection_range: view.lines.range(entry.name_range),
+        children: (children.len() > 0).then(|| children.collect()),
+        tags: None,
+        deprecated: None,
+    }
+}
+
+#[expect(deprecated, reason = "the struct cannot be built without its field `deprecated`")]
+pub(super) fn flat(location: Location, entry: Entry) -> SymbolInformation {
+    let (name, kind) = (entry.name, kind(entry.kind));
+    SymbolInformation { name, kind, location, container_name: None, tags: None, deprecated: None }
+}

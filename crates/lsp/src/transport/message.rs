@@ -1,0 +1,95 @@
+//! Reads one JSON-RPC message, as leniently as is safe.
+
+use std::borrow::Cow;
+
+use serde_json::Value;
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+
+pub(super) enum Incoming {
+    /// A request or a notification.
+    Request(Request),
+    Response(Response),
+    /// With the answer that says so.
+    Invalid(Response),
+    Ignored,
+}
+
+pub(super) fn parse(body: &[u8]) -> Incoming {
+    let parsed = serde_json::from_slice(body).or_else(|_| serde_json::from_str(&with_valid_text(body)));
+    let mut message = match parsed {
+        Ok(Value::Object(message)) => message,
+        Ok(_) => return Incoming::Invalid(Response::from_error(Id::Null, Error::invalid_request())),
+        Err(_) => return Incoming::Invalid(Response::from_error(Id::Null, Error::parse_error())),
+    };
+    if !message.contains_key("method") && (message.contains_key("result") || message.contains_key("error")) {
+        return serde_json::from_value(message.into()).map_or(Incoming::Ignored, Incoming::Response);
+    }
+    let id = message.remove("id").map(serde_json::from_value::<Id>).transpose();
+    match (id, message.remove("method")) {
+        (Ok(id), Some(Value::String(method))) => {
+            // tower-lsp refuses a `shutdown` that has even empty parameters.
+            let mut params = message.remove("params").filter(|_| method != "shutdown");
+            if let Some(params) = params.as_mut().filter(|_| method == "initialize") {
+                respell_capability(params);
+            }
+            Incoming::Request(request(method, id, params))
+        }
+        (id, _) => {
+            Incoming::Invalid(Response::from_error(id.ok().flatten().unwrap_or(Id::Null), Error::invalid_request()))
+        }
+    }
+}
+
+/// JSON-RPC has no null parameters, yet some editors send them, and so does tower-lsp.
+pub(super) fn request(method: impl Into<Cow<'static, str>>, id: Option<Id>, params: Option<Value>) -> Request {
+    let mut request = Request::build(method);
+    if let Some(id) = id {
+        request = request.id(id);
+    }
+    if let Some(params) = params.filter(|params| !params.is_null()) {
+        request = request.params(params);
+    }
+    request.finish()
+}
+
+/// The protocol says `workspace.diagnostics`, and the types that tower-lsp uses read `workspace.diagnostic`.
+fn respell_capability(params: &mut Value) {
+    if let Some(Value::Object(workspace)) = params.pointer_mut("/capabilities/workspace")
+        && let Some(capability) = workspace.remove("diagnostics")
+    {
+        workspace.insert("diagnostic".into(), capability);
+    }
+}
+
+/// An editor's buffer may hold stray bytes or half a surrogate pair. Refusing the edit would lose the document.
+fn with_valid_text(body: &[u8]) -> String {
+    let text = String::from_utf8_lossy(body);
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let (mut valid, mut rest) = (String::new(), &*text);
+    while let Some(at) = rest.find('\\') {
+        valid += &rest[..at];
+        rest = &rest[at..];
+        let (length, is_lone) = match (unit(rest), rest.get(6..).and_then(unit)) {
+            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => (12, false),
+            (Some(0xd800..0xe000), _) => (6, true),
+            _ => (rest.ceil_char_boundary(2), false),
+        };
+        valid += if is_lone { "\u{fffd}" } else { &rest[..length] };
+        rest = &rest[length..];
+    }
+    valid + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn half_a_surrogate_pair_becomes_one_replacement_character() {
+        let Incoming::Request(request) = parse(br#"{"method":"m","params":["\ud83d \ud83d\ude00 \\ud83d \ude00"]}"#)
+        else {
+            panic!("the message was refused");
+        };
+        assert_eq!(request.params().unwrap()[0], "\u{fffd} 😀 \\ud83d \u{fffd}");
+    }
+}
