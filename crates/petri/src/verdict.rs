@@ -3,15 +3,15 @@
 use std::fmt::Write;
 
 use petri_analysis::behaviour::{Answer, Goal, Proof, Unsoundness, Value, Verdict};
-use petri_net::{Names, Node, PlaceId};
+use petri_analysis::structure::words;
+use petri_ide::ask::caveat;
+use petri_net::{Names, Node};
 use petri_syntax::Parsed;
 use serde_json::{Map, json};
 
 use crate::output::safe;
 
-const CAVEAT: &str = "the file uses features that the analysis ignores, so this may not hold of the real net";
-
-pub(crate) fn json(parsed: &Parsed, _goal: &Goal, answer: &Answer) -> serde_json::Value {
+pub(crate) fn json(parsed: &Parsed, goal: &Goal, answer: &Answer) -> serde_json::Value {
     let names = &parsed.model.names;
     let mut object = Map::new();
     let mut put = |key: &str, value| object.insert(key.to_owned(), value);
@@ -45,14 +45,14 @@ pub(crate) fn json(parsed: &Parsed, _goal: &Goal, answer: &Answer) -> serde_json
     if !answer.proofs.is_empty() {
         put("proofs", answer.proofs.iter().map(|proof| proof_json(proof, names)).collect());
     }
-    if has_caveat(answer, parsed) {
-        put("caveat", json!(CAVEAT));
+    if let Some(caveat) = caveat(parsed, goal, answer) {
+        put("caveat", json!(caveat));
     }
     object.into()
 }
 
 /// The verdict and its method on one line, and each piece of evidence on an indented line below.
-pub(crate) fn text(parsed: &Parsed, _goal: &Goal, answer: &Answer) -> String {
+pub(crate) fn text(parsed: &Parsed, goal: &Goal, answer: &Answer) -> String {
     let names = &parsed.model.names;
     let link = if answer.verdict == Verdict::Unknown { ":" } else { ", by" };
     let mut text = format!("{}{link} {}\n", answer.verdict.name(), answer.method.describe());
@@ -85,25 +85,21 @@ pub(crate) fn text(parsed: &Parsed, _goal: &Goal, answer: &Answer) -> String {
     for proof in &answer.proofs {
         match proof {
             Proof::Invariant { weights, total, exact } => {
-                line("invariant", &format!("{} {} {total}", sum(weights, names), relation(*exact)));
+                let sum = words::sum(weights, &|node| names.of(node).to_owned(), usize::MAX);
+                line("invariant", &format!("{sum} {} {total}", relation(*exact)));
             }
             Proof::MarkedTrap(places) => line("marked trap", &named(places, names).join(" ")),
             Proof::EmptySiphon(places) => line("empty siphon", &named(places, names).join(" ")),
         }
     }
-    if has_caveat(answer, parsed) {
-        line("caveat", CAVEAT);
+    if let Some(caveat) = caveat(parsed, goal, answer) {
+        line("caveat", &caveat);
     }
     text
 }
 
 fn named<'a>(nodes: &[impl Into<Node> + Copy], names: &'a Names) -> Vec<&'a str> {
     nodes.iter().map(|&node| names.of(node)).collect()
-}
-
-/// Ignored features only take behaviour away, so a witness may not be real.
-fn has_caveat(answer: &Answer, parsed: &Parsed) -> bool {
-    !parsed.ignored.is_empty() && answer.verdict != Verdict::Unknown && answer.trace.is_some()
 }
 
 /// The name in JSON, and the words for a reader.
@@ -131,21 +127,4 @@ fn proof_json(proof: &Proof, names: &Names) -> serde_json::Value {
 
 fn relation(exact: bool) -> &'static str {
     if exact { "=" } else { "<=" }
-}
-
-fn sum(weights: &[(PlaceId, i64)], names: &Names) -> String {
-    let mut text = String::new();
-    for &(place, weight) in weights {
-        text += match (text.is_empty(), weight < 0) {
-            (true, false) => "",
-            (true, true) => "-",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        if weight.unsigned_abs() != 1 {
-            let _ = write!(text, "{}*", weight.unsigned_abs());
-        }
-        text += names.of(place);
-    }
-    text
 }
