@@ -14,7 +14,11 @@ interface Conversion {
 export function registerNetCommands(context: vscode.ExtensionContext, server: Server): void {
   context.subscriptions.push(vscode.commands.registerCommand("petri.newNet", newNet));
   registerOnNet(context, "petri.net.convert", (uri, document) => convert(server, uri, document.languageId));
-  for (const name of ["searchLonger", "fold", "unfold"]) {
+  registerOnNet(context, "petri.net.searchLonger", async (uri) => {
+    const seconds = await server.execute<number>("petri.searchLonger", uri);
+    vscode.window.setStatusBarMessage(`Searching for up to ${seconds} s`, 5000);
+  });
+  for (const name of ["fold", "unfold"]) {
     registerOnNet(context, `petri.net.${name}`, (uri) => server.execute(`petri.${name}`, uri));
   }
 }

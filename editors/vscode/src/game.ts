@@ -14,9 +14,9 @@ interface State {
 
 /** The token game in the command palette and the status bar. Its code lenses come from the server. */
 export function registerGame(context: vscode.ExtensionContext, server: Server): void {
-  const state = (uri: string): Promise<State> => server.execute("petri.state", uri);
+  const state = (uri: string): Promise<State> => server.execute("petri.game", uri);
 
-  for (const name of ["maximalStep", "back", "forward", "reset", "pump", "makeInitial"]) {
+  for (const name of ["fireMaximal", "back", "forward", "reset", "pump", "makeInitial"]) {
     registerOnNet(context, `petri.game.${name}`, (uri) => server.execute(`petri.${name}`, uri));
   }
   registerOnNet(context, "petri.game.fire", async (uri) => {
@@ -29,7 +29,7 @@ export function registerGame(context: vscode.ExtensionContext, server: Server): 
     const options = { placeHolder: "The transitions to fire together", canPickMany: true } as const;
     const items = (await vscode.window.showQuickPick(enabled(await state(uri)), options)) ?? [];
     const names = items.map(({ name }) => name);
-    if (names.length > 0) await server.execute("petri.step", uri, names);
+    if (names.length > 0) await server.execute("petri.fire", uri, ...names);
   });
   registerOnNet(context, "petri.game.goto", async (uri) => {
     const item = await vscode.window.showQuickPick(history(await state(uri)), { placeHolder: "The step to go to" });

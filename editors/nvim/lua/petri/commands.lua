@@ -40,11 +40,11 @@ M.subcommands = {
       return #names > 0
     end,
     run = function(names)
-      game.move("step", names)
+      game.move("fire", unpack(names))
     end,
     complete = game.enabled,
   },
-  maximal = move("maximalStep"),
+  maximal = move("fireMaximal"),
   back = move("back"),
   forward = move("forward"),
   ["goto"] = {
@@ -88,7 +88,9 @@ M.subcommands = {
       return #arguments == 0 or #arguments == 1 and tonumber(arguments[1]) ~= nil
     end,
     run = function(arguments)
-      server.execute("searchLonger", vim.tbl_map(tonumber, arguments))
+      server.execute("searchLonger", vim.tbl_map(tonumber, arguments), function(seconds)
+        vim.notify(("Searching for up to %g s"):format(seconds))
+      end)
     end,
   },
   fold = on_server("fold"),

@@ -11,6 +11,7 @@ local M = {}
 ---@field enabled string[]
 ---@field conflicts string[][]
 ---@field concurrent string[][]
+---@field allPairs boolean whether `conflicts` and `concurrent` cover all enabled transitions
 
 --- Makes a move, and says where the game then stands.
 ---@param command string
@@ -40,7 +41,7 @@ function M.fire(names)
       fire(vim.list_slice(names, 2))
     end)
   end
-  server.execute("state", {}, function(state)
+  server.execute("game", {}, function(state)
     if #state.enabled == 0 then
       return server.warn("no transition is enabled in this marking")
     end
@@ -54,7 +55,7 @@ end
 ---@param names string[]
 function M.replay(names)
   if #names > 0 then
-    return M.move("replay", { trace = names })
+    return M.move("replay", names)
   end
   local last = vim.api.nvim_buf_line_count(0)
   vim.lsp.buf.code_action({
@@ -96,18 +97,21 @@ local function describe(state)
       lines[#lines + 1] = ("%-11s %s"):format(row[1], table.concat(row[2], ", "))
     end
   end
+  if not state.allPairs then
+    lines[#lines + 1] = "Pairs are listed only among the first of these transitions."
+  end
   return table.concat(lines, "\n")
 end
 
 function M.show()
-  server.execute("state", {}, function(state)
+  server.execute("game", {}, function(state)
     vim.notify(describe(state))
   end)
 end
 
 ---@return string[]
 function M.enabled()
-  return (server.ask("state") or {}).enabled or {}
+  return (server.ask("game") or {}).enabled or {}
 end
 
 return M
