@@ -129,6 +129,13 @@ impl<'a> Builder<'a> {
         self.report(SyntaxError { kind, range: name.range, message });
     }
 
+    pub(crate) fn rename(&mut self, symbol: SymbolId, name: String) {
+        let (symbol, names) = (&mut self.source.symbols[symbol.0 as usize], &mut self.model.names);
+        let names = if symbol.kind == SymbolKind::Place { &mut names.places } else { &mut names.transitions };
+        names[symbol.instances.start as usize].clone_from(&name);
+        symbol.name = name;
+    }
+
     pub(crate) fn mention(&mut self, symbol: SymbolId, range: TextRange, role: Role) {
         self.source.occurrences.push(Occurrence { range, symbol, role });
     }
@@ -147,9 +154,20 @@ impl<'a> Builder<'a> {
 
     /// Adds an arc between `named`, which stands at `range`, and `with`. One is a place and the other a transition.
     pub(crate) fn add_arc(&mut self, kind: ArcKind, named: SymbolId, range: TextRange, with: SymbolId, weight: Tokens) {
-        let (place, transition) = if self.kind(named) == SymbolKind::Place { (named, with) } else { (with, named) };
-        self.net.add_arc(kind, self.place(place), self.transition(transition), weight);
+        let ends = if self.kind(named) == SymbolKind::Place { [named, with] } else { [with, named] };
+        self.connect(kind, ends, weight, range);
         self.mention(named, range, Role::Arc { kind, with });
+    }
+
+    /// Adds an arc, and no occurrence.
+    pub(crate) fn connect(
+        &mut self,
+        kind: ArcKind,
+        [place, transition]: [SymbolId; 2],
+        weight: Tokens,
+        range: TextRange,
+    ) {
+        self.net.add_arc(kind, self.place(place), self.transition(transition), weight);
         self.arc_count += 1;
         if self.arc_count > MAX_ARCS {
             self.refuse(range, format!("the net has too many arcs: the limit is {MAX_ARCS}"));
@@ -251,7 +269,7 @@ fn noun(kind: SymbolKind) -> &'static str {
 }
 
 /// What follows a syntax error on its line is an echo of it.
-fn one_for_each_line(text: &str, mut errors: Vec<SyntaxError>) -> Vec<SyntaxError> {
+pub(crate) fn one_for_each_line(text: &str, mut errors: Vec<SyntaxError>) -> Vec<SyntaxError> {
     errors.sort_by_key(|error| error.range.start());
     errors.dedup_by(|later, kept| {
         let between = &text[TextRange::new(kept.range.start(), later.range.start())];

@@ -32,6 +32,10 @@ pub(crate) struct Notation {
 /// What a format's writer can express.
 #[derive(Clone, Copy)]
 pub(crate) struct Holds {
+    /// Whether a name that `spell` accepts is also one that other tools do.
+    pub(crate) name: fn(&str) -> bool,
+    /// Whether a label, or the name of the net, can be written as it is.
+    pub(crate) text: fn(&str) -> bool,
     pub(crate) arcs: &'static [ArcKind],
     pub(crate) capacities: bool,
     pub(crate) labels: bool,
@@ -45,6 +49,8 @@ pub(crate) struct Holds {
 impl Holds {
     /// A place/transition net and no more.
     pub(crate) const PLAIN: Holds = Holds {
+        name: |_| true,
+        text: |text| !text.contains(char::is_control),
         arcs: &[ArcKind::Input, ArcKind::Output],
         capacities: false,
         labels: false,
@@ -105,7 +111,7 @@ impl Format {
 
     /// Whether a place and a transition may have one name.
     pub fn allows_shared_names(self) -> bool {
-        self != Format::Pnml && self.notation().holds.shared_names
+        self.notation().holds.shared_names
     }
 
     /// `text`, which is one line, as a comment.

@@ -3,6 +3,7 @@
 mod apt;
 mod builder;
 mod colour;
+mod convert;
 mod detect;
 mod edit;
 mod encoding;
@@ -10,15 +11,19 @@ mod error;
 mod format;
 pub mod language;
 pub mod limits;
+mod list;
 mod lola;
 mod model;
+mod names;
 mod patch;
+mod plan;
 mod pnml;
 mod source_map;
 mod text;
 mod tina;
 pub mod xml;
 
+pub use convert::{ConvertOptions, Converted, convert};
 pub use detect::parse;
 pub use edit::{NetEdit, NewArc, TextEdit, apply_edits, text_edits};
 pub use encoding::{Decoded, Encoding, decode};

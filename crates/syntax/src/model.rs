@@ -27,16 +27,20 @@ pub struct Parsed {
 }
 
 impl Parsed {
-    /// An empty net, and the one error that refuses the file.
-    pub(crate) fn refused(format: Format, range: TextRange, message: impl Into<String>) -> Parsed {
+    pub(crate) fn empty(format: Format) -> Parsed {
         Parsed {
             format,
             model: Model::default(),
             source: SourceMap::default(),
-            errors: vec![SyntaxError::unreadable(range, message)],
+            errors: Vec::new(),
             assertions: Vec::new(),
             ignored: Vec::new(),
         }
+    }
+
+    /// An empty net, and the one error that refuses the file.
+    pub(crate) fn refused(format: Format, range: TextRange, message: impl Into<String>) -> Parsed {
+        Parsed { errors: vec![SyntaxError::unreadable(range, message)], ..Parsed::empty(format) }
     }
 
     /// False where the whole file was refused.

@@ -21,6 +21,10 @@ impl<'a> Patch<'a> {
         Patch { text, line_comment, line_ending: line_ending(text), edits: Vec::new() }
     }
 
+    pub(crate) fn text(&self) -> &'a str {
+        self.text
+    }
+
     /// Each `\n` in `text` becomes the file's line ending.
     pub(crate) fn replace(&mut self, range: TextRange, text: impl AsRef<str>) {
         self.push(range, text.as_ref(), false);
@@ -36,7 +40,7 @@ impl<'a> Patch<'a> {
         let left = self.text[..start].trim_end_matches(is_space).len();
         let right = skip(self.text, end, is_space);
         let starts_line = indentation(self.text, range.start()).is_some();
-        let parts = |c: char| is_blank(c) || "<>,;]".contains(c);
+        let parts = |c: char| is_blank(c) || "<>,;]}".contains(c);
         match self.next_line(right) {
             Some(next) if starts_line => self.replace(span(left, next), ""),
             _ if starts_line => self.replace(range, ""),

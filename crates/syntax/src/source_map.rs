@@ -94,6 +94,11 @@ impl SourceMap {
         self.occurrences[..after].last().filter(|occurrence| offset <= occurrence.range.end())
     }
 
+    /// The symbol whose name has exactly this range.
+    pub(crate) fn symbol_at(&self, range: TextRange) -> Option<SymbolId> {
+        self.occurrence_at(range.start()).filter(|occurrence| occurrence.range == range).map(|found| found.symbol)
+    }
+
     pub fn occurrences_of(&self, symbol: SymbolId) -> impl Iterator<Item = &Occurrence> {
         self.occurrences.iter().filter(move |occurrence| occurrence.symbol == symbol)
     }

@@ -1,13 +1,29 @@
-//! The LoLA format.
+//! LoLA's low-level nets.
 
-use crate::format::Notation;
-use crate::{Format, Parsed, TextRange};
+mod edit;
+mod lexer;
+mod lower;
+mod parser;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use crate::format::{Holds, Notation};
 
 pub(crate) const NOTATION: Notation = Notation {
     name: "LoLA",
     language_id: "lola",
-    extensions: &["lola"],
-    claims: |_| false,
-    parse: |_| Parsed::refused(Format::Lola, TextRange::default(), "this build does not read LoLA"),
-    ..crate::language::NOTATION
+    extensions: &["lola", "llnet"],
+    keywords: &lexer::KEYWORDS,
+    comment: ("/*", "*/"),
+    claims: |line| {
+        let word = &line[..crate::text::skip(line, 0, lexer::is_name_char)];
+        matches!(word, "PLACE" | "MARKING" | "TRANSITION" | "CONSUME" | "PRODUCE" | "SORT" | "FUNCTION")
+    },
+    parse: lower::parse,
+    spell: write::spell,
+    edit: edit::text_edits,
+    format_text: None,
+    write: write::write,
+    holds: Holds { shared_names: true, ..Holds::PLAIN },
 };

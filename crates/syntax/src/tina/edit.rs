@@ -40,7 +40,7 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     }
     for edit in edits {
         match edit {
-            NetEdit::SetTokens(counts) => counts.iter().try_for_each(|&(p, count)| editor.set_tokens(p, count))?,
+            NetEdit::SetTokens(counts) => counts.iter().for_each(|&(p, count)| editor.set_tokens(p, count)),
             NetEdit::AddPlace { name, tokens, arcs } => editor.add_place(name, *tokens, arcs)?,
             NetEdit::AddTransition { name, arcs } => editor.add_transition(name, arcs)?,
             NetEdit::Remove(symbol) => _ = editor.removed.insert(*symbol),
@@ -49,14 +49,13 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
         }
     }
     editor.remove_nodes()?;
-    editor.keep_transitions()?;
+    editor.keep_transitions();
     Some(editor.patch.finish())
 }
 
 impl<'a, 's> Editor<'a, 's> {
     fn symbol(&self, name: &Name) -> Option<SymbolId> {
-        let occurrence = self.parsed.source.occurrence_at(name.range.start())?;
-        (occurrence.range == name.range).then_some(occurrence.symbol)
+        self.parsed.source.symbol_at(name.range)
     }
 
     fn declarations_of(&self, node: impl Into<Node>) -> Vec<&'s Declaration<'a>> {
@@ -67,7 +66,7 @@ impl<'a, 's> Editor<'a, 's> {
         &self.text[self.parsed.source.symbol(self.parsed.source.symbol_of(node)).range]
     }
 
-    fn set_tokens(&mut self, place: PlaceId, count: Tokens) -> Option<()> {
+    fn set_tokens(&mut self, place: PlaceId, count: Tokens) {
         let declarations = self.declarations_of(place);
         let mut markings = declarations.iter().filter_map(|declaration| Some(declaration.tokens?.1));
         if count > 0 {
@@ -78,7 +77,6 @@ impl<'a, 's> Editor<'a, 's> {
             }
         }
         markings.for_each(|marking| self.patch.remove(marking));
-        Some(())
     }
 
     /// The arcs go into the transitions' own lists, where they have any.
@@ -157,7 +155,7 @@ impl<'a, 's> Editor<'a, 's> {
     }
 
     /// Declares the transitions whose last mention goes. A place in that state is empty and isolated, and goes too.
-    fn keep_transitions(&mut self) -> Option<()> {
+    fn keep_transitions(&mut self) {
         let source = &self.parsed.source;
         let mut is_kept = vec![false; source.symbols.len()];
         for occurrence in source.occurrences.iter().filter(|occurrence| !self.deleted.contains(&occurrence.range)) {
@@ -171,7 +169,6 @@ impl<'a, 's> Editor<'a, 's> {
                 self.add_statement(false, &format!("tr {}", &self.text[symbol.range]));
             }
         }
-        Some(())
     }
 
     fn is_removed(&self, name: &Name) -> bool {

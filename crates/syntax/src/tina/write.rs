@@ -32,7 +32,7 @@ pub(super) fn tokens(count: Tokens) -> String {
 }
 
 pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
-    let spelled = |name: &str| spell(&name.replace(|c| is_line_break(c) || c == '\0', " ")).unwrap_or_default();
+    let spelled = |name: &str| spell(name).unwrap_or_default();
     let head = |keyword: &str, node: Node| {
         let label = model.decorations.get(&node).and_then(|decoration| decoration.label.as_deref());
         let label = label.map(|label| format!(" : {}", spelled(label))).unwrap_or_default();

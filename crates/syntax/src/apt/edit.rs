@@ -1,0 +1,77 @@
+//! Net edits as edits of APT text.
+
+use petri_net::ArcKind;
+use rustc_hash::FxHashSet;
+use text_size::TextRange;
+
+use super::parser::{self, File};
+use super::write;
+use crate::patch::Patch;
+use crate::plan::Plan;
+use crate::{NetEdit, Parsed, TextEdit};
+
+pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    let file = parser::parse(text);
+    let (mut plan, mut patch) = (Plan::new(parsed, edits, write::entry)?, Patch::new(text, Some("//")));
+    file.nodes.iter().filter(|node| plan.removes(&node.name)).for_each(|node| patch.remove(node.range));
+    file.final_markings.iter().for_each(|bag| bag.edit(&mut patch, |entry| plan.fate(entry), &[]));
+    edit_flows(&file, &mut plan, &mut patch);
+    let last_node = |is_place| file.nodes.iter().rfind(|node| node.is_place == is_place).map(|node| node.range);
+    let transitions: Vec<String> = plan.new_transitions.iter().map(|(name, _)| name.clone()).collect();
+    let flows = new_flows(parsed, &mut plan);
+    let mut sections = vec![
+        (".places", last_node(true), plan.new_places.clone()),
+        (".transitions", last_node(false), transitions),
+        (".flows", file.flows.last().map(|flow| flow.range), flows),
+    ];
+    match (&file.marking, plan.marked_beyond(&FxHashSet::default())) {
+        (Some(marking), _) => plan.edit_marking(&mut patch, marking),
+        (None, entries) if !entries.is_empty() => sections.push((".initial_marking", None, vec![write::bag(&entries)])),
+        (None, _) => {}
+    }
+    add_lines(&file, &mut patch, sections);
+    Some(patch.finish())
+}
+
+fn edit_flows(file: &File, plan: &mut Plan, patch: &mut Patch) {
+    for flow in &file.flows {
+        if plan.removes(&flow.transition) {
+            patch.remove(flow.range);
+        } else if let Some(transition) = plan.symbol(&flow.transition) {
+            let kind = if flow.is_inhibitor { ArcKind::Inhibitor } else { ArcKind::Input };
+            plan.edit_arcs(patch, transition, kind, &flow.inputs);
+            plan.edit_arcs(patch, transition, ArcKind::Output, &flow.outputs);
+        }
+    }
+}
+
+/// For the new transitions, and for the old ones that gain arcs and have no flow to take them.
+fn new_flows(parsed: &Parsed, plan: &mut Plan) -> Vec<String> {
+    let mut flows = Vec::new();
+    for transition in parsed.model.net.transitions() {
+        let symbol = parsed.source.symbol_of(transition);
+        let [inputs, outputs] =
+            [ArcKind::Input, ArcKind::Output].map(|kind| plan.new_arcs.remove(&(symbol, kind)).unwrap_or_default());
+        if !inputs.is_empty() || !outputs.is_empty() {
+            flows.push(write::flow(parsed.model.names.of(transition), &inputs, &outputs));
+        }
+    }
+    flows.extend(plan.new_transitions.iter().map(|(name, [inputs, outputs])| write::flow(name, inputs, outputs)));
+    flows
+}
+
+/// Adds each section's lines after its last item, or after its keyword, or with its keyword at the end of the text.
+fn add_lines(file: &File, patch: &mut Patch, sections: Vec<(&str, Option<TextRange>, Vec<String>)>) {
+    let mut missing = Vec::new();
+    for (keyword, last, lines) in sections.into_iter().filter(|(_, _, lines)| !lines.is_empty()) {
+        let heading = file.sections.iter().find(|(token, _)| token.text == keyword).map(|(token, _)| token.range);
+        match last.or(heading) {
+            Some(anchor) => patch.add_after(anchor, &lines.join("\n")),
+            None => missing.push(format!("{keyword}\n{}", lines.join("\n"))),
+        }
+    }
+    if !missing.is_empty() {
+        let kind = if file.sections.is_empty() { ".type PN\n" } else { "" };
+        patch.append(&format!("{kind}\n{}", missing.join("\n\n")));
+    }
+}

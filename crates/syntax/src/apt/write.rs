@@ -1,0 +1,52 @@
+//! A net as APT text.
+
+use petri_net::{Marking, Node, PlaceId, Tokens};
+
+use crate::text::is_number;
+use crate::{Assertion, Model};
+
+/// APT has no quotes.
+pub(super) fn spell(name: &str) -> Option<String> {
+    let is_word =
+        name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    (is_word || is_number(name)).then(|| name.to_owned())
+}
+
+pub(super) fn entry(name: &str, count: Tokens) -> String {
+    if count == 1 { name.to_owned() } else { format!("{count}*{name}") }
+}
+
+pub(super) fn bag(entries: &[String]) -> String {
+    format!("{{{}}}", entries.join(", "))
+}
+
+pub(super) fn flow(transition: &str, inputs: &[String], outputs: &[String]) -> String {
+    format!("{transition}: {} -> {}", bag(inputs), bag(outputs))
+}
+
+pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
+    let Model { net, names, .. } = model;
+    let entries = |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, n)| entry(names.of(p), n)).collect::<Vec<_>>();
+    let marking = |marking: &Marking| bag(&entries(&marking.marked().collect::<Vec<_>>()));
+    let mut lines: Vec<String> = model.name.iter().map(|name| format!(".name \"{name}\"")).collect();
+    lines.push(".type LPN\n\n.places".to_owned());
+    lines.extend(net.places().map(|place| declaration(model, place.into())));
+    lines.push("\n.transitions".to_owned());
+    lines.extend(net.transitions().map(|transition| declaration(model, transition.into())));
+    lines.push("\n.flows".to_owned());
+    lines.extend(net.transitions().map(|t| flow(names.of(t), &entries(net.inputs(t)), &entries(net.outputs(t)))));
+    lines.push(format!("\n.initial_marking {}", marking(&model.marking)));
+    if !model.final_markings.is_empty() {
+        lines.push("\n.final_markings".to_owned());
+        lines.extend(model.final_markings.iter().map(marking));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn declaration(model: &Model, node: Node) -> String {
+    let (name, decoration) = (model.names.of(node), model.decorations.get(&node));
+    let label = decoration.and_then(|found| found.label.as_ref()).map(|label| format!("label=\"{label}\""));
+    let position = decoration.and_then(|found| found.position).map(|(x, y)| format!("xCoord={x}, yCoord={y}"));
+    let attributes: Vec<String> = label.into_iter().chain(position).collect();
+    if attributes.is_empty() { name.to_owned() } else { format!("{name}[{}]", attributes.join(", ")) }
+}

@@ -1,0 +1,108 @@
+//! Writes a net in another format, and says what that changed.
+
+mod complement;
+mod rename;
+#[cfg(test)]
+mod tests;
+
+use petri_net::{PlaceId, Tokens};
+
+use crate::text::quoted;
+use crate::{Feature, Format, Model, Parsed, Refusal};
+
+#[derive(Clone, Copy)]
+pub struct ConvertOptions<'a> {
+    /// Drops the arcs that the target cannot express, where that would be refused.
+    pub force: bool,
+    /// A proved bound of a place. It is asked for only where a complement place must replace an inhibitor arc.
+    pub bound: &'a dyn Fn(PlaceId) -> Option<Tokens>,
+}
+
+impl Default for ConvertOptions<'_> {
+    fn default() -> Self {
+        ConvertOptions { force: false, bound: &|_| None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Converted {
+    pub text: String,
+    /// One for each kind of thing that was dropped or changed.
+    pub warnings: Vec<String>,
+}
+
+/// Refuses a file with errors, and any change of the firing sequences unless it is forced.
+pub fn convert(parsed: &Parsed, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
+    if !parsed.errors.is_empty() {
+        return Err(Refusal("the file has errors".to_owned()));
+    }
+    let (notation, mut model) = (to.notation(), parsed.model.clone());
+    let mut warnings = losses_of_the_reader(parsed);
+    if let Some(omitted) = &model.omitted {
+        warnings.push(format!("instances that can never fire, such as {}, are left out", quoted(omitted)));
+    }
+    complement::express(&mut model, to, options, &mut warnings)?;
+    rename::fit_names(&mut model, to, &mut warnings);
+    fit_decorations(&mut model, to, &mut warnings);
+    let assertions = if notation.holds.assertions { &parsed.assertions[..] } else { &[] };
+    if assertions.len() < parsed.assertions.len() {
+        warnings.push(format!("{} has no assertions, so they are dropped", to.name()));
+    }
+    Ok(Converted { text: (notation.write)(&model, assertions), warnings })
+}
+
+/// What the file has and its model does not.
+fn losses_of_the_reader(parsed: &Parsed) -> Vec<String> {
+    let feature = |feature| match feature {
+        Feature::Time => "time constraints",
+        Feature::Stopwatches => "stopwatch arcs",
+        Feature::Priorities => "priorities",
+        Feature::Rates => "rates",
+        Feature::DataGuards => "data guards",
+        Feature::SplitAndJoinKinds => "split and join kinds",
+    };
+    let dropped = |name| format!("{name} are dropped, so the new net may behave in ways that the old one does not");
+    let mut warnings: Vec<String> = parsed.ignored.iter().map(|ignored| dropped(feature(ignored.feature))).collect();
+    if parsed.source.symbols.iter().any(|symbol| !symbol.parameters.is_empty()) {
+        warnings.push("the coloured net is written as its unfolding".to_owned());
+    }
+    if !parsed.source.comments.is_empty() {
+        warnings.push("comments are dropped".to_owned());
+    }
+    warnings
+}
+
+fn fit_decorations(model: &mut Model, to: Format, warnings: &mut Vec<String>) {
+    let holds = to.notation().holds;
+    let (mut lost_labels, mut has_positions) = (Vec::new(), false);
+    for node in model.net.nodes() {
+        let Some(decoration) = model.decorations.get_mut(&node) else { continue };
+        let label = decoration.label.take_if(|label| !holds.labels || !(holds.text)(label));
+        lost_labels.extend(label.filter(|label| label != model.names.of(node)));
+        has_positions |= decoration.position.take_if(|_| !holds.positions).is_some();
+    }
+    let name = to.name();
+    if !lost_labels.is_empty() {
+        warnings.push(format!(
+            "labels that {name} cannot hold are dropped: {}",
+            some_of(lost_labels.iter().map(|label| quoted(label)))
+        ));
+    }
+    if has_positions {
+        warnings.push(format!("{name} has no coordinates, so they are dropped"));
+    }
+    if !holds.final_markings && !std::mem::take(&mut model.final_markings).is_empty() {
+        warnings.push(format!("{name} has no final markings, so they are dropped"));
+    }
+    if let Some(lost) = model.name.take_if(|name| !(holds.text)(name)) {
+        warnings.push(format!("{name} cannot hold the name of the net, {}, so it is dropped", quoted(&lost)));
+    }
+}
+
+/// The first few of a list that may be long.
+fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 3;
+    let more = items.len().saturating_sub(SHOWN);
+    let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");
+    if more > 0 { format!("{shown} and {more} more") } else { shown }
+}

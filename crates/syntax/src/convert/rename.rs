@@ -1,0 +1,64 @@
+//! Gives each node a name that the target format can write.
+
+use petri_net::Node;
+
+use super::some_of;
+use crate::names::Taken;
+use crate::text::quoted;
+use crate::{Format, Model};
+
+/// A name that fits stays. Another is changed as little as may be, and lives on in the node's decoration.
+pub(super) fn fit_names(model: &mut Model, to: Format, warnings: &mut Vec<String>) {
+    let holds = to.notation().holds;
+    let fits = |name: &str| (holds.name)(name) && to.spell(name).is_some();
+    let mut scopes = [Taken::default(), Taken::default()];
+    let scope = |node| usize::from(holds.shared_names && matches!(node, Node::Transition(_)));
+    let nodes: Vec<(Node, String)> = model.net.nodes().map(|node| (node, true_name(model, node))).collect();
+    let (kept, changed): (Vec<_>, Vec<_>) =
+        nodes.into_iter().partition(|(node, name)| fits(name) && scopes[scope(*node)].take(name));
+    kept.into_iter().for_each(|(node, name)| set_name(model, node, name));
+    let mut changes = Vec::new();
+    for (node, old) in changed {
+        let new = scopes[scope(node)].fresh(&nearest(&old, fits));
+        changes.push((quoted(&old), quoted(&new)));
+        set_name(model, node, new);
+        if holds.labels && (holds.text)(&old) {
+            let decoration = model.decorations.entry(node).or_default();
+            decoration.label.get_or_insert_with(|| old.clone());
+            decoration.original_name = Some(old);
+        }
+    }
+    if !changes.is_empty() {
+        let examples = some_of(changes.iter().map(|(old, new)| format!("{old} to {new}")));
+        warnings.push(format!("names that {} cannot hold are changed: {examples}", to.name()));
+    }
+}
+
+/// The name from before an earlier conversion, if there was one.
+fn true_name(model: &mut Model, node: Node) -> String {
+    let original = model.decorations.get_mut(&node).and_then(|decoration| {
+        let original = decoration.original_name.take()?;
+        decoration.label.take_if(|label| label.trim() == original.trim());
+        Some(original)
+    });
+    original.unwrap_or_else(|| model.names.of(node).to_owned())
+}
+
+fn set_name(model: &mut Model, node: Node, name: String) {
+    match node {
+        Node::Place(place) => model.names.places[place.index()] = name,
+        Node::Transition(transition) => model.names.transitions[transition.index()] = name,
+    }
+}
+
+/// A name that fits, also with `_2` after it. Every format takes `_` followed by ASCII letters and digits.
+fn nearest(name: &str, fits: impl Fn(&str) -> bool) -> String {
+    let keeping = |keep: fn(char) -> bool| {
+        let words: Vec<&str> = name.split(|c| !keep(c) && c != '_').filter(|word| !word.is_empty()).collect();
+        words.join("_")
+    };
+    let (letters, ascii) = (keeping(char::is_alphanumeric), keeping(|c| c.is_ascii_alphanumeric()));
+    let candidates = [name.to_owned(), letters.clone(), format!("_{letters}"), ascii.clone()];
+    let is_good = |name: &String| !name.is_empty() && fits(name) && fits(&format!("{name}_2"));
+    candidates.into_iter().find(is_good).unwrap_or_else(|| format!("_{ascii}"))
+}

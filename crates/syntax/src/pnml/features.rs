@@ -1,0 +1,109 @@
+//! What the dialects add to restrict behaviour, and we do not model.
+
+use text_size::TextRange;
+
+use super::arcs::{ArcType, arc_type};
+use super::labels::{label, tool_data, value_of};
+use super::layout::{Item, Part};
+use crate::text::is_number;
+use crate::xml::Element;
+use crate::{Feature, IgnoredFeature};
+
+#[derive(Default)]
+struct Survey {
+    found: Vec<IgnoredFeature>,
+    /// Whether the first transition is timed, and its priority. Only a difference ranks transitions.
+    first_rank: Option<(bool, f64)>,
+}
+
+/// The first use of each feature.
+pub(super) fn ignored<'d>(items: impl IntoIterator<Item = &'d Item<'d>>) -> Vec<IgnoredFeature> {
+    let mut survey = Survey::default();
+    for item in items {
+        match item.part {
+            Part::Place => survey.place(item.element),
+            Part::Transition => survey.transition(item.element),
+            Part::Arc => survey.arc(item.element),
+            _ => {}
+        }
+    }
+    survey.found
+}
+
+impl Survey {
+    fn note(&mut self, feature: Feature, range: Option<TextRange>) {
+        if let Some(range) = range.filter(|_| self.found.iter().all(|known| known.feature != feature)) {
+            self.found.push(IgnoredFeature { feature, range });
+        }
+    }
+
+    /// Notes a feature where an attribute has a value that `restricts`.
+    fn attribute(&mut self, feature: Feature, element: Element, name: &str, restricts: impl Fn(&str) -> bool) {
+        let value = element.attribute(name).filter(|value| restricts(&value.text.replace(' ', "")));
+        self.note(feature, value.map(|value| value.range));
+    }
+
+    fn place(&mut self, place: Element) {
+        self.attribute(Feature::Time, place, "invariant", |invariant| invariant != "<inf");
+        self.note(Feature::Time, place.child("colorinvariant").map(Element::name_range));
+    }
+
+    fn arc(&mut self, arc: Element) {
+        self.attribute(Feature::Time, arc, "inscription", |age| !is_number(age) && !age.starts_with("[0,inf)"));
+        self.note(Feature::Time, arc.child("colorinterval").map(Element::name_range));
+        if let Ok(ArcType::Ignored(feature)) = arc_type(arc) {
+            self.note(feature, Some(arc.name_range()));
+        }
+    }
+
+    fn transition(&mut self, transition: Element) {
+        let is_guard = |guard: &str| !guard.is_empty() && !guard.eq_ignore_ascii_case("true");
+        self.attribute(Feature::Time, transition, "urgent", |urgent| urgent == "true");
+        self.attribute(Feature::Rates, transition, "distribution", |_| true);
+        self.attribute(Feature::DataGuards, transition, "guard", is_guard);
+        self.note(Feature::Rates, tool_data(transition, "StochasticPetriNet").map(Element::name_range));
+        self.note(Feature::Time, processing_time(transition));
+        for child in transition.children() {
+            let says = |accept: &dyn Fn(&str) -> bool| value_of(child).is_some_and(|value| accept(&value.text));
+            let feature = match child.name() {
+                "delay" if !is_any_time(child) => Feature::Time,
+                "timed" if says(&|timed| timed == "true") => Feature::Rates,
+                "guard" if says(&is_guard) || child.child("expression").is_some() => Feature::DataGuards,
+                "type" | "splitType" | "splittype" | "joinType" | "jointype"
+                    if says(&|kind| ["or", "xor"].contains(&kind.to_ascii_lowercase().as_str())) =>
+                {
+                    Feature::SplitAndJoinKinds
+                }
+                _ => continue,
+            };
+            self.note(feature, Some(child.name_range()));
+        }
+        self.rank(transition);
+    }
+
+    /// In a stochastic net the immediate transitions go before the timed ones.
+    fn rank(&mut self, transition: Element) {
+        let (timed, priority) = (label(transition, "timed"), label(transition, "priority"));
+        let is_timed = timed.as_ref().is_some_and(|timed| timed.text == "true");
+        let level = priority.as_ref().and_then(|priority| priority.text.parse().ok()).filter(|_| !is_timed);
+        let rank = (is_timed, level.unwrap_or(1.0));
+        if *self.first_rank.get_or_insert(rank) != rank {
+            let range = priority.filter(|_| !is_timed).or(timed).map_or(transition.name_range(), |value| value.range);
+            self.note(Feature::Priorities, Some(range));
+        }
+    }
+}
+
+/// Whether Tina's MathML interval is `[0,w[`.
+fn is_any_time(delay: Element) -> bool {
+    delay.child("interval").is_some_and(|interval| {
+        let numbers: Vec<_> = interval.children().filter(|bound| bound.name() == "cn").map(Element::text).collect();
+        let is_closed = interval.attribute("closure").is_none_or(|closure| closure.text.starts_with("closed"));
+        is_closed && matches!(numbers.as_slice(), [lower] if lower.text == "0")
+    })
+}
+
+fn processing_time(transition: Element) -> Option<TextRange> {
+    let mean = label(tool_data(transition, "Yasper")?.child("processingTime")?, "mean")?;
+    mean.text.contains(|c| ('1'..='9').contains(&c)).then_some(mean.range)
+}

@@ -1,0 +1,137 @@
+//! The values that nodes and arcs carry, wherever a dialect puts them.
+
+use std::borrow::Cow;
+
+use petri_net::Tokens;
+use rustc_hash::FxHashMap;
+use text_size::{TextRange, TextSize};
+
+use crate::text::{is_blank, parse_count, quoted};
+use crate::xml::{Element, Value};
+use crate::{Decoration, SyntaxError};
+
+/// The `tool` of our own extensions.
+pub(super) const TOOL: &str = "petri";
+
+/// The element that has a label's text. PIPE says `value`; where ProM writes both, `text` is the true one.
+pub(super) fn holder(label: Element) -> Element {
+    let in_token = || label.child("token")?.child("value");
+    label.child("text").or_else(|| label.child("value")).or_else(in_token).unwrap_or(label)
+}
+
+/// The text of the child `name`, unless it is empty.
+pub(super) fn label<'d>(element: Element<'d>, name: &str) -> Option<Value<'d>> {
+    value_of(element.child(name)?)
+}
+
+pub(super) fn value_of(label: Element) -> Option<Value> {
+    Some(holder(label).text()).filter(|value| !value.text.is_empty()).or_else(|| label.attribute("value"))
+}
+
+pub(super) fn tool_data<'d>(element: Element<'d>, tool: &str) -> Option<Element<'d>> {
+    element
+        .children()
+        .find(|child| child.name() == "toolspecific" && child.attribute("tool").is_some_and(|found| found.text == tool))
+}
+
+pub(super) fn extension<'d>(element: Element<'d>, name: &str) -> Option<Element<'d>> {
+    tool_data(element, TOOL)?.child(name)
+}
+
+pub(super) fn decoration(node: Element, id: &str) -> Decoration {
+    let name = label(node, "name").or_else(|| node.attribute("name"));
+    let original = extension(node, "original").and_then(|original| original.attribute("name"));
+    Decoration {
+        label: name.filter(|name| name.text != id && !name.text.is_empty()).map(|name| name.text.into_owned()),
+        position: position(node),
+        original_name: original.map(|name| name.text.into_owned()),
+    }
+}
+
+pub(super) fn position(node: Element) -> Option<(f64, f64)> {
+    let point = |element: Element, x, y| {
+        let number = |name| element.attribute(name)?.text.trim().parse::<f64>().ok().filter(|n| n.is_finite());
+        Some((number(x)?, number(y)?))
+    };
+    let standard = node.child("graphics").and_then(|graphics| point(graphics.child("position")?, "x", "y"));
+    standard.or_else(|| point(node, "positionX", "positionY"))
+}
+
+/// Reads token counts and weights.
+pub(super) struct Counts<'d> {
+    /// TAPAAL's.
+    constants: FxHashMap<Cow<'d, str>, Value<'d>>,
+    /// The one token class of a PIPE net that has tokens or arcs.
+    pub(super) class: Option<String>,
+}
+
+impl<'d> Counts<'d> {
+    pub(super) fn new(root: Element<'d>) -> Self {
+        let constants = root.children().filter(|child| child.name() == "constant");
+        let entry = |constant: Element<'d>| Some((constant.attribute("name")?.text, constant.attribute("value")?));
+        Counts { constants: constants.filter_map(entry).collect(), class: None }
+    }
+
+    /// The count in the child `name`, if it has one.
+    pub(super) fn in_label(&mut self, element: Element, name: &str) -> Result<Option<Tokens>, SyntaxError> {
+        let Some(label) = element.child(name) else { return Ok(None) };
+        if let Some(value) = value_of(label) {
+            return self.read(&value).map(Some);
+        }
+        match label.children().find(|child| !matches!(child.name(), "text" | "value" | "graphics" | "toolspecific")) {
+            None if holder(label).children().all(|child| child.name() != "object") => Ok(None),
+            term => {
+                let term = term.unwrap_or(label);
+                let kind = "a high-level net in the manner of SNAKES, whose tokens are values";
+                let message = format!("this is {kind}: expected a number, found {}", quoted(term.name()));
+                Err(SyntaxError::unreadable(term.name_range(), message))
+            }
+        }
+    }
+
+    pub(super) fn read(&mut self, value: &Value) -> Result<Tokens, SyntaxError> {
+        let text = self.constants.get(value.text.as_ref()).map_or(&value.text, |constant| &constant.text);
+        if text.contains("#(") {
+            return Err(SyntaxError::new(value.range, "a weight that depends on the marking is not supported"));
+        }
+        let fields: Vec<&str> = if text.contains(',') { text.split(',').collect() } else { Vec::new() };
+        let is_class_list =
+            fields.len().is_multiple_of(2) && fields.first().is_some_and(|class| class.contains(char::is_alphabetic));
+        if !is_class_list {
+            return number(text, value.range);
+        }
+        let mut count = 0;
+        for pair in fields.chunks(2) {
+            let (class, tokens) = (pair[0].trim_matches(is_blank), number(pair[1], value.range)?);
+            if tokens > 0 && (count > 0 || self.class.get_or_insert_with(|| class.to_owned()) != class) {
+                let message = "this is a coloured PIPE net: it uses several token classes, and only one can be read";
+                return Err(SyntaxError::unreadable(value.range, message));
+            }
+            count += tokens;
+        }
+        Ok(count)
+    }
+}
+
+fn number(text: &str, range: TextRange) -> Result<Tokens, SyntaxError> {
+    let text = text.trim_matches(is_blank);
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    parse_count(digits.strip_prefix('+').unwrap_or(digits), 1).map_err(|message| SyntaxError::new(range, message))
+}
+
+/// Where the count of `class` stands in a list such as `Default,1`, or else the whole value.
+pub(super) fn count_range(value: &Value, text: &str, class: Option<&str>) -> Option<TextRange> {
+    let raw = &text[value.range];
+    if !raw.contains(',') {
+        return Some(value.range);
+    }
+    let (mut start, mut fields) = (value.range.start(), raw.split(','));
+    while let (Some(name), Some(count)) = (fields.next(), fields.next()) {
+        let range = TextRange::at(start + TextSize::of(name) + TextSize::of(','), TextSize::of(count));
+        if class.is_none_or(|class| class == name.trim_matches(is_blank)) {
+            return Some(range);
+        }
+        start = range.end() + TextSize::of(',');
+    }
+    None
+}

@@ -1,0 +1,80 @@
+//! Finds the nets of a file, and the nodes and arcs on their pages.
+
+use rustc_hash::FxHashSet;
+
+use crate::xml::Element;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Place,
+    Transition,
+    Reference,
+    Arc,
+    FinalMarkings,
+    Page,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Item<'d> {
+    pub(super) part: Part,
+    pub(super) element: Element<'d>,
+    /// The page or net that holds it.
+    pub(super) container: Element<'d>,
+    pub(super) is_in_subprocess: bool,
+}
+
+/// What one net holds, on all its pages.
+pub(super) struct Layout<'d> {
+    /// In the order of the text, but a subprocess after the net that it refines.
+    pub(super) items: Vec<Item<'d>>,
+    /// The ids of the transitions for which a WoPeD subprocess stands.
+    pub(super) refined: FxHashSet<String>,
+}
+
+/// The Petri Net API wraps its net in a module, and TAPAAL can switch a net off.
+pub(super) fn nets(root: Element) -> Vec<Element> {
+    let is_active = |net: &Element| net.attribute("active").is_none_or(|active| active.text != "false");
+    let in_modules = modules(root).flat_map(Element::children);
+    let candidates = [root].into_iter().chain(root.children()).chain(in_modules);
+    candidates.filter(|element| element.name() == "net").filter(is_active).collect()
+}
+
+pub(super) fn modules(root: Element) -> impl Iterator<Item = Element> {
+    root.children().filter(|child| child.name() == "module")
+}
+
+impl<'d> Layout<'d> {
+    pub(super) fn of(net: Element<'d>) -> Self {
+        let mut layout = Layout { items: Vec::new(), refined: FxHashSet::default() };
+        let mut nets = std::collections::VecDeque::from([(net, false)]);
+        while let Some((net, is_in_subprocess)) = nets.pop_front() {
+            let mut open = vec![(net, net.children())];
+            while let Some((container, children)) = open.last_mut() {
+                let (container, Some(element)) = (*container, children.next()) else {
+                    open.pop();
+                    continue;
+                };
+                let part = match element.name() {
+                    "place" => Part::Place,
+                    "transition" => Part::Transition,
+                    "referencePlace" | "referenceTransition" => Part::Reference,
+                    "finalmarkings" => Part::FinalMarkings,
+                    "page" => Part::Page,
+                    // An empty subprocess has only its border places, and its transition stays.
+                    "net" if element.child("transition").is_some() => {
+                        layout.refined.extend(container.attribute("id").map(|id| id.text.into_owned()));
+                        nets.push_back((element, true));
+                        continue;
+                    }
+                    name if name == "arc" || name.ends_with("Arc") => Part::Arc,
+                    _ => continue,
+                };
+                if part == Part::Page {
+                    open.push((element, element.children()));
+                }
+                layout.items.push(Item { part, element, container, is_in_subprocess });
+            }
+        }
+        layout
+    }
+}

@@ -1,0 +1,347 @@
+//! From PNML's elements to a net. Several nets in a file stand side by side, fused where TAPAAL shares a node.
+
+use std::borrow::Cow;
+
+use petri_net::{ArcKind, Capacity, Tokens};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::arcs::{ArcType, arc_type};
+use super::labels::{self, Counts};
+use super::layout::{self, Item, Layout, Part};
+use crate::builder::{Builder, Name, Scope};
+use crate::text::{is_number, quoted};
+use crate::xml::{Element, Value};
+use crate::{Decoration, Format, Parsed, Role, SymbolId, SymbolKind, SyntaxError};
+
+/// Which elements make which part of the net. Edits go by it.
+#[derive(Default)]
+pub(super) struct Index<'d> {
+    /// Each node's elements, with the number of their net. The first of a node is its own; the others stand for it.
+    pub(super) nodes: Vec<(SymbolId, Item<'d>, usize)>,
+    /// Each with its place and its transition.
+    pub(super) arcs: Vec<(Element<'d>, ArcKind, [SymbolId; 2])>,
+    /// TAPAAL's `shared-place` and `shared-transition` elements.
+    pub(super) shared: FxHashMap<SymbolId, Element<'d>>,
+    /// The other elements that cannot stay without a node.
+    pub(super) dependants: Vec<(SymbolId, Element<'d>)>,
+    pub(super) class: Option<String>,
+}
+
+struct Reader<'d> {
+    builder: Builder<'d>,
+    counts: Counts<'d>,
+    index: Index<'d>,
+    /// TAPAAL's shared nodes by name, and their symbols once a net has used them.
+    shared: FxHashMap<Cow<'d, str>, (Element<'d>, Option<SymbolId>)>,
+    /// The ids of the net in hand.
+    scope: Scope<'d>,
+    references: FxHashMap<Cow<'d, str>, Reference<'d>>,
+}
+
+#[derive(Clone)]
+enum Reference<'d> {
+    To(Value<'d>),
+    /// It is being followed, or it leads nowhere and that has been reported.
+    Broken,
+    Resolved(SymbolId),
+}
+
+pub(super) fn read<'d>(text: &'d str, root: Element<'d>, nets: &[Element<'d>]) -> (Parsed, Index<'d>) {
+    let shared = root.children().filter(|child| matches!(child.name(), "shared-place" | "shared-transition"));
+    let mut reader = Reader {
+        builder: Builder::new(text, Format::Pnml),
+        counts: Counts::new(root),
+        index: Index::default(),
+        shared: shared.filter_map(|node| Some((node.attribute("name")?.text, (node, None)))).collect(),
+        scope: Scope::default(),
+        references: FxHashMap::default(),
+    };
+    let layouts: Vec<Layout> = nets.iter().map(|&net| Layout::of(net)).collect();
+    for (number, layout) in layouts.iter().enumerate() {
+        reader.builder.source.statements.push(nets[number].range());
+        reader.net(layout, number);
+    }
+    let beside_nets =
+        layout::modules(root).flat_map(Element::children).chain(root.children().filter(|_| root.name() != "net"));
+    beside_nets.filter(|element| element.name() == "finalmarkings").for_each(|element| reader.final_markings(element));
+    if let [net] = nets {
+        reader.builder.model.name = labels::label(*net, "name").map(|name| name.text.into_owned());
+    } else {
+        reader.qualify_names(nets);
+    }
+    let Reader { mut builder, mut index, counts, .. } = reader;
+    if nets.is_empty() && root.document().errors.is_empty() {
+        builder.error(root.name_range(), "this file has no net, or none that is active");
+    }
+    for ignored in super::features::ignored(layouts.iter().flat_map(|layout| &layout.items)) {
+        builder.ignore(ignored.feature, ignored.range);
+    }
+    builder.source.comments = root.document().comments.clone();
+    index.class = counts.class;
+    (builder.finish(), index)
+}
+
+fn name(value: Value) -> Name {
+    Name { text: value.text, range: value.range }
+}
+
+impl<'d> Reader<'d> {
+    fn net(&mut self, layout: &Layout<'d>, number: usize) {
+        (self.scope, self.references) = Default::default();
+        self.builder.source.statements.extend(layout.items.iter().map(|item| item.element.range()));
+        let parts = |parts: &'static [Part]| layout.items.iter().filter(move |item| parts.contains(&item.part));
+        for item in parts(&[Part::Place, Part::Transition]) {
+            let Some(id) = self.required(item.element, "id") else { continue };
+            let is_refined = item.part == Part::Transition && layout.refined.contains(id.text.as_ref());
+            if !is_refined && !self.builder.is_refused() {
+                let symbol = self.node(item, name(id));
+                self.index.nodes.extend(symbol.map(|symbol| (symbol, *item, number)));
+            }
+        }
+        let references: Vec<_> = parts(&[Part::Reference]).filter_map(|item| self.add_reference(item)).collect();
+        for (item, id) in references {
+            let symbol = self.resolve_reference(item.element, id);
+            self.index.nodes.extend(symbol.map(|symbol| (symbol, item, number)));
+        }
+        for item in parts(&[Part::Arc]) {
+            if let Err(error) = self.arc(item.element, &layout.refined) {
+                self.builder.report(error);
+            }
+        }
+        parts(&[Part::FinalMarkings]).for_each(|item| self.final_markings(item.element));
+    }
+
+    fn required(&mut self, element: Element<'d>, attribute: &str) -> Option<Value<'d>> {
+        let value = element.attribute(attribute).filter(|value| !value.text.is_empty());
+        if value.is_none() {
+            self.builder.error(element.name_range(), format!("this {} has no `{attribute}`", quoted(element.name())));
+        }
+        value
+    }
+
+    fn node(&mut self, item: &Item<'d>, id: Name<'d>) -> Option<SymbolId> {
+        let kind = if item.part == Part::Place { SymbolKind::Place } else { SymbolKind::Transition };
+        let shared = self.shared.get(&id.text).copied().filter(|(node, _)| node.name().ends_with(item.element.name()));
+        // A subprocess repeats the places at its border.
+        let border = || self.scope.get(&id.text).copied().filter(|&known| self.builder.kind(known) == kind);
+        let is_border = item.is_in_subprocess && kind == SymbolKind::Place;
+        let known = if is_border { border() } else { shared.and_then(|(_, symbol)| symbol) };
+        let symbol = match known {
+            Some(symbol) => {
+                self.builder.mention(symbol, id.range, Role::Reference);
+                self.scope.insert(id.text.clone(), symbol);
+                symbol
+            }
+            None => self.declare(item.element, kind, &id, shared.map(|(node, _)| node))?,
+        };
+        // TAPAAL needs a node's name to be its id, so the two are renamed together.
+        if let Some(copy) = item.element.attribute("name").filter(|copy| copy.text == id.text) {
+            self.builder.mention(symbol, copy.range, Role::Reference);
+        }
+        Some(symbol)
+    }
+
+    fn declare(
+        &mut self,
+        node: Element<'d>,
+        kind: SymbolKind,
+        id: &Name<'d>,
+        shared: Option<Element<'d>>,
+    ) -> Option<SymbolId> {
+        let symbol = self.builder.declare_once(&mut self.scope, kind, id, node.range())?;
+        if let Some((shared, name)) = shared.and_then(|shared| Some((shared, shared.attribute("name")?))) {
+            self.builder.mention(symbol, name.range, Role::Reference);
+            self.shared.insert(name.text, (shared, Some(symbol)));
+            self.index.shared.insert(symbol, shared);
+        }
+        let decoration = labels::decoration(node, &id.text);
+        if decoration != Decoration::default() {
+            *self.builder.decoration(symbol) = decoration;
+        }
+        if kind == SymbolKind::Place
+            && let Err(error) = self.place(symbol, shared.unwrap_or(node))
+        {
+            self.builder.report(error);
+        }
+        Some(symbol)
+    }
+
+    fn place(&mut self, symbol: SymbolId, place: Element) -> Result<(), SyntaxError> {
+        let tokens = match (self.counts.in_label(place, "initialMarking")?, place.attribute("initialMarking")) {
+            (None, Some(attribute)) => self.counts.read(&attribute)?,
+            (tokens, _) => tokens.unwrap_or(0),
+        };
+        self.builder.add_tokens(symbol, tokens, place.name_range());
+        if let Some(capacity) = labels::extension(place, "capacity") {
+            let limit = self.counts.read(&capacity.text())?;
+            let is_strict = capacity.attribute("strict").is_some_and(|strict| strict.text == "true");
+            let kind = if is_strict { Capacity::Strict } else { Capacity::Weak };
+            self.builder.set_capacity(symbol, kind(limit), capacity.text().range);
+        } else if let Some(capacity) = labels::label(place, "capacity") {
+            // PIPE's 0 means no limit.
+            if let limit @ 1.. = self.counts.read(&capacity)? {
+                self.builder.set_capacity(symbol, Capacity::Weak(limit), capacity.range);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_reference(&mut self, item: &Item<'d>) -> Option<(Item<'d>, Value<'d>)> {
+        let id = self.required(item.element, "id")?;
+        let target = self.required(item.element, "ref");
+        if self.scope.contains_key(&id.text) || self.references.contains_key(&id.text) {
+            self.builder.error(id.range, format!("there is already a node {}", quoted(&id.text)));
+            return None;
+        }
+        self.references.insert(id.text.clone(), target.map_or(Reference::Broken, Reference::To));
+        Some((*item, id))
+    }
+
+    /// Follows a chain of references, and settles all of them at once.
+    fn resolve_reference(&mut self, element: Element<'d>, id: Value<'d>) -> Option<SymbolId> {
+        let kind = if element.name() == "referencePlace" { SymbolKind::Place } else { SymbolKind::Transition };
+        let (mut chain, mut at) = (Vec::new(), id);
+        let symbol = loop {
+            match self.references.get(&at.text).cloned() {
+                Some(Reference::To(next)) => {
+                    self.references.insert(at.text.clone(), Reference::Broken);
+                    chain.push(std::mem::replace(&mut at, next).text);
+                }
+                Some(Reference::Resolved(symbol)) => break symbol,
+                Some(Reference::Broken) if chain.contains(&at.text) => {
+                    self.builder.error(at.range, "these references form a cycle, and lead to no node");
+                    return None;
+                }
+                Some(Reference::Broken) => return None,
+                None => {
+                    let symbol = self.builder.resolve(&self.scope, kind, &name(at.clone()))?;
+                    self.builder.mention(symbol, at.range, Role::Reference);
+                    break symbol;
+                }
+            }
+        };
+        self.references.extend(chain.into_iter().map(|id| (id, Reference::Resolved(symbol))));
+        Some(symbol)
+    }
+
+    /// The node with this id, and whether the id is its own and not a reference's.
+    fn find(&self, id: &Value) -> Option<(SymbolId, bool)> {
+        let referred = || match self.references.get(id.text.as_ref())? {
+            Reference::Resolved(symbol) => Some((*symbol, false)),
+            _ => None,
+        };
+        self.scope.get(id.text.as_ref()).map(|&symbol| (symbol, true)).or_else(referred)
+    }
+
+    fn arc(&mut self, arc: Element<'d>, refined: &FxHashSet<String>) -> Result<(), SyntaxError> {
+        let (Some(source), Some(target)) = (self.required(arc, "source"), self.required(arc, "target")) else {
+            return Ok(());
+        };
+        let (arc_type, weight) = (arc_type(arc)?, self.weight(arc)?);
+        // TAPAAL's `transportArc` leads from a place through a transition to a place.
+        if let Some(transition) = arc.attribute("transition") {
+            self.connect(arc, [&source, &transition], arc_type, weight, refined)?;
+            return self.connect(arc, [&transition, &target], arc_type, weight, refined);
+        }
+        self.connect(arc, [&source, &target], arc_type, weight, refined)
+    }
+
+    fn weight(&mut self, arc: Element) -> Result<Tokens, SyntaxError> {
+        if let Some(weight) = self.counts.in_label(arc, "inscription")? {
+            return Ok(weight);
+        }
+        // TAPAAL's `inscription` is an age where it is no number.
+        let attribute = arc.attribute("weight").or_else(|| arc.attribute("inscription").filter(|n| is_number(&n.text)));
+        attribute.map_or(Ok(1), |weight| self.counts.read(&weight))
+    }
+
+    fn connect(
+        &mut self,
+        arc: Element<'d>,
+        ids: [&Value<'d>; 2],
+        arc_type: ArcType,
+        weight: Tokens,
+        refined: &FxHashSet<String>,
+    ) -> Result<(), SyntaxError> {
+        let found = ids.map(|id| self.find(id));
+        let ([Some((source, _)), Some((target, _))], false) = (found, matches!(arc_type, ArcType::Ignored(_))) else {
+            self.loose_ends(arc, ids, refined);
+            return Ok(());
+        };
+        let is_input = self.builder.kind(source) == SymbolKind::Place;
+        if self.builder.kind(source) == self.builder.kind(target) {
+            let nodes = if is_input { "places" } else { "transitions" };
+            return Err(SyntaxError::new(ids[1].range, format!("an arc cannot join two {nodes}")));
+        }
+        let kinds = match arc_type {
+            ArcType::Special(kind) => &[kind][..],
+            ArcType::BothWays => &[ArcKind::Input, ArcKind::Output],
+            _ => &[if is_input { ArcKind::Input } else { ArcKind::Output }],
+        };
+        let ends = if is_input { [source, target] } else { [target, source] };
+        for &kind in kinds {
+            self.builder.connect(kind, ends, weight, arc.name_range());
+            self.index.arcs.push((arc, kind, ends));
+        }
+        for (end, symbol, with) in [(0, source, target), (1, target, source)] {
+            if found[end] == Some((symbol, true)) {
+                self.builder.mention(symbol, ids[end].range, Role::Arc { kind: kinds[0], with });
+            }
+        }
+        Ok(())
+    }
+
+    /// The ends of an arc that adds nothing to the net.
+    fn loose_ends(&mut self, arc: Element<'d>, ids: [&Value<'d>; 2], refined: &FxHashSet<String>) {
+        for (id, other) in [(ids[0], ids[1]), (ids[1], ids[0])] {
+            if let Some((symbol, is_own)) = self.find(id) {
+                self.index.dependants.push((symbol, arc));
+                if is_own {
+                    self.builder.mention(symbol, id.range, Role::Reference);
+                }
+            } else if !refined.contains(id.text.as_ref()) && !self.references.contains_key(&id.text) {
+                let meets_place =
+                    self.find(other).is_some_and(|(other, _)| self.builder.kind(other) == SymbolKind::Place);
+                let expected = if meets_place { SymbolKind::Transition } else { SymbolKind::Place };
+                self.builder.unknown_name(expected, &name(id.clone()));
+            }
+        }
+    }
+
+    fn final_markings(&mut self, markings: Element<'d>) {
+        for marking in markings.children().filter(|child| child.name() == "marking") {
+            let entries = marking.children().filter(|child| child.name() == "place");
+            let tokens: Vec<_> = entries.filter_map(|entry| self.final_count(entry)).collect();
+            // ProM writes a marking of zeros for a net that has no final marking.
+            if tokens.iter().any(|&(_, count)| count > 0) || labels::tool_data(marking, labels::TOOL).is_some() {
+                self.builder.add_final_marking(tokens, marking.name_range());
+            }
+        }
+    }
+
+    fn final_count(&mut self, entry: Element<'d>) -> Option<(petri_net::PlaceId, Tokens)> {
+        let id = name(self.required(entry, "idref")?);
+        let symbol = self.builder.resolve(&self.scope, SymbolKind::Place, &id)?;
+        self.builder.mention(symbol, id.range, Role::Reference);
+        self.index.dependants.push((symbol, entry));
+        let count = labels::value_of(entry).map_or(Ok(1), |count| self.counts.read(&count));
+        Some((self.builder.place(symbol), count.map_err(|error| self.builder.report(error)).ok()?))
+    }
+
+    /// Calls a node `net.id`, as TAPAAL does, where another net has its id too.
+    fn qualify_names(&mut self, nets: &[Element]) {
+        let mut uses: FxHashMap<String, usize> = FxHashMap::default();
+        self.builder.source.symbols.iter().for_each(|symbol| *uses.entry(symbol.name.clone()).or_default() += 1);
+        let mut taken = crate::names::Taken::of(uses.keys().cloned());
+        for &(symbol, _, number) in &self.index.nodes {
+            let id = &self.builder.source.symbol(symbol).name;
+            if uses.get(id).is_some_and(|&count| count > 1) {
+                let net = nets[number]
+                    .attribute("id")
+                    .map_or_else(|| format!("net{}", number + 1), |id| id.text.into_owned());
+                let net: String = net.chars().take(100).collect();
+                self.builder.rename(symbol, taken.fresh(&format!("{net}.{id}")));
+            }
+        }
+    }
+}

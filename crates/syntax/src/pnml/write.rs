@@ -1,0 +1,51 @@
+//! A net as PNML in the grammar of ISO/IEC 15909-2, with extensions only for what that lacks.
+
+use petri_net::{Marking, Node};
+
+use super::markup::Style;
+use crate::names::Taken;
+use crate::{Assertion, Decoration, Model};
+
+const NAMESPACE: &str = "http://www.pnml.org/version-2009/grammar/pnml";
+const NET_TYPE: &str = "http://www.pnml.org/version-2009/grammar/ptnet";
+
+/// Whether `name` is an XML NCName of letters, digits, `_`, `-` and `.`.
+pub(super) fn is_id(name: &str) -> bool {
+    let is_letter = |c: char| {
+        c.is_ascii_alphabetic()
+            || c == '_'
+            || c.is_alphabetic() && matches!(c, '\u{c0}'..='\u{2ff}' | '\u{370}'..='\u{1fff}' | '\u{3001}'..='\u{d7ff}')
+    };
+    name.starts_with(is_letter) && name.chars().all(|c| is_letter(c) || c.is_ascii_digit() || c == '-' || c == '.')
+}
+
+pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
+    let Model { net, names, .. } = model;
+    let style = Style { indent: Some("  "), ..Style::default() };
+    let mut ids = Taken::of(names.places.iter().chain(&names.transitions).cloned());
+    let plain = Decoration::default();
+    let node = |node: Node, place| style.node(names.of(node), model.decorations.get(&node).unwrap_or(&plain), place);
+    let mut objects: Vec<_> = net.places().map(|p| node(p.into(), Some((model.marking[p], net.capacity(p))))).collect();
+    objects.extend(net.transitions().map(|transition| node(transition.into(), None)));
+    objects.extend(net.arcs().filter_map(|arc| {
+        style.arc(&ids.fresh("arc"), arc.kind, [names.of(arc.place), names.of(arc.transition)], arc.weight)
+    }));
+    let mut parts: Vec<_> = model.name.iter().map(|name| style.label("name", name)).collect();
+    parts.push(style.block("page", &[("id", &ids.fresh("page"))], &objects));
+    if !model.final_markings.is_empty() {
+        let markings: Vec<_> =
+            model.final_markings.iter().map(|marking| final_marking(&style, model, marking)).collect();
+        parts.push(style.block("finalmarkings", &[], &markings));
+    }
+    let net = style.block("net", &[("id", &ids.fresh("net")), ("type", NET_TYPE)], &parts);
+    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}\n", style.block("pnml", &[("xmlns", NAMESPACE)], &[net]))
+}
+
+/// As ProM writes it. Our own mark tells an empty marking from ProM's stand-in for none.
+fn final_marking(style: &Style, model: &Model, marking: &Marking) -> String {
+    let entry = |(place, count): (_, u64)| {
+        style.inline("place", &[("idref", model.names.of(place))], &style.value(&count.to_string()))
+    };
+    let entries: Vec<_> = marking.marked().map(entry).collect();
+    style.block("marking", &[], &if entries.is_empty() { vec![style.extensions("")] } else { entries })
+}
