@@ -12,6 +12,8 @@ mod facts;
 mod parts;
 mod source;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -76,7 +78,13 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// `None` where the text changed meanwhile.
+    /// A function that ends [`structure`](Self::structure) from another thread.
+    pub fn canceller(&self) -> impl Fn() + Send + use<> {
+        let token = salsa::Database::cancellation_token(&self.queries);
+        move || token.cancel()
+    }
+
+    /// `None` where the text changed meanwhile, or it was cancelled.
     pub fn structure(self) -> Option<Arc<Structure>> {
         salsa::Cancelled::catch(AssertUnwindSafe(|| structure::structure(&self.queries, self.file).clone())).ok()
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use petri_analysis::Budget;
-use petri_analysis::structure::{self as theory, Bound, BoundReason, Classes, Flow, Invariant, Listing};
+use petri_analysis::structure::{self as theory, Bound, BoundReason, Boundedness, Classes, Conclusions, Flow, Invariant, Listing, Redundancy, StructuralBounds};
 use petri_net::{PlaceId, TransitionId};
 use salsa::Database;
 
@@ -17,10 +17,17 @@ pub struct Structure {
     pub invariants: Vec<Invariant>,
     /// For each place. A reason's index points into `invariants`.
     pub bounds: Vec<Option<Bound>>,
+    /// For each place, from any marking. The indices point into `invariants` and `growths`.
+    pub boundedness: Vec<Boundedness>,
+    pub growths: Vec<Flow<TransitionId>>,
     pub p_semiflows: Listing<Flow<PlaceId>>,
     pub t_semiflows: Listing<Flow<TransitionId>>,
     pub siphons: Listing<Vec<PlaceId>>,
     pub traps: Listing<Vec<PlaceId>>,
+    /// A minimal siphon that holds no marked trap, for each component where one was found.
+    pub unguarded_siphons: Vec<Vec<PlaceId>>,
+    pub conclusions: Conclusions,
+    pub redundant: Listing<Redundancy>,
 }
 
 /// Runs `analysis` with work in proportion to the part, at most some hundredths of a second, and unwinds out of it
@@ -41,8 +48,8 @@ fn classes(db: &dyn Database, file: File) -> Classes {
 }
 
 #[salsa::tracked(returns(ref))]
-fn invariants<'db>(db: &'db dyn Database, part: Part<'db>) -> Vec<Invariant> {
-    limited(db, part, |budget| theory::bounding_invariants(part.net(db), budget))
+fn structural_bounds<'db>(db: &'db dyn Database, part: Part<'db>) -> StructuralBounds {
+    limited(db, part, |budget| theory::structural_bounds(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
@@ -67,40 +74,74 @@ fn traps<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Vec<PlaceId>> {
 
 #[salsa::tracked(returns(ref))]
 fn bounds<'db>(db: &'db dyn Database, part: Part<'db>) -> Vec<Option<Bound>> {
-    theory::place_bounds(part.net(db), part_marking(db, part), invariants(db, part))
+    theory::place_bounds(part.net(db), part_marking(db, part), &structural_bounds(db, part).invariants)
+}
+
+#[salsa::tracked(returns(ref))]
+fn unguarded_siphon<'db>(db: &'db dyn Database, part: Part<'db>) -> Option<Vec<PlaceId>> {
+    limited(db, part, |budget| theory::siphon_trap_property(part.net(db), part_marking(db, part), budget).ok()?)
+}
+
+#[salsa::tracked(returns(ref))]
+fn conclusions<'db>(db: &'db dyn Database, part: Part<'db>) -> Conclusions {
+    limited(db, part, |budget| theory::apply_theorems(part.net(db), part_marking(db, part), budget))
+}
+
+#[salsa::tracked(returns(ref))]
+fn redundant<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Redundancy> {
+    limited(db, part, |budget| theory::redundant_places(part.net(db), part_marking(db, part), budget))
 }
 
 #[salsa::tracked(returns(ref))]
 pub(crate) fn structure(db: &dyn Database, file: File) -> Arc<Structure> {
+    let (parts, places) = (parts(db, file), net(db, file).place_count());
+    let concluded: Vec<_> = parts.iter().map(|&part| (&**part.nodes(db), conclusions(db, part))).collect();
     let mut whole = Structure {
         classes: classes(db, file).clone(),
         invariants: Vec::new(),
-        bounds: vec![None; net(db, file).place_count()],
+        bounds: vec![None; places],
+        boundedness: vec![Boundedness::Unknown; places],
+        growths: Vec::new(),
         p_semiflows: nothing(),
         t_semiflows: nothing(),
         siphons: nothing(),
         traps: nothing(),
+        unguarded_siphons: Vec::new(),
+        conclusions: Conclusions::of_components(&concluded),
+        redundant: nothing(),
     };
-    for &part in parts(db, file) {
+    for &part in parts {
         let component = Component::of(db, part);
-        add_bounds(&mut whole, &component, invariants(db, part), bounds(db, part));
+        add_bounds(&mut whole, &component, structural_bounds(db, part), bounds(db, part));
         extend(&mut whole.p_semiflows, p_semiflows(db, part), |flow| lifted(flow, |p| component.place(p)));
         extend(&mut whole.t_semiflows, t_semiflows(db, part), |flow| lifted(flow, |t| component.transition(t)));
         extend(&mut whole.siphons, siphons(db, part), |places| component.places(places));
         extend(&mut whole.traps, traps(db, part), |places| component.places(places));
+        whole.unguarded_siphons.extend(unguarded_siphon(db, part).iter().map(|places| component.places(places)));
+        extend(&mut whole.redundant, redundant(db, part), |redundancy| Redundancy {
+            place: component.place(redundancy.place),
+            others: lifted(&redundancy.others, |place| component.place(place)),
+            ..*redundancy
+        });
     }
     Arc::new(whole)
 }
 
-fn add_bounds(whole: &mut Structure, component: &Component, invariants: &[Invariant], bounds: &[Option<Bound>]) {
-    for (place, bound) in component.nodes.places.iter().zip(bounds) {
+fn add_bounds(whole: &mut Structure, component: &Component, structural: &StructuralBounds, bounds: &[Option<Bound>]) {
+    for ((place, bound), boundedness) in component.nodes.places.iter().zip(bounds).zip(&structural.places) {
         let mut bound = bound.to_owned();
         if let Some(Bound { reason: BoundReason::Invariant(index), .. }) = &mut bound {
             *index += whole.invariants.len();
         }
         whole.bounds[place.index()] = bound;
+        whole.boundedness[place.index()] = match *boundedness {
+            Boundedness::Bounded(index) => Boundedness::Bounded(index + whole.invariants.len()),
+            Boundedness::Unbounded(index) => Boundedness::Unbounded(index + whole.growths.len()),
+            other => other,
+        };
     }
-    whole.invariants.extend(invariants.iter().map(|invariant| Invariant {
+    whole.growths.extend(structural.growths.iter().map(|growth| lifted(growth, |t| component.transition(t))));
+    whole.invariants.extend(structural.invariants.iter().map(|invariant| Invariant {
         weights: lifted(&invariant.weights, |place| component.place(place)),
         exact: invariant.exact,
     }));

@@ -13,7 +13,7 @@ use petri_syntax::Format;
 use crate::agenda::Topic;
 use crate::document::Document;
 use crate::snapshot::Knowledge;
-use crate::{Settings, Snapshot, Stage, ask, carry};
+use crate::{Settings, Snapshot, Stage, ask, carry, findings};
 
 /// The least time between two updates during a search.
 const UPDATE_INTERVAL: Duration = Duration::from_millis(60);
@@ -44,6 +44,8 @@ struct State {
     snapshot: Snapshot,
     /// The search of the present net, running or ended.
     search: Option<Search>,
+    /// Ends the last run of the structural queries.
+    cancel_structure: Option<Box<dyn Fn() + Send>>,
 }
 
 struct Search {
@@ -82,7 +84,7 @@ impl Host {
             structure: None,
             answers: Arc::default(),
         });
-        Host { database: Mutex::new(database), state: Mutex::new(State { snapshot, search: None }) }
+        Host { database: Mutex::new(database), state: Mutex::new(State { snapshot, search: None, cancel_structure: None }) }
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -93,9 +95,11 @@ impl Host {
         lock(&self.state).learn(|known| known.settings = Arc::new(settings))
     }
 
-    /// Ends a running search, as when the document is closed.
+    /// Ends a running analysis, as when the document is closed. What it has found stays.
     pub fn cancel(&self) {
-        lock(&self.state).cancel();
+        let mut state = lock(&self.state);
+        state.cancel_structure.take().into_iter().for_each(|cancel| cancel());
+        state.cancel();
     }
 
     /// The first stage: reads the text, finds the linear facts, and keeps the earlier answers that still hold.
@@ -124,8 +128,20 @@ impl Host {
     pub fn analyze(&self, limits: Limits, update: &(dyn Fn(Snapshot) + Sync)) {
         self.analyze_structure().into_iter().for_each(update);
         if let Some((snapshot, options)) = self.start_search(limits) {
-            self.search(&snapshot, &options, update);
+            self.search(&snapshot, snapshot.document().agenda.topics().collect(), &options, update);
         }
+    }
+
+    /// Like [`analyze`](Self::analyze), but leaves out the questions that no finding rests on. Tells whether it has
+    /// decided all the others.
+    pub fn check(&self, limits: Limits) -> bool {
+        self.analyze_structure();
+        let topics = findings::topics(&self.snapshot());
+        if let Some((snapshot, options)) = self.start_search(limits) {
+            self.search(&snapshot, topics.clone(), &options, &|_| ());
+        }
+        let snapshot = self.snapshot();
+        topics.into_iter().all(|topic| snapshot.verdict(topic) != Verdict::Unknown)
     }
 
     fn analyze_structure(&self) -> Option<Snapshot> {
@@ -136,6 +152,7 @@ impl Host {
         if asked.stage > Stage::Cheap {
             return None;
         }
+        lock(&self.state).cancel_structure = Some(Box::new(reader.canceller()));
         let structure = reader.structure()?;
         let mut state = lock(&self.state);
         Arc::ptr_eq(&state.snapshot.known.document, &asked.document).then(|| {
@@ -159,9 +176,8 @@ impl Host {
         Some((state.learn(|known| known.stage = Stage::Searching), options))
     }
 
-    fn search(&self, asked: &Snapshot, options: &Options, update: &(dyn Fn(Snapshot) + Sync)) {
+    fn search(&self, asked: &Snapshot, topics: Vec<Topic>, options: &Options, update: &(dyn Fn(Snapshot) + Sync)) {
         let agenda = &asked.document().agenda;
-        let topics: Vec<_> = agenda.topics().collect();
         let goals: Vec<_> = topics.iter().map(|&topic| agenda.goal(asked.net(), topic)).collect();
         let (sender, receiver) = mpsc::channel();
         let answers = std::thread::scope(|scope| {

@@ -15,6 +15,7 @@ pub mod game;
 mod host;
 pub mod insight;
 pub mod navigation;
+mod rewrite;
 mod settings;
 mod snapshot;
 #[cfg(test)]

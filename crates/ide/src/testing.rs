@@ -9,9 +9,10 @@
 
 use std::time::Duration;
 
-use petri_syntax::{Format, TextRange, apply_edits};
+use petri_net::testing::{Shape, plain_names, random_net};
+use petri_syntax::{ConvertOptions, Format, Model, TextRange, apply_edits, convert, parse};
 
-use crate::{Action, Finding, Host, Limits, Settings, Snapshot};
+use crate::{Action, ActionKind, Finding, Host, Limits, Settings, Snapshot};
 
 pub(crate) struct Editor {
     pub(crate) host: Host,
@@ -25,6 +26,14 @@ impl Editor {
             Editor { host: Host::new(Some(if is_petri { Format::Petri } else { Format::Tina }), Settings::default()) };
         editor.host.edit(1, text.into());
         editor.settle();
+        editor
+    }
+
+    /// Opens `text` as `petri check` does, with a time that settles a small bounded net.
+    pub(crate) fn checked(text: &str, format: Format) -> Editor {
+        let editor = Editor { host: Host::new(Some(format), Settings::default()) };
+        editor.host.edit(1, text.into());
+        editor.host.check(Limits { time: Duration::from_millis(100), ..Settings::default().limits() });
         editor
     }
 
@@ -49,11 +58,25 @@ impl Editor {
         snapshot.actions(TextRange::empty(at.try_into().unwrap()))
     }
 
+    /// The titles of the quick fixes.
+    pub(crate) fn titles(&self, word: &str) -> Vec<String> {
+        let fixes = self.actions(word).into_iter().filter(|action| action.kind == ActionKind::QuickFix);
+        fixes.map(|fix| if fix.preferred { format!("{} (preferred)", fix.title) } else { fix.title }).collect()
+    }
+
     /// The text after the action whose title starts with `title`.
     pub(crate) fn apply(&self, word: &str, title: &str) -> Option<String> {
         let action = self.actions(word).into_iter().find(|action| action.title.starts_with(title))?;
         Some(apply_edits(self.snapshot().text(), &action.edits))
     }
+}
+
+/// A random net in `format`, if that can hold it as it is.
+pub(crate) fn random_text(seed: u64, shape: Shape, format: Format) -> Option<String> {
+    let (net, marking) = random_net(seed, shape);
+    let mut parsed = parse("", Format::Petri);
+    parsed.model = Model { names: plain_names(&net), net, marking, ..Model::default() };
+    Some(convert(&parsed, format, ConvertOptions { force: false, bound: &|_| None }).ok()?.text)
 }
 
 /// Asserts that the findings of `marked` are those that it marks.

@@ -39,7 +39,7 @@ pub(super) fn origins(
 }
 
 /// The transitions that need tokens on `place`.
-pub(super) fn takers(net: &Net, place: PlaceId) -> impl Iterator<Item = TransitionId> + '_ {
+pub(crate) fn takers(net: &Net, place: PlaceId) -> impl Iterator<Item = TransitionId> + '_ {
     net.consumers(place).iter().chain(net.transitions_of(place, ArcKind::Read)).map(|&(transition, _)| transition)
 }
 
@@ -55,10 +55,19 @@ pub(super) fn is_starvation(snapshot: &Snapshot, marking: &Marking) -> bool {
 }
 
 /// The minimal siphons that were marked at the start and are empty at `marking`.
-pub(super) fn emptied_siphons(snapshot: &Snapshot, marking: &Marking) -> Vec<RootCause> {
-    let mut roots = structure::unmarked_siphon(snapshot.net(), marking).roots;
-    roots.retain(|root| root.places.iter().any(|&place| snapshot.model().marking[place] > 0));
+pub(crate) fn emptied_siphons(net: &Net, initial: &Marking, marking: &Marking) -> Vec<RootCause> {
+    let mut roots = structure::unmarked_siphon(net, marking).roots;
+    roots.retain(|root| root.places.iter().any(|&place| initial[place] > 0));
     roots
+}
+
+/// How each transition changes the sum of the tokens on `places`, zeros left out.
+pub(crate) fn joint_changes(net: &Net, places: &[PlaceId]) -> Vec<(TransitionId, i128)> {
+    let mut changes = std::collections::BTreeMap::<_, i128>::new();
+    for &(transition, change) in places.iter().flat_map(|&place| net.changes(place)) {
+        *changes.entry(transition).or_default() += i128::from(change);
+    }
+    changes.into_iter().filter(|&(_, change)| change != 0).collect()
 }
 
 /// The marking that the trace of an answer reaches.

@@ -69,7 +69,7 @@ fn never_fires(snapshot: &Snapshot, transition: TransitionId) -> bool {
 /// Prefers a siphon that the waiting tokens wait for, and one that is more than a used-up source.
 fn culprit(snapshot: &Snapshot, dead: &Marking, blocked: &[TransitionId]) -> Option<RootCause> {
     let blocked: FxHashSet<_> = blocked.iter().collect();
-    causes::emptied_siphons(snapshot, dead).into_iter().min_by_key(|siphon| {
+    causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, dead).into_iter().min_by_key(|siphon| {
         (!siphon.dead.iter().any(|t| blocked.contains(t)), snapshot.net().producers(siphon.entry).is_empty())
     })
 }

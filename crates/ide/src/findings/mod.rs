@@ -2,7 +2,7 @@
 
 mod assertion_failed;
 mod assertion_undecided;
-mod causes;
+pub(crate) mod causes;
 mod dead_transition;
 mod deadlock;
 mod duplicate_name;
@@ -14,9 +14,11 @@ mod no_tokens;
 mod not_live;
 mod not_reversible;
 mod phrases;
+mod redundant_place;
 mod reference;
 mod report;
 pub(crate) mod silence;
+mod siphon_can_empty;
 mod syntax;
 mod unbounded_place;
 mod unknown_name;
@@ -27,6 +29,7 @@ pub use finding::{Finding, Related, Severity, Witness};
 use report::Report;
 
 use crate::Snapshot;
+use crate::agenda::Topic;
 
 /// In the order in which they run: a cause comes before what it explains.
 const RULES: &[&Rule] = &[
@@ -42,7 +45,9 @@ const RULES: &[&Rule] = &[
     &dead_transition::RULE,
     &not_live::RULE,
     &not_reversible::RULE,
+    &siphon_can_empty::RULE,
     &isolated_node::RULE,
+    &redundant_place::RULE,
     &assertion_failed::RULE,
     &assertion_undecided::RULE,
     &ignored_feature::RULE,
@@ -69,6 +74,18 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> {
 
 pub fn rule(code: &str) -> Option<&'static Rule> {
     rules().find(|rule| rule.code == code)
+}
+
+/// The questions whose answers may give a finding.
+pub(crate) fn topics(snapshot: &Snapshot) -> Vec<Topic> {
+    let (agenda, is_cyclic) = (&snapshot.document().agenda, not_live::is_cyclic(snapshot));
+    let matters = |topic: &Topic| match topic {
+        Topic::DeadlockFree | Topic::Bounded => false,
+        Topic::Safe => agenda.is_workflow,
+        Topic::Live | Topic::Reversible => is_cyclic,
+        _ => true,
+    };
+    agenda.topics().filter(matters).collect()
 }
 
 pub(crate) fn collect(snapshot: &Snapshot) -> Vec<Finding> {

@@ -36,7 +36,7 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     let finding = match answer.transition {
         Some(transition) => on_transition(snapshot, transition, answer),
         None => {
-            let message = format!("the net is not live, by {}", answer.method.describe());
+            let message = format!("the net is not live, by {}", answer.method.describe()) + &reason(snapshot);
             Finding::on(&RULE, snapshot, TransitionId(0), message)
         }
     };
@@ -47,14 +47,21 @@ fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Answer)
     let (name, moment) = (phrases::node(snapshot, transition), phrases::moment(snapshot, answer.trace.as_deref()));
     let message = format!("{name} is not live: {moment} it can never fire again");
     let marking = causes::reached(snapshot, answer.trace.as_deref());
-    let siphons = marking.iter().flat_map(|marking| causes::emptied_siphons(snapshot, marking));
+    let siphons = marking.iter().flat_map(|marking| causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, marking));
     match siphons.min_by_key(|siphon| siphon.dead.binary_search(&transition).is_err()) {
         Some(siphon) => {
             let message = format!("{message}, as {} has run empty", phrases::siphon(snapshot, &siphon.places));
             Finding::on(&RULE, snapshot, transition, message).involving(snapshot, siphon.places, "is in the siphon")
         }
-        None => Finding::on(&RULE, snapshot, transition, message),
+        None => Finding::on(&RULE, snapshot, transition, message + &reason(snapshot)),
     }
+}
+
+/// What a theorem of structure theory has to add, if any.
+fn reason(snapshot: &Snapshot) -> String {
+    let conclusion = snapshot.structure().and_then(|structure| structure.conclusions.live.as_ref());
+    let reason = conclusion.filter(|live| !live.holds).map(|live| live.reason.describe(&|n| phrases::node(snapshot, n)));
+    reason.map(|reason| format!(", because {reason}")).unwrap_or_default()
 }
 
 /// The "no" to `topic`, where the net is meant to run for ever and no other finding has said that it does not.

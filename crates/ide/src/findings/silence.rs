@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use crate::{Finding, Snapshot};
 
 /// For each code, the stretches of text where it is allowed, in order.
-pub(super) struct Silences<'a>(FxHashMap<&'a str, Vec<(usize, usize)>>);
+pub(crate) struct Silences<'a>(FxHashMap<&'a str, Vec<(usize, usize)>>);
 
 impl<'a> Silences<'a> {
-    pub(super) fn of(snapshot: &'a Snapshot) -> Self {
+    pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
         let (text, comments) = (snapshot.text(), &snapshot.source().comments);
         let mut allowed = FxHashMap::<_, Vec<_>>::default();
         for (index, &comment) in comments.iter().enumerate() {
@@ -23,7 +23,7 @@ impl<'a> Silences<'a> {
         Silences(allowed)
     }
 
-    pub(super) fn cover(&self, finding: &Finding) -> bool {
+    pub(crate) fn cover(&self, finding: &Finding) -> bool {
         let (Some(stretches), at) = (self.0.get(finding.code), usize::from(finding.range.start())) else {
             return false;
         };

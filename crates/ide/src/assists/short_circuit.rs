@@ -1,0 +1,37 @@
+//! Leads the sink of a workflow net back to its source. The result is live and bounded if and only if the workflow is
+//! sound.
+
+use petri_analysis::structure::workflow_shape;
+use petri_net::{ArcKind, PlaceId};
+use petri_syntax::{NetEdit, NewArc};
+
+use crate::Snapshot;
+use crate::rewrite::{Proposal, fresh_names};
+use crate::wording::quoted;
+
+pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
+    let shape = workflow_shape(snapshot.net());
+    let (Some(source), &[sink]) = (shape.source(), &shape.sinks[..]) else { return Vec::new() };
+    if !shape.is_workflow() || source == sink || ![source, sink].contains(&place) {
+        return Vec::new();
+    }
+    let proposal = |name: String| {
+        let arcs = [(ArcKind::Input, sink), (ArcKind::Output, source)].map(|(kind, other)| NewArc { kind, other, weight: 1 });
+        let title = format!("Short-circuit the workflow with the transition {}", quoted(&name));
+        Proposal::new(snapshot, title, &[NetEdit::AddTransition { name, arcs: arcs.into() }])
+    };
+    fresh_names(snapshot, "restart").next().and_then(proposal).into_iter().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::Editor;
+
+    #[test]
+    fn it_is_offered_on_the_source_and_the_sink() {
+        let text = "pl start (1)\ntr a start -> middle\ntr b middle -> done\n";
+        let editor = Editor::open(text);
+        assert_eq!(editor.apply("done", "Short").unwrap(), format!("{text}tr restart done -> start\n"));
+        assert_eq!(editor.apply("middle", "Short"), None);
+    }
+}

@@ -1,0 +1,49 @@
+//! Bounds a place by a complement place, which holds its free room.
+
+use petri_net::{Marking, Net, Node, PlaceId, Tokens};
+
+use super::{Fix, mark_siphon};
+use crate::rewrite::{Proposal, add_complement};
+use crate::wording::{count, quoted};
+use crate::{Finding, Snapshot};
+
+pub(super) const FIX: Fix = Fix { codes: &["unbounded-place"], propose };
+
+fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
+    let Some(&Node::Place(place)) = finding.nodes.first() else { return Vec::new() };
+    let limit = workable_limit(snapshot.net(), &snapshot.model().marking, place);
+    let proposal = add_complement(snapshot, place, limit, None).and_then(|(name, edit)| {
+        let (place, limit) = (quoted(snapshot.name(place)), count(limit, "token"));
+        Proposal::new(snapshot, format!("Bound {place} to {limit} with the complement place {}", quoted(&name)), &[edit])
+    });
+    proposal.into_iter().collect()
+}
+
+/// With room for `given + taken - gcd`, a buffer is never both too full for its producer and too empty for its
+/// consumer.
+pub(super) fn workable_limit(net: &Net, marking: &Marking, place: PlaceId) -> Tokens {
+    let given = net.producers(place).iter().map(|&(_, weight)| weight).max().unwrap_or(1);
+    let taken = mark_siphon::largest_need(net, place);
+    let step = net.changes(place).iter().fold(num_integer::gcd(taken, marking[place]), |step, &(_, change)| {
+        num_integer::gcd(step, change.unsigned_abs())
+    });
+    (given.saturating_add(taken) - step.min(taken)).max(marking[place])
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::Editor;
+
+    #[test]
+    fn the_buffer_is_large_enough_to_keep_the_net_live() {
+        let text = "tr make -> parts*2\ntr ship parts*3 ->\n";
+        let after = Editor::open(&Editor::open(text).apply("parts", "Bound `parts` to 4 tokens").unwrap());
+        assert_eq!(after.codes(), [""; 0]);
+    }
+
+    #[test]
+    fn the_new_name_is_free() {
+        let editor = Editor::open("tr make -> parts\npl parts_free\n");
+        assert!(editor.titles("parts")[0].contains("`parts_free_2`"));
+    }
+}

@@ -1,0 +1,95 @@
+//! Puts tokens on a place of an unmarked siphon.
+
+use std::time::Duration;
+
+use petri_analysis::behaviour::{self, Options, Verdict};
+use petri_analysis::structure::{self, RootCause};
+use petri_net::{ArcKind, Net, PlaceId, Tokens};
+use petri_syntax::{NetEdit, SymbolId};
+
+use super::Fix;
+use crate::agenda::Topic;
+use crate::rewrite::Proposal;
+use crate::wording::quoted;
+use crate::{Finding, Snapshot};
+
+pub(super) const FIX: Fix = Fix { codes: &["unmarked-siphon", "no-tokens"], propose };
+
+const MAX_CANDIDATES: usize = 6;
+const MAX_OFFERS: usize = 3;
+/// For the search that tells whether a candidate leaves a deadlock.
+const GLANCE: Duration = Duration::from_millis(40);
+
+fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
+    let (source, entry) = (snapshot.source(), super::subject(snapshot, finding));
+    let roots = snapshot.facts().unmarked.roots.iter();
+    let roots: Vec<_> = roots.filter(|root| Some(source.symbol_of(root.entry)) == entry).collect();
+    let mut symbols: Vec<_> = roots.iter().take(1).flat_map(|root| &root.places).map(|&p| source.symbol_of(p)).collect();
+    symbols.dedup();
+    symbols.sort_by_key(|&symbol| Some(symbol) != entry);
+    let candidate = |symbol| Some((symbol, tokens(snapshot, &roots, symbol)?));
+    let mut candidates: Vec<_> = symbols.into_iter().take(MAX_CANDIDATES).filter_map(candidate).collect();
+    candidates.sort_by_cached_key(|(_, tokens)| faults_left(snapshot, tokens));
+    let proposal = |(symbol, tokens): (SymbolId, Vec<(PlaceId, Tokens)>)| {
+        let amount = match tokens.iter().map(|&(_, count)| u128::from(count)).sum() {
+            1 => "a token".into(),
+            total => format!("{total} tokens"),
+        };
+        let title = format!("Put {amount} on {}", quoted(snapshot.symbol_name(symbol)));
+        Proposal::new(snapshot, title, &[NetEdit::SetTokens(tokens)])
+    };
+    candidates.into_iter().take(MAX_OFFERS).filter_map(proposal).collect()
+}
+
+/// Marks an instance of `symbol` in each siphon.
+fn tokens(snapshot: &Snapshot, roots: &[&RootCause], symbol: SymbolId) -> Option<Vec<(PlaceId, Tokens)>> {
+    let mark = |root: &&RootCause| {
+        let mut places = std::iter::once(&root.entry).chain(&root.places);
+        let place = *places.find(|&&place| snapshot.source().symbol_of(place) == symbol)?;
+        Some((place, largest_need(snapshot.net(), place)))
+    };
+    roots.iter().map(mark).collect()
+}
+
+/// Enough tokens for any one transition that waits for `place`.
+pub(super) fn largest_need(net: &Net, place: PlaceId) -> Tokens {
+    let needs = net.consumers(place).iter().chain(net.transitions_of(place, ArcKind::Read));
+    needs.map(|&(_, weight)| weight).max().unwrap_or(1)
+}
+
+/// Lower is better: the transitions that are still starved, and whether the net can then get stuck.
+fn faults_left(snapshot: &Snapshot, tokens: &[(PlaceId, Tokens)]) -> (usize, bool) {
+    let (net, mut marking) = (snapshot.net(), snapshot.model().marking.clone());
+    tokens.iter().for_each(|&(place, count)| marking[place] = count);
+    let goal = snapshot.document().agenda.goal(net, Topic::Stuck);
+    let stuck = behaviour::decide(net, &marking, &[goal], &Options::within(GLANCE), &|_, _| ());
+    (structure::unmarked_siphon(net, &marking).dead.len(), stuck.iter().any(|answer| answer.verdict == Verdict::Yes))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::Editor;
+
+    #[test]
+    fn the_lock_is_marked_before_the_state_that_holds_it() {
+        let editor = Editor::open("pl idle (1)\ntr leave busy -> idle key\ntr enter idle key -> busy\n");
+        assert_eq!(
+            editor.titles("key"),
+            ["Put a token on `key` (preferred)", "Put a token on `busy`", "Allow `unmarked-siphon` here"]
+        );
+    }
+
+    #[test]
+    fn a_heavy_arc_gets_enough_tokens() {
+        let editor = Editor::open("place coins\ntransition pay: 3*coins -> 3*coins\n");
+        assert_eq!(editor.apply("coins", "Put 3").unwrap(), "place coins = 3\ntransition pay: 3*coins -> 3*coins\n");
+    }
+
+    #[test]
+    fn every_colour_is_marked() {
+        let text = "color Seat = 0..2\nplace idle: Seat = all\nplace key: Seat\n\
+                    transition use(i: Seat): idle[i] + key[i] -> idle[i] + key[i]\n";
+        let after = Editor::open(&Editor::open(text).apply("key", "Put 3 tokens").unwrap());
+        assert_eq!(after.snapshot().marking().counts(), [1; 6]);
+    }
+}
