@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use petri_analysis::Budget;
-use petri_analysis::structure::{self as theory, Bound, BoundReason, Boundedness, Classes, Conclusions, Flow, Invariant, Listing, Redundancy, StructuralBounds};
+use petri_analysis::structure::{
+    self as theory, Bound, BoundReason, Boundedness, Classes, Conclusions, Flow, Invariant, Listing, Redundancy,
+    StructuralBounds,
+};
 use petri_net::{PlaceId, TransitionId};
 use salsa::Database;
 

@@ -7,7 +7,8 @@ use crate::rewrite::Proposal;
 use crate::wording::quoted;
 
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
-    let complement = super::proved_bound(snapshot, place).and_then(|bound| super::complement(snapshot, place, bound, None));
+    let complement =
+        super::proved_bound(snapshot, place).and_then(|bound| super::complement(snapshot, place, bound, None));
     let proposal = |(name, edit): (String, _)| {
         Proposal::new(snapshot, format!("Add the complement place {}", quoted(&name)), &[edit])
     };

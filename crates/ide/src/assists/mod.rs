@@ -33,7 +33,13 @@ pub(crate) fn offer(snapshot: &Snapshot, range: TextRange) -> Vec<Action> {
         return Vec::new();
     };
     let proposals = ASSISTS.iter().flat_map(|propose| propose(snapshot, place));
-    let action = |Proposal { title, edits }| Action { title, kind: ActionKind::Refactor, edits, preferred: false, finding: None };
+    let action = |Proposal { title, edits }| Action {
+        title,
+        kind: ActionKind::Refactor,
+        edits,
+        preferred: false,
+        finding: None,
+    };
     proposals.filter(|proposal| proposal.attempt(snapshot).is_some()).map(action).collect()
 }
 
@@ -46,7 +52,12 @@ fn proved_bound(snapshot: &Snapshot, place: PlaceId) -> Option<Tokens> {
 }
 
 /// A complement that changes no behaviour. No edit could add it to the final markings that a file declares.
-fn complement(snapshot: &Snapshot, place: PlaceId, limit: Tokens, absorbed: Option<GuardKind>) -> Option<(String, NetEdit)> {
+fn complement(
+    snapshot: &Snapshot,
+    place: PlaceId,
+    limit: Tokens,
+    absorbed: Option<GuardKind>,
+) -> Option<(String, NetEdit)> {
     rewrite::add_complement(snapshot, place, limit, absorbed).filter(|_| snapshot.model().final_markings.is_empty())
 }
 

@@ -9,7 +9,8 @@ use crate::wording::quoted;
 
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
     let limit = snapshot.net().capacity(place).map(|capacity| capacity.limit());
-    let Some((name, add)) = limit.and_then(|limit| super::complement(snapshot, place, limit, Some(GuardKind::Capacity)))
+    let Some((name, add)) =
+        limit.and_then(|limit| super::complement(snapshot, place, limit, Some(GuardKind::Capacity)))
     else {
         return Vec::new();
     };
@@ -25,7 +26,8 @@ mod tests {
     #[test]
     fn a_strict_capacity_needs_room_for_a_self_loop_and_a_weak_one_does_not() {
         for (strict, arcs) in [("", 4), (" strict", 6)] {
-            let text = format!("place slot capacity 2{strict}\ntransition put: () -> slot\ntransition turn: slot -> slot\n");
+            let text =
+                format!("place slot capacity 2{strict}\ntransition put: () -> slot\ntransition turn: slot -> slot\n");
             let after = Editor::open(&Editor::open(&text).apply("slot", "Replace the capacity").unwrap()).snapshot();
             assert_eq!((after.net().has_capacities(), after.net().arc_count()), (false, arcs));
         }

@@ -11,7 +11,8 @@ pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
     let kind = ArcKind::Inhibitor;
     let inhibited = snapshot.net().transitions_of(place, kind);
     let bound = super::proved_bound(snapshot, place).filter(|_| !inhibited.is_empty());
-    let Some((name, add)) = bound.and_then(|bound| super::complement(snapshot, place, bound, Some(GuardKind::Inhibitor)))
+    let Some((name, add)) =
+        bound.and_then(|bound| super::complement(snapshot, place, bound, Some(GuardKind::Inhibitor)))
     else {
         return Vec::new();
     };

@@ -16,7 +16,8 @@ pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
         return Vec::new();
     }
     let proposal = |name: String| {
-        let arcs = [(ArcKind::Input, sink), (ArcKind::Output, source)].map(|(kind, other)| NewArc { kind, other, weight: 1 });
+        let arcs =
+            [(ArcKind::Input, sink), (ArcKind::Output, source)].map(|(kind, other)| NewArc { kind, other, weight: 1 });
         let title = format!("Short-circuit the workflow with the transition {}", quoted(&name));
         Proposal::new(snapshot, title, &[NetEdit::AddTransition { name, arcs: arcs.into() }])
     };

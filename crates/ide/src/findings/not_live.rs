@@ -47,7 +47,8 @@ fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Answer)
     let (name, moment) = (phrases::node(snapshot, transition), phrases::moment(snapshot, answer.trace.as_deref()));
     let message = format!("{name} is not live: {moment} it can never fire again");
     let marking = causes::reached(snapshot, answer.trace.as_deref());
-    let siphons = marking.iter().flat_map(|marking| causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, marking));
+    let siphons =
+        marking.iter().flat_map(|marking| causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, marking));
     match siphons.min_by_key(|siphon| siphon.dead.binary_search(&transition).is_err()) {
         Some(siphon) => {
             let message = format!("{message}, as {} has run empty", phrases::siphon(snapshot, &siphon.places));
@@ -60,7 +61,8 @@ fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Answer)
 /// What a theorem of structure theory has to add, if any.
 fn reason(snapshot: &Snapshot) -> String {
     let conclusion = snapshot.structure().and_then(|structure| structure.conclusions.live.as_ref());
-    let reason = conclusion.filter(|live| !live.holds).map(|live| live.reason.describe(&|n| phrases::node(snapshot, n)));
+    let reason =
+        conclusion.filter(|live| !live.holds).map(|live| live.reason.describe(&|n| phrases::node(snapshot, n)));
     reason.map(|reason| format!(", because {reason}")).unwrap_or_default()
 }
 

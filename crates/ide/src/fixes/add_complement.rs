@@ -14,7 +14,11 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let limit = workable_limit(snapshot.net(), &snapshot.model().marking, place);
     let proposal = add_complement(snapshot, place, limit, None).and_then(|(name, edit)| {
         let (place, limit) = (quoted(snapshot.name(place)), count(limit, "token"));
-        Proposal::new(snapshot, format!("Bound {place} to {limit} with the complement place {}", quoted(&name)), &[edit])
+        Proposal::new(
+            snapshot,
+            format!("Bound {place} to {limit} with the complement place {}", quoted(&name)),
+            &[edit],
+        )
     });
     proposal.into_iter().collect()
 }

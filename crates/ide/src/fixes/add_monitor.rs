@@ -39,16 +39,20 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
 fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<Monitor>> {
     let (mut net, mut marking) = (snapshot.net().clone(), snapshot.model().marking.clone());
     let (options, mut monitors) = (trial_options(), Vec::<Monitor>::new());
-    let ask = |net: &Net, marking: &Marking, goals: &[Goal]| behaviour::decide(net, marking, goals, &options, &|_, _| ());
+    let ask =
+        |net: &Net, marking: &Marking, goals: &[Goal]| behaviour::decide(net, marking, goals, &options, &|_, _| ());
     let mut siphon = match &finding.witness {
         Some(witness) => emptied(&net, &marking, &witness.trace)?,
-        None => finding.nodes.iter().filter_map(|node| if let Node::Place(p) = node { Some(*p) } else { None }).collect(),
+        None => {
+            finding.nodes.iter().filter_map(|node| if let Node::Place(p) = node { Some(*p) } else { None }).collect()
+        }
     };
     while monitors.len() < MAX_MONITORS {
         monitors.push(add(&mut net, &mut marking, &siphon)?);
         // Monitors change what a declared final marking is.
         let agenda = Some(&snapshot.document().agenda).filter(|_| snapshot.model().final_markings.is_empty())?;
-        let stuck = finding.witness.as_ref().and_then(|_| ask(&net, &marking, &[agenda.goal(&net, Topic::Stuck)]).pop());
+        let stuck =
+            finding.witness.as_ref().and_then(|_| ask(&net, &marking, &[agenda.goal(&net, Topic::Stuck)]).pop());
         match stuck {
             Some(Answer { verdict: Verdict::Yes, trace, .. }) => siphon = emptied(&net, &marking, &trace?)?,
             _ => {

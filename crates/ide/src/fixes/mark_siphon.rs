@@ -24,7 +24,8 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let (source, entry) = (snapshot.source(), super::subject(snapshot, finding));
     let roots = snapshot.facts().unmarked.roots.iter();
     let roots: Vec<_> = roots.filter(|root| Some(source.symbol_of(root.entry)) == entry).collect();
-    let mut symbols: Vec<_> = roots.iter().take(1).flat_map(|root| &root.places).map(|&p| source.symbol_of(p)).collect();
+    let mut symbols: Vec<_> =
+        roots.iter().take(1).flat_map(|root| &root.places).map(|&p| source.symbol_of(p)).collect();
     symbols.dedup();
     symbols.sort_by_key(|&symbol| Some(symbol) != entry);
     let candidate = |symbol| Some((symbol, tokens(snapshot, &roots, symbol)?));

@@ -76,9 +76,10 @@ fn mends(before: &Snapshot, finding: &Finding, proposal: &Proposal) -> bool {
         ask::decide_model(after.model(), &[goal], &trial_options(), &|_, _| ()).iter().all(|a| a.verdict == verdict)
     };
     match finding.topic {
-        Some(Topic::Bound(_)) => {
-            is_decided(Goal::Ask(Question::PlacesBounded(symbol.instances.clone().map(PlaceId).collect())), Verdict::Yes)
-        }
+        Some(Topic::Bound(_)) => is_decided(
+            Goal::Ask(Question::PlacesBounded(symbol.instances.clone().map(PlaceId).collect())),
+            Verdict::Yes,
+        ),
         Some(Topic::Stuck) => is_decided(after.document().agenda.goal(after.net(), Topic::Stuck), Verdict::No),
         Some(_) => false,
         None => !after.findings().iter().any(|other| other.code == finding.code && other.range == symbol.range),

@@ -1,10 +1,28 @@
-//! `petri explain`.
+//! `petri explain`: what a finding means.
 
-use crate::Status;
+use anyhow::bail;
+use petri_ide::wording::quoted;
+use petri_ide::{rule, rules};
+
+use crate::{Status, output};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// A finding's code, such as unbounded-place; without one, all are listed
+    code: Option<String>,
+}
 
-pub(crate) fn run(_: Args) -> anyhow::Result<Status> {
-    anyhow::bail!("this build has no `explain` command")
+pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
+    let text = match args.code.as_deref().map(|code| (code, rule(&code.to_lowercase().replace('_', "-")))) {
+        Some((_, Some(rule))) => rule.page(),
+        Some((code, None)) => {
+            let codes: Vec<_> = rules().map(|rule| rule.code).collect();
+            bail!("no finding has the code {}\nThe codes are {}.", quoted(code), codes.join(", "))
+        }
+        None => {
+            rules().map(|rule| format!("{:20} {:12} {}\n", rule.code, rule.severity.name(), rule.summary)).collect()
+        }
+    };
+    output::print(text)?;
+    Ok(Status::Done)
 }

@@ -84,7 +84,10 @@ impl Host {
             structure: None,
             answers: Arc::default(),
         });
-        Host { database: Mutex::new(database), state: Mutex::new(State { snapshot, search: None, cancel_structure: None }) }
+        Host {
+            database: Mutex::new(database),
+            state: Mutex::new(State { snapshot, search: None, cancel_structure: None }),
+        }
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -231,3 +234,6 @@ fn kept(topic: Topic, mut answer: Answer) -> Arc<Answer> {
     }
     Arc::new(answer)
 }
+
+#[cfg(test)]
+mod tests;

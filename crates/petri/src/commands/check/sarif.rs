@@ -1,0 +1,105 @@
+//! Findings as a SARIF 2.1.0 log.
+
+use std::path::{Component, Path};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use petri_ide::{Finding, Rule, Severity, rules};
+use petri_syntax::TextRange;
+use serde_json::{Value, json};
+
+use super::{Checked, json::position};
+
+const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+pub(super) fn log(results: Vec<Value>, failures: &[anyhow::Error]) -> Value {
+    let notifications =
+        failures.iter().map(|error| json!({"level": "error", "message": message(&format!("{error:#}"))}));
+    json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {
+                "name": "petri",
+                "version": env!("CARGO_PKG_VERSION"),
+                "rules": rules().map(descriptor).collect::<Value>(),
+            }},
+            "invocations": [{
+                "executionSuccessful": failures.is_empty(),
+                "toolExecutionNotifications": notifications.collect::<Value>(),
+            }],
+            "columnKind": "utf16CodeUnits",
+            "results": results,
+        }],
+    })
+}
+
+fn descriptor(rule: &Rule) -> Value {
+    json!({
+        "id": rule.code,
+        "shortDescription": {"text": rule.summary},
+        "help": {"text": rule.page(), "markdown": rule.page()},
+        "defaultConfiguration": {"level": level(rule.severity)},
+    })
+}
+
+pub(super) fn results(checked: &Checked) -> Vec<Value> {
+    let (source, uri) = (checked.source(), uri(Path::new(&checked.name)));
+    let location = |range: TextRange| {
+        let (start, end) = (position(&source, range.start()), position(&source, range.end()));
+        let region =
+            json!({"startLine": start.0 + 1, "startColumn": start.1 + 1, "endLine": end.0 + 1, "endColumn": end.1 + 1});
+        json!({"artifactLocation": {"uri": uri}, "region": region})
+    };
+    let result = |finding: &Finding| {
+        let related = finding.related.iter().enumerate().map(|(id, related)| {
+            json!({"id": id, "physicalLocation": location(related.range), "message": message(&related.message)})
+        });
+        json!({
+            "ruleId": finding.code,
+            "ruleIndex": rules().position(|rule| rule.code == finding.code),
+            "level": level(finding.severity),
+            "message": message(&finding.message),
+            "locations": [{"physicalLocation": location(finding.range)}],
+            "relatedLocations": related.collect::<Value>(),
+        })
+    };
+    checked.snapshot.findings().iter().map(result).collect()
+}
+
+fn level(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Information | Severity::Hint => "note",
+    }
+}
+
+/// In SARIF's plain text, braces make a placeholder and `[text](target)` a link.
+fn message(text: &str) -> Value {
+    let text = text.replace('{', "{{").replace('}', "}}");
+    let is_link = text.contains("](");
+    json!({"text": if is_link { text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]") } else { text }})
+}
+
+/// A relative path stays relative, as code scanning wants it.
+fn uri(path: &Path) -> String {
+    let segment = |component: Component| match component {
+        Component::RootDir | Component::CurDir => None,
+        other => Some(utf8_percent_encode(&other.as_os_str().to_string_lossy(), RESERVED).to_string()),
+    };
+    let segments = path.components().filter_map(segment).collect::<Vec<_>>().join("/");
+    if path.is_absolute() { format!("file:///{segments}") } else { segments }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_and_paths_stay_text() {
+        assert_eq!(message("`{0}` and `fork[1]`")["text"], "`{{0}}` and `fork[1]`");
+        assert_eq!(message("`[a](b)`")["text"], r"`\[a\](b)`");
+        assert_eq!(uri(&Path::new(".").join("my nets").join("café.net")), "my%20nets/caf%C3%A9.net");
+    }
+}
