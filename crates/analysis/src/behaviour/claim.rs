@@ -28,7 +28,7 @@ pub(super) struct Clause {
 }
 
 impl Clause {
-    pub(super) fn as_shortcut(self) -> Clause {
+    pub(super) fn shortcut(self) -> Clause {
         Clause { decides: false, ..self }
     }
 
@@ -94,8 +94,8 @@ impl<'a> Queries<'a> {
     fn live(&mut self, groups: Vec<Vec<TransitionId>>) -> Vec<Clause> {
         let Some(first) = groups.first() else { return Vec::new() };
         let deadlock = Clause { transition: first.first().copied(), ..self.none(Query::Reach(Condition::Deadlock)) };
-        let mut clauses = vec![deadlock.as_shortcut()];
-        clauses.extend(groups.iter().map(|group| self.can_fire(group).as_shortcut()));
+        let mut clauses = vec![deadlock.shortcut()];
+        clauses.extend(groups.iter().map(|group| self.can_fire(group).shortcut()));
         let groups = groups.into_iter().map(|members| Group { named: members.first().copied(), members }).collect();
         clauses.push(self.none(Query::Live(groups)));
         clauses
@@ -105,7 +105,7 @@ impl<'a> Queries<'a> {
         let when_dead =
             target.map_leaves(&mut |leaf| if *leaf == Condition::Deadlock { Condition::TRUE } else { leaf.clone() });
         let stuck = Condition::all([Condition::Deadlock, when_dead.negated(self.net)]);
-        vec![self.none(Query::Reach(stuck)).as_shortcut(), self.none(Query::Home(target))]
+        vec![self.none(Query::Reach(stuck)).shortcut(), self.none(Query::Home(target))]
     }
 
     /// `None` for a goal that is not put to the engines in this way, or whose numbers are too large.
@@ -134,7 +134,7 @@ impl<'a> Queries<'a> {
             Goal::Ask(Question::Reachable { goal, avoiding: Some(avoiding) }) => {
                 let (goal, avoiding) = (condition(goal)?, condition(avoiding)?);
                 let end = Condition::all([goal.clone(), avoiding.negated(net)]);
-                vec![self.some(Query::Reach(end)).as_shortcut(), self.some(Query::Avoid { goal, avoiding })]
+                vec![self.some(Query::Reach(end)).shortcut(), self.some(Query::Avoid { goal, avoiding })]
             }
         };
         Some(Claim { clauses, negated: false })

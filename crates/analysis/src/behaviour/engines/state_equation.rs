@@ -123,7 +123,7 @@ impl StateEquation<'_> {
                     task.excluded(job.query, Method::StateEquation, proofs);
                     break;
                 }
-                Step::Candidate(counts) => self.follow(job.query, &counts),
+                Step::Candidate(counts) => self.follow(job.query, &counts, budget)?,
                 Step::GaveUp => break,
             }
         }
@@ -143,13 +143,17 @@ impl StateEquation<'_> {
         }
     }
 
-    fn follow(&mut self, query: usize, counts: &[u64]) {
+    /// A walk cannot be resumed, so it is paid for afterwards.
+    fn follow(&mut self, query: usize, counts: &[u64], budget: &Budget) -> Result<(), Exhausted> {
         let walker = self.walker.get_or_insert_with(|| Walker::new(self.task));
         walker.prune();
-        let work = 200_000 + 50 * self.task.net().size() as u64;
-        for _ in (0..WALKS_PER_CANDIDATE).take_while(|_| self.task.is_open(query)) {
-            self.task.within(work, |budget| follow(walker, counts, &mut self.rng, budget));
-        }
+        let spent = self.task.within(300_000 + 100 * self.task.net().size() as u64, |walks| {
+            for _ in (0..WALKS_PER_CANDIDATE).take_while(|_| self.task.is_open(query)) {
+                follow(walker, counts, &mut self.rng, walks);
+            }
+            walks.spent()
+        });
+        budget.spend(spent as usize + 1_000)
     }
 
     fn rational_maximum(
@@ -190,7 +194,7 @@ impl StateEquation<'_> {
                 Ok(Step::Refuted(proofs)) => {
                     task.at_most(query, demand.saturating_sub(1), Method::StateEquation, proofs)
                 }
-                Ok(Step::Candidate(counts)) => self.follow(query, &counts),
+                Ok(Step::Candidate(counts)) => self.follow(query, &counts, budget)?,
                 Ok(Step::GaveUp) if !job.from_above || *demand == reached + 1 => break,
                 Ok(Step::GaveUp) => (job.from_above, job.prover) = (false, None),
                 Err(Exhausted) => return Err(Exhausted),

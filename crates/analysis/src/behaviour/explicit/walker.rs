@@ -44,10 +44,6 @@ impl<'a> Walker<'a> {
         &self.cursor
     }
 
-    pub(crate) fn run(&self) -> &Run {
-        &self.run
-    }
-
     #[inline]
     pub(crate) fn take_work(&mut self) -> usize {
         self.cursor.take_work()
