@@ -18,7 +18,7 @@ const SWATCH: Size = Size::new(18.0, 12.0);
 
 impl Picture {
     /// A figure that stands for a node of the net has `data-node`, such as `p0` or `t3`.
-    /// `layout` is one that [fits](Layout::fits) this picture.
+    /// `layout` is one that [serves](Layout::serves) this picture.
     pub fn svg(&self, layout: &Layout, theme: Theme) -> String {
         let mut svg = Svg { body: String::new(), theme };
         for (link, route) in self.links.iter().zip(&layout.routes) {
@@ -118,9 +118,10 @@ impl Svg {
             Tone::Repeated => " repeated",
         };
         let current = if figure.current { " current" } else { "" };
-        let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
+        let open = if figure.open { " open" } else { "" };
+let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
         self.push(format!(
-            "<g class=\"figure {class}{tone}{current}\"{node}><title>{}</title>",
+            "<g class=\"figure {class}{tone}{current}{open}\"{node}><title>{}</title>",
             escape(&figure.tooltip)
         ));
         if figure.current {

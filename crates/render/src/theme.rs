@@ -1,8 +1,11 @@
 //! The colours of a picture.
 
+use serde::Deserialize;
+
 use crate::picture::Tone;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Theme {
     #[default]
     Light,

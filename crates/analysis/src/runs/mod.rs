@@ -8,7 +8,7 @@ mod process;
 mod step;
 
 pub use marking_graph::MarkingGraph;
-pub use order::{Listing, RunNode};
+pub use order::RunNode;
 pub use plain::{Gap, Origin, PlainNet};
 pub use prefix::{Companion, Extent, Prefix, PrefixCondition, PrefixEvent, PrefixLimits, Refusal};
 pub use process::{Condition, Run};

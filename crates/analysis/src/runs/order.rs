@@ -7,19 +7,7 @@ use petri_net::Table;
 use rustc_hash::FxHashSet;
 
 use super::Run;
-
-/// The first items of a list that may be very long.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Listing<T> {
-    pub items: Vec<T>,
-    pub complete: bool,
-}
-
-impl<T> Listing<T> {
-    fn first(limit: usize, mut all: impl Iterator<Item = T>) -> Self {
-        Listing { items: all.by_ref().take(limit).collect(), complete: all.next().is_none() }
-    }
-}
+use crate::structure::Listing;
 
 /// An index into the conditions or the events of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +43,7 @@ impl Run<'_> {
             settled.push(concurrent.first().copied().unwrap_or(event));
             concurrent.into_iter().map(move |earlier| (earlier, event))
         });
-        Listing::first(limit, with_earlier)
+        first(limit, with_earlier)
     }
 
     /// The sets of conditions that hold at once at some stage of the run, from the outset on.
@@ -82,7 +70,7 @@ impl Run<'_> {
             }
             Some(cut.ones().collect())
         });
-        Listing::first(limit, cuts)
+        first(limit, cuts)
     }
 
     /// The maximal chains of the causal order: the paths from a node without causes to one without effects.
@@ -111,7 +99,7 @@ impl Run<'_> {
                 }
             }
         });
-        Listing::first(limit, lines)
+        first(limit, lines)
     }
 
     fn presets(&self) -> Table<usize> {
@@ -123,6 +111,10 @@ impl Run<'_> {
         let made = self.conditions().iter().enumerate().filter_map(|(index, c)| Some((c.producer?, index)));
         Table::grouped(self.events().len(), made)
     }
+}
+
+fn first<T>(limit: usize, mut all: impl Iterator<Item = T>) -> Listing<T> {
+    Listing { items: all.by_ref().take(limit).collect(), complete: all.next().is_none() }
 }
 
 #[cfg(test)]

@@ -8,10 +8,12 @@ use std::fmt;
 
 use petri_net::{Marking, Node, PlaceId, Tokens, TransitionId};
 use petri_syntax::Model;
+use serde::Deserialize;
 
 use crate::{Picture, text};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Kind {
     #[default]
     Net,

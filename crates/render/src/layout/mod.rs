@@ -12,6 +12,7 @@ mod spacing;
 use std::thread;
 
 use kurbo::{Point, Rect, Size};
+use serde::Deserialize;
 
 pub(crate) use self::geometry::{Outline, smooth};
 pub(crate) use self::positioned::usable_positions;
@@ -25,7 +26,8 @@ const STRETCH: f64 = 1.2;
 const MOST_STRETCHES: usize = 6;
 
 /// The way that the layers follow each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Direction {
     Right,
     Down,
@@ -42,6 +44,7 @@ impl Direction {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     skeleton: Skeleton,
+    asked: Option<Direction>,
     direction: Option<Direction>,
     pub(crate) outlines: Vec<Outline>,
     /// For each link, its corners from outline to outline.
@@ -89,7 +92,7 @@ impl Layout {
     /// Uses the file's coordinates where the picture has them. Without a `direction`, the layers take the one that
     /// fills a page best.
     pub fn new(picture: &Picture, direction: Option<Direction>) -> Layout {
-        let skeleton = Skeleton::of(picture);
+        let (skeleton, asked) = (Skeleton::of(picture), direction);
         let (mut drawing, direction) = if skeleton.vertices.iter().any(|vertex| vertex.position.is_some()) {
             (positioned::draw(&skeleton), None)
         } else {
@@ -106,16 +109,17 @@ impl Layout {
             let labels = labels::place(&skeleton, &outlines, &routes, &drawing.label_room);
             if !labels.overlap || stretches == MOST_STRETCHES {
                 let (figure_labels, link_labels) = (labels.figures, labels.links);
-                return Layout { skeleton, direction, outlines, routes, figure_labels, link_labels };
+                return Layout { skeleton, asked, direction, outlines, routes, figure_labels, link_labels };
             }
             drawing.stretch();
             stretches += 1;
         }
     }
 
-    /// Whether this layout serves `picture` too.
-    pub fn fits(&self, picture: &Picture) -> bool {
-        self.skeleton == Skeleton::of(picture)
+    /// Whether [`Layout::new`] would give this layout for these arguments too.
+    pub fn serves(&self, picture: &Picture, direction: Option<Direction>) -> bool {
+        let runs_alike = direction == self.asked || direction.is_some() && direction == self.direction;
+        runs_alike && self.skeleton == Skeleton::of(picture)
     }
 
     /// `None` where the positions came from the file.

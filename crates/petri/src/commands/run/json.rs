@@ -1,6 +1,7 @@
 //! A run as JSON. Events count from 0, in the order of firing.
 
-use petri_analysis::runs::{Condition, Listing, Origin, RunNode};
+use petri_analysis::runs::{Condition, Origin, RunNode};
+use petri_analysis::structure::Listing;
 use serde_json::{Map, Value, json};
 
 use super::{MOST_LISTED, Outcome};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use petri_analysis::runs::{Listing, Origin, RunNode};
+use petri_analysis::runs::{Origin, RunNode};
+use petri_analysis::structure::Listing;
 use petri_net::{ArcKind, Marking, Node, PlaceId};
 
 use super::{MOST_LISTED, Outcome};
