@@ -119,7 +119,7 @@ impl Svg {
         };
         let current = if figure.current { " current" } else { "" };
         let open = if figure.open { " open" } else { "" };
-let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
+        let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
         self.push(format!(
             "<g class=\"figure {class}{tone}{current}{open}\"{node}><title>{}</title>",
             escape(&figure.tooltip)

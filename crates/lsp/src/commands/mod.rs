@@ -15,10 +15,11 @@ use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, Command, ExecuteCommandPara
 
 pub(crate) use self::rewrite::{REWRITES, Rewrite};
 pub(crate) use self::search::SEARCH_LONGER;
+use crate::preview;
 use crate::session::{Session, failure};
 
 pub(crate) fn names() -> Vec<String> {
-    let own = [SEARCH_LONGER, convert::CONVERT].into_iter().chain(REWRITES.iter().map(|rewrite| rewrite.command));
+    let own = [SEARCH_LONGER, convert::CONVERT, preview::PICTURE].into_iter().chain(REWRITES.iter().map(|rewrite| rewrite.command));
     own.chain(petri_ide::game::COMMANDS.iter().copied()).map(String::from).collect()
 }
 
@@ -32,6 +33,7 @@ pub(crate) async fn execute(session: &Arc<Session>, params: ExecuteCommandParams
     match (command.as_str(), Rewrite::named(&command)) {
         (SEARCH_LONGER, _) => search::longer(session, document, &arguments).await,
         (convert::CONVERT, _) => convert::convert(session, &document, &arguments).await,
+        (preview::PICTURE, _) => preview::picture(session, &document, &arguments).await,
         (_, Some(rewrite)) => rewrite.execute(session, &document).await,
         _ => game::play(session, &document, &command, &arguments[1..]).await,
     }

@@ -8,7 +8,7 @@ use super::{Outline, Skeleton, Vertex};
 
 const COVERING: f64 = 1000.0;
 const CROSSING: f64 = 10.0;
-/// A label close to another figure or label could be read as that one's.
+/// A label close to something else could be read as that one's.
 const CROWDING: f64 = 6.0;
 const CELL: f64 = 128.0;
 
@@ -35,12 +35,12 @@ pub(super) fn place(
     for (index, edge) in skeleton.edges.iter().enumerate().filter(|(_, edge)| edge.label != Size::ZERO) {
         let kept = rooms[index].map(|middle| Rect::from_center_size(middle, edge.label));
         links[index] = match kept {
-            Some(spot) => page.choose([spot].into_iter(), None),
-            None => page.choose(along(&curves[index], edge.label), None),
+            Some(spot) => page.choose([spot].into_iter(), Owner::Link(index)),
+            None => page.choose(along(&curves[index], edge.label), Owner::Link(index)),
         };
     }
     let label = |(index, (vertex, outline)): (usize, (&Vertex, &Outline))| {
-        (vertex.label != Size::ZERO).then(|| page.choose(around(outline, vertex.label), Some(index)))?
+        (vertex.label != Size::ZERO).then(|| page.choose(around(outline, vertex.label), Owner::Figure(index)))?
     };
     let figures = skeleton.vertices.iter().zip(outlines).enumerate().map(label).collect();
     Labels { figures, links, overlap: page.overlap }
@@ -87,6 +87,12 @@ enum Item {
     Label(Rect),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Figure(usize),
+    Link(usize),
+}
+
 /// What is drawn so far, in a grid.
 #[derive(Default)]
 struct Page {
@@ -114,7 +120,7 @@ impl Page {
         }
     }
 
-    fn choose(&mut self, spots: impl Iterator<Item = Rect>, owner: Option<usize>) -> Option<Rect> {
+    fn choose(&mut self, spots: impl Iterator<Item = Rect>, owner: Owner) -> Option<Rect> {
         let costs = spots.enumerate().map(|(nth, spot)| (self.cost(spot, owner) + nth as f64 / 2.0, spot));
         let (cost, spot) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
         self.overlap |= cost >= COVERING;
@@ -122,15 +128,18 @@ impl Page {
         Some(spot)
     }
 
-    fn cost(&self, spot: Rect, owner: Option<usize>) -> f64 {
+    fn cost(&self, spot: Rect, owner: Owner) -> f64 {
         let (wide, mut crossed, mut covers, mut crowds) = (spot.inflate(8.0, 6.0), Vec::new(), false, false);
         for item in cells(wide).filter_map(|cell| self.cells.get(&cell)).flatten() {
             match *item {
-                Item::Figure(index, outline) if Some(index) != owner => {
+                Item::Figure(index, outline) if owner != Owner::Figure(index) => {
                     covers |= outline.rect.overlaps(spot);
                     crowds |= outline.rect.overlaps(wide);
                 }
                 Item::Link(link, line) if crosses(line, spot) => crossed.push(link),
+                Item::Link(link, line) if matches!(owner, Owner::Link(own) if own != link) => {
+                    crowds |= crosses(line, wide)
+                }
                 Item::Label(label) => {
                     covers |= label.overlaps(spot.inflate(3.0, 0.0));
                     crowds |= label.overlaps(wide);

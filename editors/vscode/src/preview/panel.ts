@@ -166,7 +166,9 @@ export class PreviewPanel {
         break;
       case "move":
         if (!moves.includes(message.move)) break;
-        await this.server.execute(`petri.${message.move}`, this.uri, ...message.arguments).catch(this.refuse.bind(this));
+        await this.server
+          .execute(`petri.${message.move}`, this.uri, ...message.arguments)
+          .catch(this.refuse.bind(this));
         break;
       case "reveal":
         await this.reveal(message.range);

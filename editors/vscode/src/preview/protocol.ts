@@ -73,7 +73,17 @@ export interface Preview {
   refusal?: string;
 }
 
-export const moves = ["fire", "fireMaximal", "back", "forward", "goto", "reset", "replay", "pump", "makeInitial"] as const;
+export const moves = [
+  "fire",
+  "fireMaximal",
+  "back",
+  "forward",
+  "goto",
+  "reset",
+  "replay",
+  "pump",
+  "makeInitial",
+] as const;
 
 export type Move = (typeof moves)[number];
 

@@ -52,7 +52,10 @@ export class Camera {
   reveal(figure: Element): void {
     const [box, frame] = [figure.getBoundingClientRect(), this.canvas.getBoundingClientRect()];
     if (box.left < frame.left || box.right > frame.right || box.top < frame.top || box.bottom > frame.bottom) {
-      this.pan((box.left + box.right - frame.left - frame.right) / 2, (box.top + box.bottom - frame.top - frame.bottom) / 2);
+      this.pan(
+        (box.left + box.right - frame.left - frame.right) / 2,
+        (box.top + box.bottom - frame.top - frame.bottom) / 2,
+      );
     }
   }
 

@@ -28,7 +28,8 @@ export class Player {
 
   show(game: Game): void {
     const [position, length] = [game.position, game.steps.length];
-    if (game.summary !== this.game?.summary || !this.status.classList.contains("refused")) this.say(game.summary, false);
+    if (game.summary !== this.game?.summary || !this.status.classList.contains("refused"))
+      this.say(game.summary, false);
     this.game = game;
     this.slider.max = String(length);
     // Under the pointer, the slider is ahead of the answers.

@@ -92,7 +92,9 @@ export class Stage {
   }
 
   private bringIn(keys: string[]): void {
-    const inner = this.figures().some(({ dataset, classList }) => keys.includes(dataset.node ?? "") && !classList.contains("open"));
+    const inner = this.figures().some(
+      ({ dataset, classList }) => keys.includes(dataset.node ?? "") && !classList.contains("open"),
+    );
     if (keys[0] === undefined || !this.picture?.cut || !this.name.startsWith("net ") || inner) return;
     send({ type: "recentre", node: keys[0] });
     this.camera.fit();
