@@ -9,9 +9,11 @@ const code = new Workbench();
 const PLANTED = path.join(code.folder, "planted");
 
 before(async () => {
+  // The folder's own settings name a program that leaves a mark if it is ever run.
   code.write("planted", `#!/bin/sh\ntouch "${PLANTED}.ran"\n`);
   fs.chmodSync(PLANTED, 0o755);
   code.write(".vscode/settings.json", JSON.stringify({ "petri.server.path": PLANTED }));
+  code.write("pipe.xml", fs.readFileSync(new URL("../nets/printer.pnml", import.meta.url)));
   await code.start();
 });
 after(() => code.stop());
@@ -27,16 +29,94 @@ function scenario(name, body) {
   });
 }
 
-scenario("a missing server is explained", async () => {
-  code.configure({ "petri.server.path": "/no/such/petri" });
-  await code.open("printer.net");
-  await code.see(".notification-toast", /petri\.server\.path names "\/no\/such\/petri"/);
-  await code.screenshot("missing");
+for (const file of ["printer.net", "printer.pnml", "printer.petri"]) {
+  scenario(`${file}: see the warning, hover, apply the fix, see it go`, async () => {
+    await code.open(file);
+    await code.hover(code.find(".squiggly-warning"), /printer.*unmarked-siphon/s);
+    await code.screenshot(`${file} warning`);
+    await code.hover(code.word("start"), /Not enabled.*printer/s);
+    await code.screenshot(`${file} transition`);
+
+    await code.codeAction(/token/);
+    await code.see(".tab.dirty", file);
+    await code.seeNo(".squiggly-warning");
+    await code.hover(code.word("start"), /Enabled/);
+  });
+}
+
+scenario("the token game is played by lens and by command", async () => {
+  await code.open("locks.petri");
+  await code.find(".codelens-decoration a", /Fire.*concurrent\swith\s\W?b_tape/).click();
+  await code.see(".statusbar-item", "Step 1 of 1");
+  await code.hover(code.word("a_tape"), /Enabled/);
+
+  await code.run("Petri: Fire Transition");
+  await code.see(".quick-input-list .label-description", "in conflict with b_tape");
+  await code.pick("b_tape");
+  await code.see(".codelens-decoration", /nothing\sis\senabled/);
+  await code.run("Petri: Step Back");
+  await code.see(".statusbar-item", "Step 1 of 2");
+  await code.run("Petri: Reset to the Initial Marking");
+  await code.seeNo(".statusbar-item", /Step \d/);
+
+  await code.run("Petri: Replay a Finding");
+  await code.find(".statusbar-item", "Step 0 of 2").click();
+  await code.find(".quick-input-list .label-name", /^2: /).click();
+  await code.see(".statusbar-item", "Step 2 of 2");
+  await code.seeNo(".tab.dirty");
+});
+
+scenario("a new net is written, and mended", async () => {
   await code.run("Petri: New Net");
   await code.pick("Petri");
-  await code.see(".view-line", "transition finish");
-  await code.run("Welcome: Open Walkthrough");
-  await code.pick("Get Started with Petri Nets");
-  await code.see(".getting-started-step", "Write a net");
-  await code.page.waitForTimeout(3000);
+  await code.see(".codelens-decoration", "Fire");
+  await code.page.keyboard.press("Escape");
+  await code.page.keyboard.press("Control+End");
+  await code.page.keyboard.type(" + log");
+  await code.codeAction(/Declare/, ".squiggly-error");
+  await code.hover(code.find(".squiggly-warning"), /log.*is unbounded/s);
+});
+
+scenario("PNML in an .xml file is read, and converted", async () => {
+  await code.open("pipe.xml");
+  await code.see(".squiggly-warning");
+  await code.run("Petri: Convert to Another Format");
+  await code.pick("LoLA");
+  await code.see(".view-line", /TRANSITION\sfinish/);
+  await code.see(".squiggly-warning");
+});
+
+scenario("a setting applies at once, and so does its removal", async () => {
+  await code.open("queue.petri");
+  await code.see(".squiggly-warning");
+  await code.configure({ "petri.findings": { "unbounded-place": "error" } });
+  await code.see(".squiggly-error");
+  await code.configure({});
+  await code.see(".squiggly-warning");
+});
+
+scenario("a missing server is explained, and a restart recovers", async () => {
+  await code.open("printer.net");
+  await code.configure({ "petri.server.path": "/no/such/petri" });
+  await code.see(".notification-toast", 'petri.server.path names "/no/such/petri"');
+  await code.seeNo(".squiggly-warning");
+  await code.configure({});
+  await code.see(".squiggly-warning");
+
+  await code.open("locks.petri");
+  await code.run("Petri: Fire a Maximal Step");
+  await code.see(".statusbar-item", "Step 1 of 1");
+  await code.run("Petri: Restart Server");
+  await code.seeNo(".statusbar-item", /Step \d/);
+  await code.see(".squiggly-warning");
+});
+
+scenario("an untrusted folder cannot choose the server", async () => {
+  await code.open("printer.net");
+  await code.see(".squiggly-warning");
+  await code.configure({ "petri.server.path": "${workspaceFolder}/planted" });
+  await code.see(".notification-toast", "not trusted");
+  await code.configure({});
+  await code.see(".squiggly-warning");
+  assert.ok(!fs.existsSync(`${PLANTED}.ran`));
 });

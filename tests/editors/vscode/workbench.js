@@ -185,10 +185,10 @@ export class Workbench {
   }
 
   /** Puts the cursor on the first warning, and takes the code action with this title. */
-  async codeAction(title) {
+  async codeAction(title, squiggle = ".squiggly-warning") {
     await eventually(async () => {
       await this.page.keyboard.press("Escape");
-      await this.find(".squiggly-warning").click({ ...ATTEMPT, force: true });
+      await this.find(squiggle).click({ ...ATTEMPT, force: true });
       await this.page.keyboard.press("Control+.");
       await this.find(".action-widget .monaco-list-row", title).waitFor(ATTEMPT);
     });
