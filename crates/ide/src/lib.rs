@@ -8,6 +8,7 @@ mod agenda;
 pub mod ask;
 mod assists;
 mod carry;
+mod convert;
 mod document;
 mod findings;
 mod fixes;
@@ -23,6 +24,7 @@ mod testing;
 pub mod wording;
 
 pub use actions::{Action, ActionKind};
+pub use convert::convert;
 pub use document::display_names;
 pub use findings::{Finding, Related, Rule, Severity, Witness, rule, rules};
 pub use host::{Host, Limits};

@@ -1,6 +1,7 @@
 //! The `petri` command.
 
 mod commands;
+mod files;
 mod input;
 mod limits;
 mod output;

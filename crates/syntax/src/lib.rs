@@ -19,11 +19,14 @@ mod patch;
 mod plan;
 mod pnml;
 mod source_map;
+#[cfg(any(test, feature = "testing"))]
+#[doc(hidden)]
+pub mod testing;
 mod text;
 mod tina;
 pub mod xml;
 
-pub use convert::{ConvertOptions, Converted, convert};
+pub use convert::{ConvertOptions, Converted, ProveBounds, convert};
 pub use detect::parse;
 pub use edit::{NetEdit, NewArc, TextEdit, apply_edits, text_edits};
 pub use encoding::{Decoded, Encoding, decode};

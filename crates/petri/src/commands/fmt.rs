@@ -1,10 +1,62 @@
 //! `petri fmt`.
 
-use crate::Status;
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use petri_syntax::Format;
+
+use crate::input::{self, Text};
+use crate::{Status, output};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Files and folders, or - to format standard input to standard output
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Change nothing: list the files that are not formatted, and exit 1 if there are any
+    #[arg(long)]
+    check: bool,
+}
 
-pub(crate) fn run(_: Args) -> anyhow::Result<Status> {
-    anyhow::bail!("this build has no `fmt` command")
+pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
+    let (files, mut failures) = crate::files::nets_in(&args.paths);
+    let mut any_differs = false;
+    for path in &files {
+        match format_file(path, args.paths.contains(path), args.check) {
+            Ok(differs) => any_differs |= differs,
+            Err(error) => failures.push(error),
+        }
+    }
+    failures.iter().for_each(output::error);
+    Ok(match failures.is_empty() {
+        false => Status::Failed,
+        true if args.check && any_differs => Status::No,
+        true => Status::Done,
+    })
+}
+
+/// Tells whether the formatted text differs. In a folder, what cannot have a formatter is passed over.
+fn format_file(path: &Path, is_named: bool, only_check: bool) -> anyhow::Result<bool> {
+    if !is_named && !Format::from_path(path).is_some_and(Format::has_formatter) {
+        return Ok(false);
+    }
+    let file = Text::read(path)?;
+    let parsed = petri_syntax::parse(&file.text, file.hint);
+    let formatted = match petri_syntax::format_text(&file.text, &parsed) {
+        Some(formatted) => formatted,
+        None if !is_named && (!parsed.is_readable() || !parsed.format.has_formatter()) => return Ok(false),
+        None if !parsed.errors.is_empty() => return Err(input::errors(&file.name, &file.text, &parsed.errors)),
+        None => bail!(
+            "cannot format {}: it is {}, and only .petri and Tina text is formatted",
+            file.name,
+            parsed.format.name()
+        ),
+    };
+    let differs = formatted != file.text;
+    if only_check && differs {
+        output::print(format!("{} is not formatted\n", output::safe(&file.name)))?;
+    } else if !only_check && (differs || path == Path::new("-")) {
+        output::write(path, file.encoding.encode(&formatted)?)?;
+    }
+    Ok(differs)
 }

@@ -3,7 +3,7 @@
 //! The complement of a place `p` with bound `k` holds `k - p` tokens. So room on `p` is tokens on its complement, and
 //! `p < w` is `complement >= k + 1 - w`. No plain arc can keep the complement of a place that is reset.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use petri_net::{ArcKind, Capacity, Net, NetBuilder, PlaceId, Tokens, TransitionId};
 
@@ -18,59 +18,62 @@ pub(super) fn express(
     options: ConvertOptions,
     warnings: &mut Vec<String>,
 ) -> Result<(), Refusal> {
-    let (holds, net) = (to.notation().holds, model.net.clone());
+    let (holds, net, target) = (to.notation().holds, model.net.clone(), to.name());
     let lacks = |kind| !holds.arcs.contains(&kind);
-    let is_inhibiting = |place| lacks(ArcKind::Inhibitor) && !net.transitions_of(place, ArcKind::Inhibitor).is_empty();
-    let mut builder = net.to_builder();
-    builder.retain_arcs(|arc| !lacks(arc.kind));
-    let mut inexact = |places: Vec<PlaceId>, what: &str, reason: &str| {
+    let mut drop_arcs = |places: &[PlaceId], problem: &str| {
         let names = some_of(places.iter().map(|&place| quoted(model.names.of(place))));
-        let message = format!("{} has no {what}, and {reason} {names}", to.name());
         match options.force {
             _ if places.is_empty() => {}
-            true => warnings.push(format!("{message}: they are dropped, and the behaviour changes")),
-            false => return Err(Refusal(format!("{message}: dropping them would change the behaviour"))),
+            true => warnings.push(format!("{target} {problem} {names}; they are dropped, and the behaviour changes")),
+            false => {
+                return Err(Refusal(format!("{target} {problem} {names}; dropping them would change the behaviour")));
+            }
         }
         Ok(())
     };
-    inexact(
-        net.places().filter(|&p| lacks(ArcKind::Reset) && net.is_reset(p)).collect(),
-        "reset arcs",
-        "this net resets",
-    )?;
-    let (mut bounded, mut unbounded) = (Vec::new(), Vec::new());
-    for place in net.places().filter(|&p| is_inhibiting(p) || !holds.capacities && net.capacity(p).is_some()) {
-        builder.set_capacity(place, None);
-        match net.capacity(place).map(Capacity::limit).or_else(|| (options.bound)(place)) {
-            Some(bound) => bounded.push((place, bound.max(model.marking[place]))),
-            None => unbounded.push(place),
-        }
+    let touched =
+        |kind| net.places().filter(|&p| lacks(kind) && !net.transitions_of(p, kind).is_empty()).collect::<Vec<_>>();
+    drop_arcs(&touched(ArcKind::Reset), "has no reset arcs, and this net has them on")?;
+    let limits = net.places().filter(|_| !holds.capacities).filter_map(|p| Some((p, net.capacity(p)?.limit())));
+    let mut bounds: BTreeMap<PlaceId, Tokens> = limits.collect();
+    let mut open = touched(ArcKind::Inhibitor);
+    open.retain(|place| !bounds.contains_key(place));
+    if !open.is_empty() {
+        bounds.extend(open.iter().zip((options.bounds)(model, &open)).filter_map(|(&p, bound)| Some((p, bound?))));
+        open.retain(|place| !bounds.contains_key(place));
     }
-    inexact(unbounded, "inhibitor arcs", "no complement place can replace them without a known bound for")?;
-    let mut taken = Taken::of(model.names.places.iter().chain(&model.names.transitions).cloned());
-    for &(place, bound) in &bounded {
-        add_complement(&mut builder, &net, place, bound, is_inhibiting(place));
-        model.names.places.push(taken.fresh(&format!("{}_free", model.names.of(place))));
-        for marking in model.final_markings.iter_mut().chain([&mut model.marking]) {
-            marking.push(bound.saturating_sub(marking[place]));
-        }
-    }
-    if !bounded.is_empty() {
-        let names = some_of(model.names.places[net.place_count()..].iter().map(|name| quoted(name)));
-        warnings.push(format!(
-            "complement places stand for the capacities or inhibitor arcs that {} lacks: {names}",
-            to.name()
-        ));
+    drop_arcs(&open, "has no inhibitor arcs, and a complement place needs a bound, which is not known for")?;
+
+    let mut builder = net.to_builder();
+    builder.retain_arcs(|arc| !lacks(arc.kind));
+    bounds.iter().for_each(|(&p, &bound)| add_complement(&mut builder, &net, p, bound, lacks(ArcKind::Inhibitor)));
+    if !bounds.is_empty() {
+        let names = name_and_mark(model, &bounds);
+        warnings
+            .push(format!("complement places stand for the capacities or inhibitor arcs that {target} lacks: {names}"));
     }
     if lacks(ArcKind::Read) && net.has(ArcKind::Read) {
         add_self_loops(&mut builder, &net);
-        warnings.push(format!("{} has no read arcs, so they become self-loops", to.name()));
+        warnings.push(format!("{target} has no read arcs, so they become self-loops"));
     }
     model.net = builder.build().map_err(|_| Refusal(too_large("the weight of a new arc")))?;
     Ok(())
 }
 
+/// Extends the names and markings to the complement places, and lists them for a message.
+fn name_and_mark(model: &mut Model, bounds: &BTreeMap<PlaceId, Tokens>) -> String {
+    let mut taken = Taken::of(model.names.places.iter().chain(&model.names.transitions).cloned());
+    for (&place, bound) in bounds {
+        model.names.places.push(taken.fresh(&format!("{}_free", model.names.of(place))));
+        for marking in model.final_markings.iter_mut().chain([&mut model.marking]) {
+            marking.push(bound.saturating_sub(marking[place]));
+        }
+    }
+    some_of(model.names.places[model.net.place_count()..].iter().map(|name| quoted(name)))
+}
+
 fn add_complement(builder: &mut NetBuilder, net: &Net, place: PlaceId, bound: Tokens, replaces_inhibitors: bool) {
+    builder.set_capacity(place, None);
     let complement = builder.add_place();
     let transitions: BTreeSet<TransitionId> = net.arcs_of(place).map(|arc| arc.transition).collect();
     for transition in transitions {

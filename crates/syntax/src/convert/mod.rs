@@ -14,13 +14,16 @@ use crate::{Feature, Format, Model, Parsed, Refusal};
 pub struct ConvertOptions<'a> {
     /// Drops the arcs that the target cannot express, where that would be refused.
     pub force: bool,
-    /// A proved bound of a place. It is asked for only where a complement place must replace an inhibitor arc.
-    pub bound: &'a dyn Fn(PlaceId) -> Option<Tokens>,
+    /// Is asked only about the places whose inhibitor arcs a complement place must replace.
+    pub bounds: &'a ProveBounds<'a>,
 }
+
+/// Gives each of the places a proved bound, where it finds one.
+pub type ProveBounds<'a> = dyn Fn(&Model, &[PlaceId]) -> Vec<Option<Tokens>> + 'a;
 
 impl Default for ConvertOptions<'_> {
     fn default() -> Self {
-        ConvertOptions { force: false, bound: &|_| None }
+        ConvertOptions { force: false, bounds: &|_, places| vec![None; places.len()] }
     }
 }
 
@@ -32,7 +35,7 @@ pub struct Converted {
 }
 
 /// Refuses a file with errors, and any change of the firing sequences unless it is forced.
-pub fn convert(parsed: &Parsed, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
+pub fn convert(_text: &str, parsed: &Parsed, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
     if !parsed.errors.is_empty() {
         return Err(Refusal("the file has errors".to_owned()));
     }

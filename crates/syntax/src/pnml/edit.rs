@@ -232,9 +232,13 @@ impl<'d> Editor<'d> {
     }
 
     fn add_after(&mut self, anchor: Element, elements: &[String]) {
-        let line_break = self.line_break_before(anchor);
-        let markup: String = elements.iter().map(|element| format!("\n{element}").replace('\n', &line_break)).collect();
-        self.patch.insert(anchor.range().end(), markup);
+        match indentation(self.text, anchor.range().start()) {
+            _ if elements.is_empty() => {}
+            Some(_) => self.patch.add_after(anchor.range(), &elements.join("\n")),
+            None => self
+                .patch
+                .insert(anchor.range().end(), elements.concat().split('\n').map(str::trim_start).collect::<String>()),
+        }
     }
 
     /// A line break and the indentation of `element`, or nothing where that does not start its line.

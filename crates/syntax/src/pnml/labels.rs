@@ -63,13 +63,16 @@ pub(super) struct Counts<'d> {
     constants: FxHashMap<Cow<'d, str>, Value<'d>>,
     /// The one token class of a PIPE net that has tokens or arcs.
     pub(super) class: Option<String>,
+    /// Where a net declares one class, PIPE means it by any name.
+    has_one_class: bool,
 }
 
 impl<'d> Counts<'d> {
     pub(super) fn new(root: Element<'d>) -> Self {
         let constants = root.children().filter(|child| child.name() == "constant");
         let entry = |constant: Element<'d>| Some((constant.attribute("name")?.text, constant.attribute("value")?));
-        Counts { constants: constants.filter_map(entry).collect(), class: None }
+        let classes = root.children().flat_map(Element::children).filter(|child| child.name() == "token");
+        Counts { constants: constants.filter_map(entry).collect(), class: None, has_one_class: classes.count() == 1 }
     }
 
     /// The count in the child `name`, if it has one.
@@ -103,7 +106,8 @@ impl<'d> Counts<'d> {
         let mut count = 0;
         for pair in fields.chunks(2) {
             let (class, tokens) = (pair[0].trim_matches(is_blank), number(pair[1], value.range)?);
-            if tokens > 0 && (count > 0 || self.class.get_or_insert_with(|| class.to_owned()) != class) {
+            let is_another = tokens > 0 && self.class.get_or_insert_with(|| class.to_owned()) != class;
+            if is_another && !self.has_one_class || tokens > 0 && count > 0 {
                 let message = "this is a coloured PIPE net: it uses several token classes, and only one can be read";
                 return Err(SyntaxError::unreadable(value.range, message));
             }
@@ -128,7 +132,7 @@ pub(super) fn count_range(value: &Value, text: &str, class: Option<&str>) -> Opt
     let (mut start, mut fields) = (value.range.start(), raw.split(','));
     while let (Some(name), Some(count)) = (fields.next(), fields.next()) {
         let range = TextRange::at(start + TextSize::of(name) + TextSize::of(','), TextSize::of(count));
-        if class.is_none_or(|class| class == name.trim_matches(is_blank)) {
+        if raw.split(',').nth(2).is_none() || class.is_none_or(|class| class == name.trim_matches(is_blank)) {
             return Some(range);
         }
         start = range.end() + TextSize::of(',');

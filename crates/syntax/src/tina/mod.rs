@@ -10,6 +10,8 @@ mod tests;
 mod write;
 
 use petri_net::ArcKind;
+#[cfg(test)]
+pub(crate) use write::arc_item;
 
 use crate::format::{Holds, Notation};
 use crate::text::starts_statement;

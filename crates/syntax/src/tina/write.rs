@@ -17,7 +17,7 @@ pub(super) fn spell(name: &str) -> Option<String> {
 }
 
 /// One entry of an arc list, with a space before it. `name` is spelled already.
-pub(super) fn arc_item(name: &str, kind: ArcKind, weight: Tokens) -> String {
+pub(crate) fn arc_item(name: &str, kind: ArcKind, weight: Tokens) -> String {
     match kind {
         ArcKind::Input | ArcKind::Output if weight == 1 => format!(" {name}"),
         ArcKind::Input | ArcKind::Output => format!(" {name}*{weight}"),

@@ -1,0 +1,61 @@
+//! What must hold for any text at all. The seeded tests and the fuzz targets share these checks, which panic.
+
+mod edits;
+#[cfg(test)]
+pub(crate) mod expect;
+mod named;
+#[cfg(test)]
+mod properties;
+
+pub use edits::check_edits;
+
+use self::named::Named;
+use crate::limits::MAX_ERRORS;
+use crate::{ConvertOptions, Format, Parsed, convert, format_text, parse};
+
+/// Reading gives ranges within the text, sorted lists, and a symbol for every node.
+pub fn check_reading(text: &str, hint: Format) -> Parsed {
+    let parsed = parse(text, hint);
+    let Parsed { model, source, errors, ignored, .. } = &parsed;
+    let ranges = (errors.iter().map(|error| error.range))
+        .chain(ignored.iter().map(|ignored| ignored.range))
+        .chain(source.occurrences.iter().map(|occurrence| occurrence.range))
+        .chain(source.symbols.iter().flat_map(|symbol| symbol.declaration.into_iter().chain([symbol.range])))
+        .chain(source.statements.iter().chain(&source.comments).copied());
+    for range in ranges {
+        assert!(text.get(range.start().into()..range.end().into()).is_some(), "{range:?} is not in {text:?}");
+    }
+    assert!(source.occurrences.is_sorted_by(|a, b| a.range.end() <= b.range.start()), "{text:?}");
+    assert!(source.statements.is_sorted_by_key(|range| range.start()), "{text:?}");
+    assert!(errors.len() <= MAX_ERRORS + 1);
+    assert!(model.net.nodes().all(|node| source.symbol(source.symbol_of(node)).nodes().any(|own| own == node)));
+    let named = Named::of(model);
+    assert_eq!((named.places.len(), named.transitions.len()), (model.net.place_count(), model.net.transition_count()));
+    parsed
+}
+
+/// Formatting changes neither the net nor a comment, and a second time it changes nothing.
+pub fn check_formatting(text: &str, hint: Format) {
+    let parsed = parse(text, hint);
+    let Some(formatted) = format_text(text, &parsed) else { return };
+    let again = (parsed.format.notation().parse)(&formatted);
+    let comments = |text: &str, parsed: &Parsed| -> Vec<String> {
+        parsed.source.comments.iter().map(|&range| text[range].replace(crate::text::is_blank, "")).collect()
+    };
+    assert_eq!((&again.errors, &again.model), (&parsed.errors, &parsed.model), "{text:?} became {formatted:?}");
+    assert_eq!(comments(&formatted, &again), comments(text, &parsed));
+    assert_eq!(format_text(&formatted, &again).as_ref(), Some(&formatted), "{text:?}");
+}
+
+/// What is written can be read, in the format that was asked for, and a net that the target holds stays the same.
+pub fn check_conversion(text: &str, hint: Format, to: Format) {
+    let parsed = parse(text, hint);
+    let Ok(converted) = convert(text, &parsed, to, ConvertOptions::default()) else { return };
+    let again = parse(&converted.text, to);
+    assert_eq!((again.format, &again.errors), (to, &vec![]), "{text:?} became {:?}", converted.text);
+    let (net, holds) = (&parsed.model.net, to.notation().holds);
+    let is_held = net.arcs().all(|arc| holds.arcs.contains(&arc.kind)) && (holds.capacities || !net.has_capacities());
+    if is_held && parsed.model.omitted.is_none() {
+        assert_eq!((&again.model.net, &again.model.marking), (net, &parsed.model.marking), "{:?}", converted.text);
+    }
+}

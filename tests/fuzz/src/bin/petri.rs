@@ -1,0 +1,5 @@
+//! Decodes any bytes, and reads them as `.petri`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| petri_fuzz::read(bytes, petri_syntax::Format::Petri));

@@ -1,0 +1,21 @@
+//! Reads any text as a question about a coloured net.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use petri_syntax::language::{parse_question, print_question};
+use petri_syntax::{Format, Parsed, parse};
+
+static NET: LazyLock<Parsed> = LazyLock::new(|| {
+    let net = "const N = 2\ncolor C = 0..N\ncolor E = {x, y}\nplace a = 1\nplace \"b c\"\nplace p: (C, E) = all\n\
+               transition t: a -> \"b c\"\ntransition u(i: C): p[i, x] -> p[i + 1, y]\n";
+    let parsed = parse(net, Format::Petri);
+    assert_eq!(parsed.errors, []);
+    parsed
+});
+
+libfuzzer_sys::fuzz_target!(|text: &str| match parse_question(text, &NET) {
+    Ok(question) => _ = print_question(&question, &NET),
+    Err(error) => assert!(text.get(error.range.start().into()..error.range.end().into()).is_some()),
+});
