@@ -1,10 +1,52 @@
 //! `petri unfold`.
 
-use crate::Status;
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use petri_syntax::{ConvertOptions, Format, Parsed, Refusal, language};
+
+use crate::input::Input;
+use crate::{Status, output};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    #[command(flatten)]
+    files: Files,
+}
 
-pub(crate) fn run(_: Args) -> anyhow::Result<Status> {
-    anyhow::bail!("this build has no `unfold` command")
+// What `fold` and `unfold` read and write.
+#[derive(clap::Args)]
+pub(super) struct Files {
+    /// The net to read, or - for standard input
+    file: PathBuf,
+    /// The .petri file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
+    args.files.rewrite("unfold", language::unfold)
+}
+
+impl Files {
+    /// Writes the `.petri` text that `action` makes of the file, and warns of what that text cannot hold.
+    pub(super) fn rewrite(
+        &self,
+        verb: &str,
+        action: impl FnOnce(&str, &Parsed) -> Result<String, Refusal>,
+    ) -> anyhow::Result<Status> {
+        let target = self.output.display();
+        ensure!(!output::same_file(&self.file, &self.output), "{target} is the input, which is never overwritten");
+        let is_petri = Format::from_path(&self.output).is_none_or(|format| format == Format::Petri);
+        ensure!(is_petri, "`petri {verb}` writes .petri text; `petri convert` can turn that into {target}");
+        let Input { file, parsed } = Input::read(&self.file)?;
+        let failed = || format!("cannot {verb} {}", file.name);
+        let parsed = language::whole(&file.text, &parsed).with_context(failed)?;
+        output::write(&self.output, action(&file.text, &parsed).with_context(failed)?)?;
+        if parsed.format != Format::Petri {
+            let converted = petri_syntax::convert(&parsed, Format::Petri, ConvertOptions::default());
+            converted.iter().flat_map(|converted| &converted.warnings).for_each(|warning| output::warn(warning));
+        }
+        Ok(Status::Done)
+    }
 }

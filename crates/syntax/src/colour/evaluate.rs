@@ -57,6 +57,10 @@ impl Evaluator {
             Expr::Not(inner) => Some((self.value(inner)? == 0).into()),
             Expr::And(parts) => self.junction(parts, false),
             Expr::Or(parts) => self.junction(parts, true),
+            Expr::Same(a, b) => {
+                let held = |bag| Some(self.merged(bag)?.into_iter().filter(|&(_, count)| count > 0));
+                Some(held(a)?.eq(held(b)?).into())
+            }
             Expr::Count(bag, only) => self.count(bag, only.as_deref()),
         }
     }

@@ -35,8 +35,18 @@ impl Colours {
         }
     }
 
-    pub(crate) fn is_coloured(&self, node: SymbolId) -> bool {
-        self.domain(node).is_some_and(|domain| !domain.is_empty())
+    pub(crate) fn has_coloured_nodes(&self, symbols: &[Symbol]) -> bool {
+        self.meanings.keys().any(|id| matches!(symbols[id.0 as usize].kind, SymbolKind::Place | SymbolKind::Transition))
+    }
+
+    /// In PNML a value's symbol has its id, and instances show its name. These are the names that differ.
+    pub(crate) fn display_names(&self, symbols: &[Symbol]) -> impl Iterator<Item = (String, SymbolId)> {
+        symbols.iter().zip((0..).map(SymbolId)).filter_map(|(symbol, id)| match self.meanings.get(&id)? {
+            &Meaning::Value(sort, position) => {
+                Some((self.sorts[sort].value(position), id)).filter(|named| named.0 != symbol.name)
+            }
+            _ => None,
+        })
     }
 
     /// The colour of a node's instance, counted from its first.

@@ -8,6 +8,7 @@ mod possible;
 mod projection;
 mod search;
 mod sort;
+mod symmetric;
 mod term;
 mod unfold;
 
@@ -15,15 +16,9 @@ pub(crate) use bindings::Extent;
 pub(crate) use meaning::{Colours, Meaning, add_symbol};
 pub(crate) use net::{ColouredNet, Inscription, Place, Transition};
 pub(crate) use sort::{Sort, SortId, Values};
+pub(crate) use symmetric::{Skeleton, read_symmetric};
 pub(crate) use term::{Arithmetic, Bag, Component, Expr};
 pub(crate) use unfold::unfold;
-
-use crate::xml::Element;
-use crate::{Format, Parsed};
-
-pub(crate) fn read_symmetric(net: Element) -> Parsed {
-    Parsed::refused(Format::Pnml, net.name_range(), "this build does not read symmetric nets")
-}
 
 /// The values of one basic colour.
 const MAX_VALUES: u32 = 1_000_000_000;

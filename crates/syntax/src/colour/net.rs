@@ -40,6 +40,11 @@ pub(crate) struct Inscription {
 }
 
 impl Transition {
+    /// Stands for one that has an error.
+    pub(crate) fn broken(symbol: SymbolId) -> Self {
+        Transition { symbol, domain: Vec::new(), guard: Expr::TRUE, arcs: Vec::new() }
+    }
+
     pub(super) fn is_plain(&self) -> bool {
         self.domain.is_empty() && self.guard == Expr::TRUE
     }

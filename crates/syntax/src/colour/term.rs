@@ -47,6 +47,7 @@ pub(crate) enum Expr {
     Or(Vec<Expr>),
     /// The number of tokens in the first bag; with a second, only those of its colours.
     Count(Box<Bag>, Option<Box<Bag>>),
+    Same(Box<Bag>, Box<Bag>),
 }
 
 /// A set of variables, one bit each.
@@ -98,12 +99,6 @@ impl Expr {
         Expr::Not(Box::new(self))
     }
 
-    /// Compares two tuples of one length, for equality or its opposite.
-    pub(crate) fn tuples_compared(left: Vec<Expr>, equal: bool, right: Vec<Expr>) -> Expr {
-        let same = Expr::And(left.into_iter().zip(right).map(|(a, b)| a.compared(Relation::Equal, b)).collect());
-        if equal { same } else { same.negated() }
-    }
-
     pub(super) fn variables(&self) -> Variables {
         match self {
             Expr::Const(_) => 0,
@@ -112,6 +107,7 @@ impl Expr {
             Expr::Shift { position: a, by: b, .. } | Expr::Compare(a, _, b) => a.variables() | b.variables(),
             Expr::Lookup(inner, _) | Expr::Not(inner) => inner.variables(),
             Expr::And(parts) | Expr::Or(parts) => parts.iter().fold(0, |set, part| set | part.variables()),
+            Expr::Same(a, b) => a.variables() | b.variables(),
             Expr::Count(bag, only) => bag.variables() | only.as_ref().map_or(0, |only| only.variables()),
         }
     }
@@ -159,6 +155,18 @@ impl Bag {
                 Bag::Tokens { count: Expr::Const(count), colour }
             }
             (other, _) => Bag::Scale(factor, Box::new(other)),
+        }
+    }
+
+    /// Stays one tuple where it can, as the search for bindings makes use of those.
+    pub(crate) fn product(factors: Vec<(Bag, u32)>) -> Bag {
+        let tuples = factors.iter().map(|(factor, _)| match factor {
+            Bag::Tokens { count: Expr::Const(1), colour } => Some(&colour[..]),
+            _ => None,
+        });
+        match tuples.collect::<Option<Vec<_>>>() {
+            Some(tuples) => Bag::one(tuples.concat()),
+            None => Bag::Product(factors),
         }
     }
 

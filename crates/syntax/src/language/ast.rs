@@ -44,7 +44,6 @@ pub(super) struct Domain<'a> {
 
 /// Places that share a colour, an initial marking and a capacity.
 pub(super) struct PlaceGroup<'a> {
-    pub(super) range: TextRange,
     pub(super) names: Vec<Name<'a>>,
     pub(super) domain: Option<Domain<'a>>,
     pub(super) tokens: Option<Expr<'a>>,

@@ -61,6 +61,10 @@ impl Kind {
         matches!(self, Kind::Word | Kind::Quoted)
     }
 
+    pub(super) fn ends_operand(self) -> bool {
+        self.is_name() || self.closes() || matches!(self, Kind::Number | Kind::All)
+    }
+
     pub(super) fn opens(self) -> bool {
         matches!(self, Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace)
     }

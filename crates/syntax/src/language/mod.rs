@@ -2,17 +2,26 @@
 
 mod ast;
 mod check;
+mod context;
+mod edit;
+mod fold;
+mod formatter;
 mod lexer;
 mod lower;
 mod parser;
 mod question;
+mod rewrite;
 #[cfg(test)]
 mod tests;
+mod unfold;
 mod write;
 
 use petri_net::ArcKind;
 
+pub use context::{Context, context};
+pub use fold::{Group, can_fold, fold};
 pub use question::{parse_question, print_question};
+pub use unfold::{can_unfold, unfold, whole};
 
 use crate::colour::Extent;
 use crate::format::{Holds, Notation};
@@ -55,8 +64,8 @@ pub(crate) const NOTATION: Notation = Notation {
     claims: |line| crate::text::starts_statement(line, &["place", "transition", "const", "color", "assert"]),
     parse: |text| lower::parse(text, Extent::FOR_ANALYSIS),
     spell: |name| Some(lexer::quote(name).into_owned()),
-    edit: |_, _, _| None,
-    format_text: None,
+    edit: edit::text_edits,
+    format_text: Some(|text| Some(formatter::format(text))),
     write: write::write,
     holds: Holds { arcs: &ArcKind::ALL, capacities: true, assertions: true, shared_names: true, ..Holds::PLAIN },
 };

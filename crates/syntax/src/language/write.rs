@@ -2,42 +2,74 @@
 
 use petri_net::{ArcKind, Capacity, Node, PlaceId, Tokens, TransitionId};
 
+use super::formatter;
 use super::lexer::quote;
 use super::question::print_with;
 use crate::{Assertion, Model, SourceMap};
 
 pub(super) fn write(model: &Model, assertions: &[Assertion]) -> String {
-    let name = |node: Node| quote(model.names.of(node)).into_owned();
-    write_as(model, assertions, &name)
+    formatter::format(&write_as(model, assertions, &|node| quote(model.names.of(node)).into_owned()))
 }
 
 /// `name` spells a node.
 pub(super) fn write_as(model: &Model, assertions: &[Assertion], name: &dyn Fn(Node) -> String) -> String {
-    let label = |node: Node| {
+    let assertions = assertions.iter().map(|each| assertion(each, name)).collect();
+    sections(model, &[], &|node| Some(statement(model, node, name)), assertions)
+}
+
+/// A whole text. A label becomes the comment above its node.
+pub(super) fn sections(
+    model: &Model,
+    colours: &[String],
+    statement: &dyn Fn(Node) -> Option<String>,
+    assertions: Vec<String>,
+) -> String {
+    let labelled = |node: Node| {
         let label = model.decorations.get(&node).and_then(|decoration| decoration.label.as_deref());
-        label.map(|label| format!("# {}\n", label.replace(char::is_control, " ").trim())).unwrap_or_default()
+        let comment = label.map(|label| format!("# {}\n", label.replace(char::is_control, " ").trim()));
+        Some(comment.unwrap_or_default() + &statement(node)?)
     };
-    let sections = [
-        model.name.iter().map(|name| format!("net {}\n", quote(name))).collect::<String>(),
-        model.net.places().map(|p| format!("{}{}\n", label(p.into()), plain_place(model, p, name))).collect(),
-        model.net.transitions().map(|t| format!("{}{}\n", label(t.into()), plain_transition(model, t, name))).collect(),
-        assertions.iter().map(|assertion| plain_assertion(assertion, name) + "\n").collect(),
+    let sections: [Vec<String>; 5] = [
+        model.name.iter().map(|name| format!("net {}", quote(name))).collect(),
+        colours.to_vec(),
+        model.net.places().filter_map(|place| labelled(place.into())).collect(),
+        model.net.transitions().filter_map(|transition| labelled(transition.into())).collect(),
+        assertions,
     ];
-    sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n")
+    sections
+        .iter()
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| lines.join("\n") + "\n")
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
-pub(super) fn plain_place(model: &Model, place: PlaceId, name: &dyn Fn(Node) -> String) -> String {
-    format!("place {}{}{}", name(place.into()), tokens(model.marking[place]), capacity(model.net.capacity(place)))
+/// Declares a node as a plain one.
+pub(super) fn statement(model: &Model, node: Node, name: &dyn Fn(Node) -> String) -> String {
+    if let Node::Place(place) = node {
+        return format!("place {}{}{}", name(node), tokens(model.marking[place]), capacity(model.net.capacity(place)));
+    }
+    let arcs = model.net.arcs_of(node).map(|arc| (arc.kind, arc_term(arc.kind, &name(arc.place.into()), arc.weight)));
+    format!("transition {}: {}", name(node), body(&arcs.collect::<Vec<_>>()))
 }
 
-pub(super) fn plain_transition(model: &Model, transition: TransitionId, name: &dyn Fn(Node) -> String) -> String {
-    let arcs =
-        model.net.arcs_of(transition).map(|arc| (arc.kind, arc_term(arc.kind, &name(arc.place.into()), arc.weight)));
-    format!("transition {}: {}", name(transition.into()), body(&arcs.collect::<Vec<_>>()))
-}
-
-pub(super) fn plain_assertion(assertion: &Assertion, name: &dyn Fn(Node) -> String) -> String {
+pub(super) fn assertion(assertion: &Assertion, name: &dyn Fn(Node) -> String) -> String {
     format!("assert {}", print_with(&assertion.question, &|nodes| nodes.iter().map(|&node| name(node)).collect()))
+}
+
+/// `counts` has every colour of a place.
+pub(super) fn coloured_tokens<C: Copy>(counts: &[(C, Tokens)], colour: impl Fn(C) -> String) -> String {
+    let everywhere = counts.iter().map(|&(_, count)| count).min().unwrap_or(0);
+    let more = counts.iter().filter(|&&(_, count)| count > everywhere);
+    let all = (everywhere > 0).then(|| weighted(everywhere, "all"));
+    let terms: Vec<String> =
+        all.into_iter().chain(more.map(|&(at, n)| weighted(n - everywhere, &colour(at)))).collect();
+    if terms.is_empty() { String::new() } else { format!(" = {}", terms.join(" + ")) }
+}
+
+/// One item stands without parentheses.
+pub(super) fn tuple(items: &[String]) -> String {
+    if let [only] = items { only.clone() } else { format!("({})", items.join(", ")) }
 }
 
 pub(super) fn tokens(count: Tokens) -> String {

@@ -29,7 +29,7 @@ pub(crate) const NOTATION: Notation = Notation {
     claims: |line| {
         line.strip_prefix('<').is_some_and(|tag| tag.starts_with(|c: char| c.is_alphabetic() || "?!".contains(c)))
     },
-    parse,
+    parse: |text| parse(text, colour::Extent::FOR_ANALYSIS),
     spell: |name| xml::escape(name).filter(|_| !name.is_empty()),
     edit: edit::text_edits,
     format_text: None,
@@ -46,10 +46,10 @@ pub(crate) const NOTATION: Notation = Notation {
     },
 };
 
-fn parse(text: &str) -> Parsed {
+pub(crate) fn parse(text: &str, extent: colour::Extent) -> Parsed {
     let document = Document::parse(text);
     let mut parsed = match document.root() {
-        Some(root) => read_root(text, root),
+        Some(root) => read_root(text, root, extent),
         None if !document.errors.is_empty() || text.chars().all(is_blank) => Parsed::empty(Format::Pnml),
         None => Parsed::refused(Format::Pnml, TextRange::default(), "expected a `<pnml>` element"),
     };
@@ -59,7 +59,7 @@ fn parse(text: &str) -> Parsed {
     parsed
 }
 
-fn read_root(text: &str, root: Element) -> Parsed {
+fn read_root(text: &str, root: Element, extent: colour::Extent) -> Parsed {
     if !matches!(root.name(), "pnml" | "net") {
         return Parsed::refused(
             Format::Pnml,
@@ -71,11 +71,9 @@ fn read_root(text: &str, root: Element) -> Parsed {
         nets if !is_coloured(root) => read::read(text, root, nets).0,
         [] => Parsed::refused(Format::Pnml, root.name_range(), "expected a `<net>` element"),
         &[net] => {
-            let mut parsed = colour::read_symmetric(net);
-            if parsed.is_readable() && parsed.ignored.is_empty() {
-                parsed.ignored = features::ignored(&layout::Layout::of(net).items);
-            }
-            parsed
+            let (parsed, index) = read::read(text, root, &[net]);
+            let nodes = index.nodes.iter().map(|&(symbol, item, _)| (symbol, item.element)).collect();
+            colour::read_symmetric(text, root, colour::Skeleton { parsed, nodes, arcs: index.arcs }, extent)
         }
         [_, second, ..] => {
             Parsed::refused(Format::Pnml, second.name_range(), "a file with a coloured net may hold only that one net")

@@ -88,7 +88,7 @@ impl<'a> Lowering<'a> {
                 let values = Values::Named(names.iter().map(|name| name.text.to_string()).collect());
                 let sort = self.checker.colours.to_mut().sorts.add(sort(values));
                 for (name, position) in names.into_iter().zip(0..) {
-                    let is_number = crate::text::is_number(&self.checker.text[name.range]);
+                    let is_number = self.checker.text[name.range].starts_with(|c: char| c == '-' || c.is_ascii_digit());
                     if !is_number && !self.is_taken(name, &[SymbolKind::Constant]) {
                         let symbol = self.declare(SymbolKind::ColourValue, name, name.range);
                         self.checker.set_meaning(symbol, Meaning::Value(sort, position));

@@ -42,7 +42,7 @@ impl<'a> Lowering<'a> {
                 }
                 _ => {
                     self.checker.set_meaning(symbol, Meaning::Broken);
-                    colour::Transition { symbol, domain: Vec::new(), guard: colour::Expr::TRUE, arcs: Vec::new() }
+                    colour::Transition::broken(symbol)
                 }
             });
         }

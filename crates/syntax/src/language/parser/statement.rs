@@ -76,8 +76,13 @@ impl<'a> Parser<'a> {
     }
 
     fn colour_value(&mut self) -> Option<Name<'a>> {
+        let (start, sign) = (self.start(), if self.eat(Kind::Minus) { -1 } else { 1 });
         match self.peek() {
-            Kind::Number => Some(Name { text: self.number().to_string().into(), range: self.previous }),
+            Kind::Number => Some(Name { text: (sign * self.number()).to_string().into(), range: self.since(start) }),
+            _ if sign < 0 => {
+                self.expected("a number");
+                None
+            }
             _ => self.name("a name for the value"),
         }
     }
@@ -95,7 +100,6 @@ impl<'a> Parser<'a> {
     }
 
     fn place_group(&mut self) -> Option<PlaceGroup<'a>> {
-        let start = self.start();
         let names = self.separated(|parser| parser.name("a name for the place"));
         let domain = self.eat(Kind::Colon).then(|| self.domain());
         let tokens = self.eat(Kind::Assign).then(|| self.sum("the initial tokens"));
@@ -104,7 +108,7 @@ impl<'a> Parser<'a> {
             let (tokens, is_strict) = (self.sum("a number"), self.eat_word("strict"));
             Limit { range: self.since(start), tokens, is_strict }
         });
-        (!names.is_empty()).then(|| PlaceGroup { range: self.since(start), names, domain, tokens, capacity })
+        (!names.is_empty()).then(|| PlaceGroup { names, domain, tokens, capacity })
     }
 
     fn transition(&mut self) -> Option<Transition<'a>> {

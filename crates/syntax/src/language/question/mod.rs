@@ -10,7 +10,7 @@ use petri_net::{NetClass, Question};
 
 use super::check::Checker;
 use super::{nearest, parser};
-use crate::{ErrorKind, Parsed, SymbolId, SyntaxError};
+use crate::{ErrorKind, Parsed, SymbolId, SymbolKind, SyntaxError};
 
 pub use print::print_question;
 pub(super) use print::print_with;
@@ -31,9 +31,12 @@ pub(super) static PROPERTIES: LazyLock<Vec<(String, Question)>> = LazyLock::new(
     behaviour.into_iter().chain(classes).map(|(word, question)| (word.replace('-', "_"), question)).collect()
 });
 
+/// A formula follows these.
+pub(super) const FORMULA_WORDS: [&str; 4] = ["always", "never", "reachable", "home"];
+
 /// The words with which a question starts.
 pub(super) fn words() -> impl Iterator<Item = &'static str> {
-    ["always", "never", "reachable", "home"].into_iter().chain(PROPERTIES.iter().map(|(word, _)| word.as_str()))
+    FORMULA_WORDS.into_iter().chain(PROPERTIES.iter().map(|(word, _)| word.as_str()))
 }
 
 /// Reads a question about `parsed`. The range of an error lies in `text`.
@@ -46,6 +49,11 @@ pub fn parse_question(text: &str, parsed: &Parsed) -> Result<Question, SyntaxErr
     for (symbol, id) in symbols.iter().zip(0..) {
         checker.define(symbol.kind, symbol.name.as_str().into(), SymbolId(id));
     }
+    parsed
+        .source
+        .colours
+        .display_names(symbols)
+        .for_each(|(name, id)| checker.define(SymbolKind::ColourValue, name.into(), id));
     let question = Reader::new(&mut checker, symbols, &parsed.model).question(&ask);
     question.ok_or_else(|| {
         let Some(mut error) = checker.errors.into_iter().next() else {

@@ -1,11 +1,11 @@
 //! Turns the syntax of a question into a question about the unfolded net.
 
-use petri_net::{Comparison, Formula, Node, PlaceId, Question, TransitionId};
+use petri_net::{Comparison, Formula, PlaceId, Question, TransitionId};
 
 use crate::colour::Arithmetic;
 use crate::language::ast::{Ask, Chain, Expr, Name, Shape, range_of};
 use crate::language::check::Checker;
-use crate::{Model, Role, Symbol, SymbolKind};
+use crate::{Model, Role, Symbol, SymbolId, SymbolKind};
 
 /// A coloured node stands for all its instances, so a short text can ask for very many.
 const MAX_INSTANCES: usize = 20_000_000;
@@ -166,12 +166,17 @@ impl<'r, 'a> Reader<'r, 'a> {
         Some(self.checker.colours.select(node, symbol, &pattern))
     }
 
-    fn by_label(&self, name: &Name, kind: SymbolKind) -> Option<crate::SymbolId> {
-        let label = |node: Node| self.model.decorations.get(&node)?.label.as_deref();
-        let is_it = |symbol: &Symbol| symbol.kind == kind && symbol.nodes().next().and_then(label) == Some(&name.text);
-        let mut found =
-            self.symbols.iter().zip(0..).filter(|(symbol, _)| !self.model.decorations.is_empty() && is_it(symbol));
-        found.next().filter(|_| found.next().is_none()).map(|(_, id)| crate::SymbolId(id))
+    fn by_label(&self, name: &Name, kind: SymbolKind) -> Option<SymbolId> {
+        if self.model.decorations.is_empty() {
+            return None;
+        }
+        let label = |symbol: &Symbol| {
+            let first = symbol.nodes().next().filter(|_| symbol.kind == kind)?;
+            let indices = self.model.names.of(first).strip_prefix(&symbol.name).unwrap_or_default();
+            self.model.decorations.get(&first)?.label.as_deref()?.strip_suffix(indices)
+        };
+        let mut found = self.symbols.iter().zip(0..).filter(|(symbol, _)| label(symbol) == Some(&name.text));
+        found.next().filter(|_| found.next().is_none()).map(|(_, id)| SymbolId(id))
     }
 
     /// `fork[0]` may be the name of a plain node, and `"fork[0]"` that of an instance.

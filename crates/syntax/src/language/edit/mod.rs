@@ -1,0 +1,159 @@
+//! Net edits as edits of `.petri` text. They are gathered for each statement first, as several may touch one list.
+
+mod places;
+mod transitions;
+
+use std::collections::BTreeMap;
+
+use petri_net::{ArcKind, Node, PlaceId, Tokens, TransitionId};
+use text_size::{TextRange, TextSize};
+
+use super::ast::{Body, Statement};
+use super::lexer::{Kind, Lexer, quote};
+use super::{parser, print_question, write};
+use crate::patch::Patch;
+use crate::text::span;
+use crate::{NetEdit, NewArc, Parsed, Role, SourceMap, SymbolId, SymbolKind, TextEdit};
+
+struct Editor<'a> {
+    text: &'a str,
+    parsed: &'a Parsed,
+    patch: Patch<'a>,
+    places: BTreeMap<SymbolId, places::Change>,
+    transitions: BTreeMap<SymbolId, transitions::Change>,
+}
+
+pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    let patch = Patch::new(text, Some("#"));
+    let mut editor = Editor { text, parsed, patch, places: BTreeMap::new(), transitions: BTreeMap::new() };
+    edits.iter().try_for_each(|edit| editor.gather(edit))?;
+    editor.spread_removals()?;
+    editor.edit_places()?;
+    editor.edit_transitions()?;
+    Some(editor.patch.finish())
+}
+
+impl<'a> Editor<'a> {
+    fn gather(&mut self, edit: &NetEdit) -> Option<()> {
+        let source = &self.parsed.source;
+        match edit {
+            NetEdit::SetTokens(counts) => {
+                for &(place, count) in counts {
+                    self.places.entry(source.symbol_of(place)).or_default().tokens.insert(place, count);
+                }
+            }
+            NetEdit::SetCapacity { place, capacity } => {
+                self.places.entry(*place).or_default().capacity = Some(*capacity)
+            }
+            NetEdit::Remove(symbol) => match source.symbol(*symbol).kind {
+                SymbolKind::Place => self.places.entry(*symbol).or_default().is_removed = true,
+                SymbolKind::Transition => self.transitions.entry(*symbol).or_default().is_removed = true,
+                _ => return None,
+            },
+            &NetEdit::RemoveArc { kind, place, transition } => {
+                let change = self.transitions.entry(source.symbol_of(transition)).or_default();
+                change.removed_arcs.entry((kind, source.symbol_of(place))).or_default().insert((place, transition));
+            }
+            NetEdit::AddPlace { name, tokens, arcs } => self.add_place(&quote(name), *tokens, arcs),
+            NetEdit::AddTransition { name, arcs } => self.add_transition(&quote(name), arcs),
+            NetEdit::AddAssertion(question) => {
+                self.add_statement(Kind::Assert, &format!("assert {}", print_question(question, self.parsed)));
+            }
+        }
+        Some(())
+    }
+
+    fn add_place(&mut self, name: &str, tokens: Tokens, arcs: &[NewArc<TransitionId>]) {
+        self.add_statement(Kind::Place, &format!("place {name}{}", write::tokens(tokens)));
+        let mut instances = BTreeMap::<(SymbolId, ArcKind, Tokens), Vec<TransitionId>>::new();
+        for arc in arcs {
+            instances
+                .entry((self.parsed.source.symbol_of(arc.other), arc.kind, arc.weight))
+                .or_default()
+                .push(arc.other);
+        }
+        for ((transition, kind, weight), instances) in instances {
+            let term = transitions::NewTerm { kind, text: write::arc_term(kind, name, weight), instances };
+            self.transitions.entry(transition).or_default().added.push(term);
+        }
+    }
+
+    fn add_transition(&mut self, name: &str, arcs: &[NewArc<PlaceId>]) {
+        let term = |arc: &NewArc<PlaceId>| {
+            (
+                arc.kind,
+                write::arc_term(arc.kind, &write::instance(&self.parsed.source, Node::Place(arc.other)), arc.weight),
+            )
+        };
+        let body = write::body(&arcs.iter().map(term).collect::<Vec<_>>());
+        self.add_statement(Kind::Transition, &format!("transition {name}: {body}"));
+    }
+
+    /// After the last statement of its kind, or else at the end, set off by an empty line.
+    fn add_statement(&mut self, keyword: Kind, line: &str) {
+        let statements = &self.parsed.source.statements;
+        match statements.iter().rfind(|range| Lexer::new(self.text, range.start()).token().kind == keyword) {
+            Some(&last) => self.patch.add_after(last, line),
+            None if statements.is_empty() => self.patch.append(line),
+            None => self.patch.append(&format!("\n{line}")),
+        }
+    }
+
+    /// A removed place takes its arcs with it. A node that an assertion names cannot go.
+    fn spread_removals(&mut self) -> Option<()> {
+        for occurrence in &self.parsed.source.occurrences {
+            let is_removed = self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)
+                || self.transitions.get(&occurrence.symbol).is_some_and(|change| change.is_removed);
+            match occurrence.role {
+                Role::Arc { with, .. } if is_removed => _ = self.transitions.entry(with).or_default(),
+                Role::Reference if is_removed => return None,
+                _ => {}
+            }
+        }
+        Some(())
+    }
+
+    /// `None` for a broken one.
+    fn statement(&self, start: TextSize) -> Option<Statement<'a>> {
+        Some(parser::statement_at(self.text, start)).filter(|s| !s.is_broken && !matches!(s.body, Body::Missing))
+    }
+
+    fn symbol_at(&self, name: TextRange) -> Option<SymbolId> {
+        self.parsed.source.occurrence_at(name.start()).filter(|at| at.range == name).map(|at| at.symbol)
+    }
+
+    /// Changes no more than it must. Comments in `range` move above `statement`.
+    fn replace(&mut self, statement: TextRange, range: TextRange, new: &str) {
+        let (comments, old) = (comments_in(self.text, &self.parsed.source, range), &self.text[range]);
+        if !comments.is_empty() {
+            self.patch.insert(statement.start(), comments);
+            return self.patch.replace(range, new);
+        }
+        let same = |pair: &(char, char)| pair.0 == pair.1 && !crate::text::is_line_break(pair.0);
+        let head: usize = old.chars().zip(new.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
+        let tails = old[head..].chars().rev().zip(new[head..].chars().rev());
+        let tail: usize = tails.take_while(same).map(|(c, _)| c.len_utf8()).sum();
+        if old != new {
+            let changed = span(usize::from(range.start()) + head, usize::from(range.end()) - tail);
+            self.patch.replace(changed, &new[head..new.len() - tail]);
+        }
+    }
+}
+
+/// The comments in `range`, each as a line.
+fn comments_in(text: &str, source: &SourceMap, range: TextRange) -> String {
+    let from = source.comments.partition_point(|comment| comment.start() < range.start());
+    let inside = source.comments[from..].iter().take_while(|comment| comment.end() <= range.end());
+    inside.flat_map(|&comment| [&text[comment], "\n"]).collect()
+}
+
+/// Puts `lines` in the place of a statement, and keeps the comments that stood inside it.
+pub(super) fn replace_statement(patch: &mut Patch, text: &str, source: &SourceMap, statement: TextRange, lines: &str) {
+    match comments_in(text, source, statement) + lines {
+        new if new.is_empty() => patch.remove(statement),
+        new => patch.replace(statement, new),
+    }
+}
+
+#[cfg(test)]
+mod tests;

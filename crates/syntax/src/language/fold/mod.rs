@@ -1,0 +1,207 @@
+//! Folds a plain net along a partition of its nodes. Each class becomes one coloured node, and unfolding the
+//! result gives the net back, up to names.
+
+mod arcs;
+mod partition;
+#[cfg(test)]
+mod tests;
+
+use petri_net::{Node, PlaceId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexer::quote;
+use super::rewrite::{Rewrite, require_no_errors};
+use super::{can_unfold, lower, write};
+use crate::colour::Extent;
+use crate::{Model, Parsed, Refusal, SymbolKind};
+
+pub use partition::Group;
+
+/// Whether the net is plain and without errors, and some of its names differ only in an index.
+pub fn can_fold(parsed: &Parsed) -> bool {
+    parsed.errors.is_empty() && !can_unfold(parsed) && !partition::by_index(&parsed.model).is_empty()
+}
+
+/// The `.petri` text of the folded net. Without `groups`, names that differ only in an index are folded.
+pub fn fold(text: &str, parsed: &Parsed, groups: &[Group]) -> Result<String, Refusal> {
+    let folding = Folding::of(parsed, groups)?;
+    let rewrite = Rewrite {
+        colours: folding.colours.iter().map(Colour::statement).collect(),
+        changes: &|symbol| parsed.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
+        statement: &|node| folding.statement(node),
+        name: &|node| folding.name(node),
+    };
+    let folded = rewrite.apply(text, parsed);
+    match lower::parse(&folded, Extent::Whole).errors.first() {
+        Some(error) => Err(Refusal(format!("the folded net could not be read: {}", error.message))),
+        None => Ok(folded),
+    }
+}
+
+struct Colour {
+    name: String,
+    /// As they are written.
+    values: Vec<String>,
+}
+
+impl Colour {
+    fn statement(&self) -> String {
+        let numbers: Option<Vec<i64>> = self.values.iter().map(|value| value.parse().ok()).collect();
+        match numbers.filter(|numbers| numbers.is_sorted_by(|a, b| a.checked_add(1) == Some(*b))) {
+            Some(numbers) => format!("color {} = {}..{}", self.name, numbers[0], numbers[numbers.len() - 1]),
+            None => format!("color {} = {{{}}}", self.name, self.values.join(", ")),
+        }
+    }
+}
+
+/// A coloured node.
+struct Class {
+    name: String,
+    /// Indices of [`Folding::colours`].
+    domain: Vec<usize>,
+    /// Each with its position in each colour.
+    members: Vec<(Node, Vec<usize>)>,
+}
+
+struct Folding<'a> {
+    model: &'a Model,
+    colours: Vec<Colour>,
+    classes: Vec<Class>,
+    /// The class of each folded node, and its rank there.
+    members: FxHashMap<Node, (usize, usize)>,
+    variables: Vec<String>,
+}
+
+impl<'a> Folding<'a> {
+    fn of(parsed: &'a Parsed, groups: &[Group]) -> Result<Self, Refusal> {
+        require_no_errors(parsed)?;
+        if can_unfold(parsed) {
+            return Err(Refusal("the net has colours already: unfold it first".into()));
+        }
+        let model = &parsed.model;
+        let classes = if groups.is_empty() { partition::by_index(model) } else { partition::as_given(model, groups)? };
+        if classes.is_empty() {
+            return Err(Refusal("there is nothing to fold: no two names differ only in an index".into()));
+        }
+        let definitions =
+            parsed.source.symbols.iter().filter(|s| !matches!(s.kind, SymbolKind::Place | SymbolKind::Transition));
+        let mut taken: FxHashSet<String> = definitions.map(|symbol| symbol.name.clone()).collect();
+        let mut folding = Folding {
+            model,
+            colours: Vec::new(),
+            classes: Vec::new(),
+            members: FxHashMap::default(),
+            variables: Vec::new(),
+        };
+        let mut known = FxHashMap::default();
+        classes.into_iter().for_each(|class| folding.add(class, &mut known));
+
+        let names = (1..).map(|n| if n == 1 { "Index".to_owned() } else { format!("Index{n}") });
+        folding.colours.iter_mut().zip(names.filter(|name| !taken.contains(name))).for_each(|(c, name)| c.name = name);
+        taken.extend(folding.colours.iter().flat_map(|colour| colour.values.iter().cloned()));
+        let names = ["i", "j", "k"].map(String::from).into_iter().chain((4..).map(|n| format!("i{n}")));
+        folding.variables = names.filter(|name| !taken.contains(name)).take(partition::MAX_INDICES).collect();
+        Ok(folding)
+    }
+
+    /// Indices that take the same values share a colour.
+    fn add(&mut self, class: partition::Class, known: &mut FxHashMap<Vec<String>, usize>) {
+        let (mut domain, mut members) =
+            (Vec::new(), class.members.iter().map(|m| (m.0, Vec::new())).collect::<Vec<_>>());
+        for component in 0..class.members[0].1.len() {
+            let values = class.values(component);
+            let positions: FxHashMap<&str, usize> = values.iter().copied().zip(0..).collect();
+            for ((_, tuple), (_, indices)) in members.iter_mut().zip(&class.members) {
+                tuple.push(positions[&indices[component][..]]);
+            }
+            let values: Vec<String> = values.into_iter().map(write::value).collect();
+            domain.push(*known.entry(values.clone()).or_insert_with(|| {
+                self.colours.push(Colour { name: String::new(), values });
+                self.colours.len() - 1
+            }));
+        }
+        self.members.extend(members.iter().zip(0..).map(|((node, _), rank)| (*node, (self.classes.len(), rank))));
+        self.classes.push(Class { name: quote(&class.name).into_owned(), domain, members });
+    }
+
+    fn values(&self, domain: &[usize], tuple: &[usize]) -> Vec<String> {
+        domain.iter().zip(tuple).map(|(&colour, &position)| self.colours[colour].values[position].clone()).collect()
+    }
+
+    fn name(&self, node: Node) -> String {
+        let Some(&(class, rank)) = self.members.get(&node) else {
+            return quote(self.model.names.of(node)).into_owned();
+        };
+        let class = &self.classes[class];
+        format!("{}[{}]", class.name, self.values(&class.domain, &class.members[rank].1).join(", "))
+    }
+
+    /// A class stands where its first member stood.
+    fn statement(&self, node: Node) -> Option<String> {
+        match (node, self.members.get(&node)) {
+            (Node::Place(_), None) => Some(write::statement(self.model, node, &|node| self.name(node))),
+            (Node::Place(first), Some(&(class, 0))) => Some(self.place(&self.classes[class], first)),
+            (Node::Transition(_), None) => Some(self.transition(&Class {
+                name: self.name(node),
+                domain: Vec::new(),
+                members: vec![(node, Vec::new())],
+            })),
+            (Node::Transition(_), Some(&(class, 0))) => Some(self.transition(&self.classes[class])),
+            _ => None,
+        }
+    }
+
+    fn place(&self, class: &Class, first: PlaceId) -> String {
+        let colours: Vec<String> = class.domain.iter().map(|&colour| self.colours[colour].name.clone()).collect();
+        let counts = class.members.iter().filter_map(|(node, tuple)| match *node {
+            Node::Place(place) => Some((tuple, self.model.marking[place])),
+            Node::Transition(_) => None,
+        });
+        let tokens = write::coloured_tokens(&counts.collect::<Vec<_>>(), |tuple| {
+            write::tuple(&self.values(&class.domain, tuple))
+        });
+        format!(
+            "place {}: {}{tokens}{}",
+            class.name,
+            write::tuple(&colours),
+            write::capacity(self.model.net.capacity(first))
+        )
+    }
+
+    fn transition(&self, class: &Class) -> String {
+        let variables = class.domain.iter().zip(&self.variables);
+        let variables: Vec<String> =
+            variables.map(|(&colour, name)| format!("{name}: {}", self.colours[colour].name)).collect();
+        let variables = if variables.is_empty() { String::new() } else { format!("({})", variables.join(", ")) };
+        let guard = self.guard(class).map(|guard| format!(" where {guard}")).unwrap_or_default();
+        format!("transition {}{variables}{guard}: {}", class.name, write::body(&arcs::terms(self, class)))
+    }
+
+    /// Admits the members of a class, where they are not the whole product.
+    fn guard(&self, class: &Class) -> Option<String> {
+        let present: Vec<&[usize]> = class.members.iter().map(|(_, tuple)| &tuple[..]).collect();
+        let sizes: Vec<usize> = class.domain.iter().map(|&colour| self.colours[colour].values.len()).collect();
+        if sizes.iter().fold(1, |count: usize, &size| count.saturating_mul(size)) > 2 * present.len() {
+            return Some(self.one_of(class, &present, false));
+        }
+        let (all, present) = (product(sizes.iter().map(|&size| 0..size)), FxHashSet::from_iter(present));
+        let absent: Vec<&[usize]> = all.iter().map(Vec::as_slice).filter(|tuple| !present.contains(tuple)).collect();
+        (!absent.is_empty()).then(|| self.one_of(class, &absent, true))
+    }
+
+    /// A condition on the variables of `class` that holds for `tuples` alone, or else for all others.
+    fn one_of(&self, class: &Class, tuples: &[&[usize]], is_negated: bool) -> String {
+        let (relation, junction) = if is_negated { ("!=", " and ") } else { ("==", " or ") };
+        let variables = write::tuple(&self.variables[..class.domain.len()]);
+        let test =
+            |tuple: &&[usize]| format!("{variables} {relation} {}", write::tuple(&self.values(&class.domain, tuple)));
+        tuples.iter().map(test).collect::<Vec<_>>().join(junction)
+    }
+}
+
+/// In lexicographic order.
+fn product<T: Clone>(factors: impl Iterator<Item = impl Iterator<Item = T> + Clone>) -> Vec<Vec<T>> {
+    factors.fold(vec![Vec::new()], |tuples, factor| {
+        tuples.iter().flat_map(|tuple| factor.clone().map(move |next| [&tuple[..], &[next]].concat())).collect()
+    })
+}

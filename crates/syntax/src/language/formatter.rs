@@ -1,0 +1,226 @@
+//! Lays a text out anew. Only the blanks between tokens change, so neither the net nor a comment can.
+//!
+//! The author's line breaks stay. The bodies of neighbouring transitions line up where their heads are about as long.
+
+use super::lexer::{Kind, Lexer, Token};
+use crate::text::{count_line_breaks, is_blank, line_ending};
+
+const INDENT: &str = "    ";
+
+/// The most that is added to a head to line it up.
+const MAX_PADDING: usize = 10;
+
+#[derive(Default)]
+struct Line {
+    text: String,
+    /// Where the body starts, in a line that holds a transition's head and some of its body.
+    body: Option<usize>,
+}
+
+pub(super) fn format(text: &str) -> String {
+    let tokens: Vec<Token> = Lexer::new(text, 0.into()).collect();
+    let mut lines: Vec<Line> = Vec::new();
+    let (mut spacing, mut end) = (Spacing::new(text), 0);
+    for (token, is_inside) in tokens.iter().zip(inside_statements(&tokens)) {
+        let gap = if token.kind == Kind::Comment { Gap::Comment } else { spacing.before(*token) };
+        match lines.last_mut() {
+            Some(line) if !token.starts_line && !token.kind.starts_statement() => line.add(gap),
+            _ => {
+                if !lines.is_empty() && count_line_breaks(&text[end..token.range.start().into()]) > 1 {
+                    lines.push(Line::default());
+                }
+                lines.push(Line { text: if is_inside { INDENT } else { "" }.to_owned(), body: None });
+            }
+        }
+        let last = lines.len() - 1;
+        lines[last].text.push_str(text[token.range].trim_end_matches(is_blank));
+        end = token.range.end().into();
+    }
+    align(&mut lines);
+    let ending = line_ending(text);
+    lines.iter().flat_map(|line| [&line.text, ending]).collect()
+}
+
+/// A comment belongs to the token that follows it.
+fn inside_statements(tokens: &[Token]) -> Vec<bool> {
+    let (mut flags, mut is_inside) = (vec![false; tokens.len()], false);
+    for (token, flag) in tokens.iter().zip(&mut flags).rev() {
+        if token.kind != Kind::Comment {
+            is_inside = !token.kind.starts_statement();
+        }
+        *flag = is_inside;
+    }
+    flags
+}
+
+fn align(mut lines: &mut [Line]) {
+    let width = |line: &Line| line.body.map(|body| line.text[..body].chars().count());
+    while !lines.is_empty() {
+        let (mut least, mut most, mut count) = (usize::MAX, 0, 0);
+        for next in lines.iter().map_while(width) {
+            if most.max(next) - least.min(next) > MAX_PADDING {
+                break;
+            }
+            (least, most, count) = (least.min(next), most.max(next), count + 1);
+        }
+        let (run, rest) = lines.split_at_mut(count.max(1));
+        for line in run {
+            if let Some((body, width)) = line.body.zip(width(line)) {
+                line.text.insert_str(body, &" ".repeat(most - width));
+            }
+        }
+        lines = rest;
+    }
+}
+
+enum Gap {
+    None,
+    Space,
+    Body,
+    Comment,
+}
+
+impl Line {
+    fn add(&mut self, gap: Gap) {
+        match gap {
+            Gap::None => {}
+            Gap::Space => self.text.push(' '),
+            Gap::Comment => self.text.push_str("  "),
+            Gap::Body => {
+                self.text.push(' ');
+                self.body = Some(self.text.len()).filter(|_| !self.text.starts_with(INDENT));
+            }
+        }
+    }
+}
+
+/// Follows the tokens of a statement, comments aside.
+struct Spacing<'a> {
+    text: &'a str,
+    statement: Kind,
+    /// How many tokens came after the statement's keyword.
+    seen: usize,
+    previous: Kind,
+    previous_text: &'a str,
+    previous_is_sign: bool,
+    parentheses: usize,
+    brackets: usize,
+}
+
+impl<'a> Spacing<'a> {
+    fn new(text: &'a str) -> Self {
+        let (statement, previous) = (Kind::End, Kind::End);
+        Spacing {
+            text,
+            statement,
+            seen: 0,
+            previous,
+            previous_text: "",
+            previous_is_sign: false,
+            parentheses: 0,
+            brackets: 0,
+        }
+    }
+
+    fn before(&mut self, token: Token) -> Gap {
+        let gap = self.gap(token.kind);
+        let is_question_word = self.statement == Kind::Assert && self.seen == 1;
+        self.previous_is_sign = token.kind == Kind::Minus && (!self.previous.ends_operand() || is_question_word);
+        (self.previous, self.previous_text) = (token.kind, &self.text[token.range]);
+        self.seen += 1;
+        match token.kind {
+            kind if kind.starts_statement() => (self.statement, self.seen) = (kind, 0),
+            Kind::OpenParen => self.parentheses += 1,
+            Kind::CloseParen => self.parentheses = self.parentheses.saturating_sub(1),
+            Kind::OpenBracket => self.brackets += 1,
+            Kind::CloseBracket => self.brackets = self.brackets.saturating_sub(1),
+            _ => {}
+        }
+        gap
+    }
+
+    fn gap(&self, next: Kind) -> Gap {
+        let is_tight = |kind| match kind {
+            Kind::Star | Kind::Dots => true,
+            Kind::Plus | Kind::Minus | Kind::Slash | Kind::Percent => {
+                self.brackets > 0 || self.statement == Kind::Color
+            }
+            _ => false,
+        };
+        let is_call = match self.statement {
+            Kind::Transition => self.seen == 1,
+            Kind::Assert => matches!(self.previous_text, "enabled" | "live" | "bounded"),
+            _ => false,
+        };
+        match (self.previous, next) {
+            (Kind::Colon, _) if self.statement == Kind::Transition && self.parentheses == 0 => Gap::Body,
+            (Kind::Comma | Kind::Assign, _) => Gap::Space,
+            (_, Kind::Comma | Kind::Colon | Kind::OpenBracket) => Gap::None,
+            (_, Kind::OpenParen) if is_call => Gap::None,
+            (previous, _) if previous.opens() || next.closes() || self.previous_is_sign => Gap::None,
+            (previous, _) if is_tight(previous) || is_tight(next) => Gap::None,
+            _ => Gap::Space,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use super::*;
+    use crate::language::tests::{examples, read_clean};
+
+    #[test]
+    fn layout() {
+        let text = "\n\n  # Top.  \nconst N=2 color C = -1 .. N - 1   # both ends\ncolor D={ x,y }\n\n\n\
+            place p : ( C,D )=2 * ( all,x ) capacity(N)strict place q\n\
+            transition t( i : C )where i!=-1:p[ i + 1 , x ]+( q if i%2==0 )\n # why\n->( ) reset q\n\
+            transition u:q->q\ntransition longer :()->q when q<1\n\
+            assert always -q<=0 and not( enabled ( t [ 0 ] ) )assert live (u)\n # End.";
+        read_clean(text);
+        expect![[r#"
+            # Top.
+            const N = 2
+            color C = -1..N-1  # both ends
+            color D = {x, y}
+
+            place p: (C, D) = 2*(all, x) capacity (N) strict
+            place q
+            transition t(i: C) where i != -1: p[i+1, x] + (q if i % 2 == 0)
+                # why
+                -> () reset q
+            transition u:      q -> q
+            transition longer: () -> q when q < 1
+            assert always -q <= 0 and not (enabled(t[0]))
+            assert live(u)
+            # End.
+        "#]]
+        .assert_eq(&format(text));
+    }
+
+    #[test]
+    fn keeps_line_endings_and_empty_texts() {
+        assert_eq!(format("place  a\r\n\r\n\r\nplace b"), "place a\r\n\r\nplace b\r\n");
+        assert_eq!(format(" \n"), "");
+    }
+
+    #[test]
+    fn is_stable_and_changes_only_blanks() {
+        let rng = &mut fastrand::Rng::with_seed(2);
+        let words =
+            |text: &str| Lexer::new(text, 0.into()).map(|t| text[t.range].trim_end().to_owned()).collect::<Vec<_>>();
+        for example in examples() {
+            assert_eq!(format(&example), example);
+            for _ in 0..20 {
+                let gaps = [" ", " ", "\t", "\u{a0}", "\n", "\n\n\n ", " # note\n"];
+                let mut gap = |word: &String| if word.starts_with('#') { "\n" } else { gaps[rng.usize(..gaps.len())] };
+                let messy: String = words(&example).iter().map(|word| format!("{word}{}", gap(word))).collect();
+                let tidy = format(&messy);
+                assert_eq!(format(&tidy), tidy);
+                assert_eq!(words(&tidy), words(&messy));
+                assert_eq!(read_clean(&tidy).model, read_clean(&example).model);
+            }
+        }
+    }
+}
