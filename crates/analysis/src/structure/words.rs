@@ -36,6 +36,16 @@ pub fn set<N: Into<Node> + Copy>(nodes: &[N], name: &dyn Fn(Node) -> String, lim
     }
 }
 
+/// In quotes, if the name could be mistaken for part of a sum or a set.
+pub fn spelled(name: &str) -> String {
+    let is_plain = |c: char| !c.is_whitespace() && !c.is_control() && !"+-*{}=\"".contains(c);
+    if name.chars().all(is_plain) && !name.chars().all(|c| c.is_ascii_digit()) {
+        name.into()
+    } else {
+        format!("{name:?}")
+    }
+}
+
 /// How many nodes a reason names in one sum or set.
 pub(super) const IN_A_REASON: usize = 12;
 

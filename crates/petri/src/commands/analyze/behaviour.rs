@@ -2,13 +2,14 @@
 
 use petri_analysis::Budget;
 use petri_analysis::behaviour::{Answer, Goal, Value as Found, Verdict};
+use petri_analysis::structure::words::spelled;
 use petri_analysis::structure::{self, Flow, Listing, words};
 use petri_ide::wording::count;
 use petri_net::{Formula, Node, Question, Tokens, TransitionId};
 use serde_json::{Value, json};
 
 use super::Goals;
-use super::report::{Report, spelled};
+use super::report::Report;
 use crate::verdict;
 
 /// Each T-semiflow takes a search of its own.

@@ -56,7 +56,7 @@ impl Report {
     }
 
     pub(super) fn name(&self, node: impl Into<Node>) -> String {
-        spelled(self.names().of(node))
+        words::spelled(self.names().of(node))
     }
 
     pub(super) fn sum<N: Into<Node> + Copy>(&self, weights: &[(N, i64)]) -> String {
@@ -130,14 +130,4 @@ pub(super) fn printable<T>(mut list: Listing<Vec<T>>) -> Listing<Vec<T>> {
 
 pub(super) fn yes_or_no(holds: Option<bool>) -> &'static str {
     holds.map_or("unknown", |holds| if holds { "yes" } else { "no" })
-}
-
-/// In quotes, if the name could be mistaken for part of a sum or a set.
-pub(super) fn spelled(name: &str) -> String {
-    let is_plain = |c: char| !c.is_whitespace() && !c.is_control() && !"+-*{}=\"".contains(c);
-    if name.chars().all(is_plain) && !name.chars().all(|c| c.is_ascii_digit()) {
-        name.into()
-    } else {
-        format!("{name:?}")
-    }
 }

@@ -1,12 +1,13 @@
 //! Size, classes and parts.
 
 use petri_analysis::Budget;
+use petri_analysis::structure::words::spelled;
 use petri_analysis::structure::{self, Subnet};
 use petri_ide::wording::count;
 use petri_net::{ArcKind, NetClass, Node, PlaceId, TransitionId};
 use serde_json::{Map, Value, json};
 
-use super::report::{Report, spelled};
+use super::report::Report;
 
 pub(super) fn size(report: &Report, _: &Budget) -> String {
     let net = report.net();

@@ -1,0 +1,115 @@
+//! Builds the Markdown of a hover. Whatever the user wrote goes in as a code span, or escaped.
+
+use petri_analysis::behaviour::Answer;
+use petri_analysis::structure::{Listing, words};
+use petri_net::{Node, TransitionId};
+use rustc_hash::FxHashSet;
+
+use crate::wording::{self, code};
+use crate::{Snapshot, Stage};
+
+/// How many names a line holds, and how many lines a list.
+pub(super) const NAMES: usize = 10;
+pub(super) const LINES: usize = 5;
+const LONGEST_NAME: usize = 60;
+/// How many neighbours are looked at, so that a hub answers as fast as any node.
+const SCANNED: usize = 10_000;
+
+pub(super) struct Page<'a> {
+    pub(super) snapshot: &'a Snapshot,
+    paragraphs: Vec<String>,
+}
+
+impl<'a> Page<'a> {
+    pub(super) fn new(snapshot: &'a Snapshot) -> Self {
+        Page { snapshot, paragraphs: Vec::new() }
+    }
+
+    pub(super) fn finish(self) -> String {
+        self.paragraphs.join("\n\n")
+    }
+
+    pub(super) fn say(&mut self, paragraph: impl Into<String>) {
+        self.paragraphs.push(paragraph.into());
+    }
+
+    /// A list of at most `limit` lines under `lead`, which is left out if there are none.
+    pub(super) fn bullets(&mut self, lead: &str, lines: impl ExactSizeIterator<Item = String>, limit: usize) {
+        let count = lines.len();
+        let mut list: Vec<_> = lines.take(limit).map(|line| format!("- {line}")).collect();
+        list.extend((count > limit).then(|| format!("- … and {} more", count - limit)));
+        if count > 0 {
+            self.paragraphs.extend((!lead.is_empty()).then(|| lead.to_owned()));
+            self.say(list.join("\n"));
+        }
+    }
+
+    /// The shortest items of `listing` that are `relevant`, and whether there may be others.
+    pub(super) fn excerpt<T>(
+        &mut self,
+        title: &str,
+        listing: &Listing<Vec<T>>,
+        relevant: impl Fn(&[T]) -> bool,
+        line: impl Fn(&[T]) -> String,
+    ) {
+        let mut items: Vec<&[T]> = listing.items.iter().map(Vec::as_slice).filter(|item| relevant(item)).collect();
+        items.sort_by_key(|item| item.len());
+        match (listing.complete, items.is_empty()) {
+            (true, _) => self.bullets(&format!("**{title}**"), items.into_iter().map(line), LINES),
+            (false, true) => self.say(format!("**{title}**: none found before the list reached its limit")),
+            (false, false) => {
+                let lead = format!("**{title}** (the list reached its limit, so there may be others)");
+                self.bullets(&lead, items.into_iter().map(line), LINES);
+            }
+        }
+    }
+
+    pub(super) fn marking_in_view(&self) -> &'static str {
+        if self.snapshot.is_initial() { "at the initial marking" } else { "at the token game's marking" }
+    }
+}
+
+pub(super) fn name(snapshot: &Snapshot, node: impl Into<Node>) -> String {
+    code(&cut(snapshot.name(node), LONGEST_NAME))
+}
+
+/// A name for use inside a sum or a set.
+pub(super) fn short(snapshot: &Snapshot, node: Node) -> String {
+    words::spelled(&cut(snapshot.name(node), LONGEST_NAME))
+}
+
+pub(super) fn cut(text: &str, longest: usize) -> String {
+    text.char_indices().nth(longest).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+pub(super) fn sum<N: Into<Node> + Copy>(snapshot: &Snapshot, weights: &[(N, i64)]) -> String {
+    words::sum(weights, &|node| short(snapshot, node), NAMES)
+}
+
+pub(super) fn set<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> String {
+    code(&words::set(nodes, &|node| short(snapshot, node), NAMES))
+}
+
+/// `a`, `b` and `c`, with the instances of a coloured node as one name. `None` if there are no nodes.
+pub(super) fn folded<N: Into<Node>>(snapshot: &Snapshot, nodes: impl IntoIterator<Item = N>) -> Option<String> {
+    let (mut nodes, mut seen) = (nodes.into_iter(), FxHashSet::default());
+    let symbols = nodes.by_ref().take(SCANNED).map(|node| snapshot.source().symbol_of(node));
+    let symbols: Vec<_> = symbols.filter(|&symbol| seen.insert(symbol)).collect();
+    let list =
+        wording::list(symbols.iter().map(|&symbol| code(&cut(snapshot.symbol_name(symbol), LONGEST_NAME))), NAMES);
+    (!symbols.is_empty()).then(|| if nodes.next().is_some() { format!("{list}, at least") } else { list })
+}
+
+/// `a, b, c`, each spelled by `name`.
+pub(super) fn steps(trace: &[TransitionId], name: impl Fn(TransitionId) -> String) -> String {
+    wording::sequence(trace.iter().map(|&step| name(step)), NAMES)
+}
+
+/// Why an answer that is missing or unknown is no verdict.
+pub(super) fn why_open(snapshot: &Snapshot, answer: Option<&Answer>) -> &'static str {
+    match answer {
+        Some(answer) => answer.method.describe(),
+        None if snapshot.stage() < Stage::Done => "the search is still running",
+        None => "it was not searched for",
+    }
+}
