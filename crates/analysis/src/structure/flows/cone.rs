@@ -8,10 +8,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use num_integer::Integer;
+use rustc_hash::FxHashMap;
 
 use super::kernel::{self, MAX_WEIGHTS};
-use super::system::{System, Vector};
+use super::patterns::Patterns;
+use super::system::{System, Vector, weighted_sum};
 use crate::structure::Listing;
 use crate::{Budget, Exhausted};
 
@@ -32,6 +33,10 @@ pub(super) fn rays(mut system: System, partners: Partners, budget: &Budget) -> L
         cone.rays.into_iter().filter(|ray| ray.is_alive() && ray.negatives == 0).map(|ray| ray.vector).collect();
     Listing { items, complete }
 }
+
+/// Fewer pairs than this are tested one by one.
+const PAIRS_FOR_A_TREE: usize = 32;
+const WIDEST_PATTERN: usize = 2048;
 
 type Signature = u128;
 
@@ -78,6 +83,7 @@ struct Cone {
     rays: Vec<Ray>,
     variables: Vec<Variable>,
     weights: usize,
+    cuts: usize,
     /// The variables whose counts have changed since the last step.
     touched: Vec<u32>,
     in_union: Vec<bool>,
@@ -93,7 +99,7 @@ impl Cone {
             vector.iter().filter(|term| term.1 < 0).for_each(|term| variables[term.0 as usize].negative = 1);
         }
         let (rays, touched, in_union) = (Vec::new(), Vec::new(), vec![false; count]);
-        let mut cone = Cone { rays, variables, weights: 0, touched, in_union, last_witness: 0 };
+        let mut cone = Cone { rays, variables, weights: 0, cuts: 0, touched, in_union, last_witness: 0 };
         let open: Vec<usize> = (0..count).filter(|&v| cone.variables[v].negative > 0).collect();
         basis.into_iter().for_each(|(_, vector)| cone.add(vector));
         open.into_iter().for_each(|v| cone.variables[v].negative -= 1);
@@ -174,6 +180,7 @@ impl Cone {
             return outcome;
         }
         self.variables[index as usize].asked = true;
+        self.cuts += 1;
         for (id, _) in positive {
             self.rays[id as usize].support.push(index);
             self.rays[id as usize].signature |= bit(index);
@@ -191,26 +198,62 @@ impl Cone {
         sums: &mut Vec<Vector>,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let (mut weights, mut union) = (self.weights, Vec::new());
-        for &(below, deficit) in negative {
-            for &(above, surplus) in positive {
-                if !self.are_adjacent([below, above], &mut union, budget)? {
-                    continue;
-                }
-                let (below, above) = (&self.rays[below as usize].vector, &self.rays[above as usize].vector);
-                budget.spend(4 * (below.len() + above.len()))?;
-                let sum = weighted_sum(below, surplus, above, -deficit).ok_or(Exhausted)?;
-                weights += sum.len();
-                sums.push(sum);
-                if weights > MAX_WEIGHTS {
-                    return Err(Exhausted);
-                }
-                if partners == Partners::One {
-                    break;
+        let mut weights = self.weights;
+        let mut add_sum = |rays: &[Ray], (a, x): (u32, i64), (b, y): (u32, i64)| {
+            let (a, b) = (&rays[a as usize].vector, &rays[b as usize].vector);
+            sums.push(weighted_sum(a, y.abs(), b, x.abs()).ok_or(Exhausted)?);
+            weights += sums[sums.len() - 1].len();
+            budget.spend(4 * (a.len() + b.len())).and(if weights > MAX_WEIGHTS { Err(Exhausted) } else { Ok(()) })
+        };
+        if partners == Partners::All && positive.len() * negative.len() >= PAIRS_FOR_A_TREE {
+            let (few, many) = if positive.len() < negative.len() { (positive, negative) } else { (negative, positive) };
+            let crossing = [few, many].concat();
+            if let Some(patterns) = self.patterns(&crossing, budget)? {
+                let sides = (0..few.len(), few.len()..crossing.len());
+                // Each cut so far can take one dimension from the face that two rays span, which must have two.
+                return patterns.adjacent_pairs(sides, self.cuts + 2, budget, |a, b| {
+                    add_sum(&self.rays, crossing[a], crossing[b])
+                });
+            }
+        }
+        let mut union = Vec::new();
+        for &below in negative {
+            for &above in positive {
+                if self.are_adjacent([below.0, above.0], &mut union, budget)? {
+                    add_sum(&self.rays, below, above)?;
+                    if partners == Partners::One {
+                        break;
+                    }
                 }
             }
         }
         Ok(())
+    }
+
+    /// The supports of the `crossing` rays, and then of the others that keep to their variables, unless those are too many.
+    fn patterns(&self, crossing: &[(u32, i64)], budget: &Budget) -> Result<Option<Patterns>, Exhausted> {
+        let (mut local, mut is_crossing) = (FxHashMap::default(), vec![false; self.rays.len()]);
+        for &(id, _) in crossing {
+            is_crossing[id as usize] = true;
+            budget.spend(4 * self.rays[id as usize].support.len())?;
+            for &variable in &self.rays[id as usize].support {
+                let next = local.len();
+                local.entry(variable).or_insert(next);
+            }
+        }
+        if local.len() > WIDEST_PATTERN {
+            return Ok(None);
+        }
+        let watchers = local.keys().flat_map(|&v| &self.variables[v as usize].watchers).map(|watcher| watcher.1);
+        let mut patterns = Patterns::new(local.len());
+        for id in crossing.iter().map(|ray| ray.0).chain(watchers.filter(|&id| !is_crossing[id as usize])) {
+            let ray = &self.rays[id as usize];
+            budget.spend(4 + 2 * ray.support.len())?;
+            if ray.is_alive() && ray.support.iter().all(|variable| local.contains_key(variable)) {
+                patterns.push(ray.support.iter().map(|variable| local[variable]));
+            }
+        }
+        Ok(Some(patterns))
     }
 
     fn are_adjacent(&mut self, pair: [u32; 2], union: &mut Vec<u32>, budget: &Budget) -> Result<bool, Exhausted> {
@@ -240,37 +283,4 @@ impl Cone {
         *last_witness = witness.unwrap_or(*last_witness);
         budget.spend(work).map(|()| witness.is_none())
     }
-}
-
-/// `x·a + y·b`, divided by its gcd, unless a weight overflows.
-fn weighted_sum(a: &Vector, x: i64, b: &Vector, y: i64) -> Option<Vector> {
-    let common = x.gcd(&y);
-    let (x, y) = (x / common, y / common);
-    let (mut sum, mut rest, mut common) = (Vec::with_capacity(a.len() + b.len()), b.iter().peekable(), 0i64);
-    let mut push = |index, weight: i64| {
-        (weight != i64::MIN).then(|| {
-            if weight != 0 {
-                common = if common == 1 { 1 } else { common.gcd(&weight) };
-                sum.push((index, weight));
-            }
-        })
-    };
-    for &(index, weight) in a {
-        let mut weight = weight.checked_mul(x)?;
-        while let Some(&(other, more)) = rest.next_if(|term| term.0 <= index) {
-            if other == index {
-                weight = weight.checked_add(more.checked_mul(y)?)?;
-            } else {
-                push(other, more.checked_mul(y)?)?;
-            }
-        }
-        push(index, weight)?;
-    }
-    for &(index, weight) in rest {
-        push(index, weight.checked_mul(y)?)?;
-    }
-    if common > 1 {
-        sum.iter_mut().for_each(|term| term.1 /= common);
-    }
-    Some(sum)
 }

@@ -3,9 +3,12 @@
 //! A place that is reset is in no P-flow, and a transition that resets is in no T-flow.
 //! A flow with a weight beyond 64 bits is left out, and its list is then incomplete.
 
+mod compress;
 mod cone;
 mod cover;
 mod kernel;
+mod patterns;
+mod semiflows;
 mod system;
 
 pub(super) use cone::Partners;
@@ -30,12 +33,12 @@ pub fn t_flows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
 
 /// The non-negative P-flows of minimal support. There can be exponentially many.
 pub fn p_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<PlaceId>> {
-    some_p_semiflows(net, Partners::All, budget)
+    typed(semiflows::minimal(System::over_places(net), budget), PlaceId)
 }
 
 /// The non-negative T-flows of minimal support. There can be exponentially many.
 pub fn t_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
-    typed(cone::rays(System::over_transitions(net), Partners::All, budget), TransitionId)
+    typed(semiflows::minimal(System::over_transitions(net), budget), TransitionId)
 }
 
 pub(super) fn some_p_semiflows(net: &Net, partners: Partners, budget: &Budget) -> Listing<Flow<PlaceId>> {

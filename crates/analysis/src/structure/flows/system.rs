@@ -1,5 +1,6 @@
 //! The incidence matrix as homogeneous linear equations.
 
+use num_integer::Integer;
 use petri_net::{ArcKind, Net, Table};
 
 /// Non-zero values, sorted by variable.
@@ -57,4 +58,37 @@ impl System {
             }
         }
     }
+}
+
+/// `x·a + y·b`, divided by its gcd, unless a weight overflows.
+pub(super) fn weighted_sum(a: &[(u32, i64)], x: i64, b: &[(u32, i64)], y: i64) -> Option<Vector> {
+    let common = x.gcd(&y);
+    let (x, y) = (x / common, y / common);
+    let (mut sum, mut rest, mut common) = (Vec::with_capacity(a.len() + b.len()), b.iter().peekable(), 0i64);
+    let mut push = |index, weight: i64| {
+        (weight != i64::MIN).then(|| {
+            if weight != 0 {
+                common = if common == 1 { 1 } else { common.gcd(&weight) };
+                sum.push((index, weight));
+            }
+        })
+    };
+    for &(index, weight) in a {
+        let mut weight = weight.checked_mul(x)?;
+        while let Some(&(other, more)) = rest.next_if(|term| term.0 <= index) {
+            if other == index {
+                weight = weight.checked_add(more.checked_mul(y)?)?;
+            } else {
+                push(other, more.checked_mul(y)?)?;
+            }
+        }
+        push(index, weight)?;
+    }
+    for &(index, weight) in rest {
+        push(index, weight.checked_mul(y)?)?;
+    }
+    if common > 1 {
+        sum.iter_mut().for_each(|term| term.1 /= common);
+    }
+    Some(sum)
 }

@@ -68,6 +68,9 @@ fn semiflows_are_the_positive_circuits() {
         found.items.sort();
         expected.sort();
         assert_eq!(found, Listing { items: expected, complete: true }, "seed {seed}");
+        let mut simplified = semiflows::simplified(make(), u64::MAX, &budget);
+        simplified.items.sort();
+        assert_eq!(simplified, found, "seed {seed}");
         let missed = |v: &u32| found.items.iter().flatten().all(|term| term.0 != *v);
         let items = (0..make().variable_count() as u32).filter(missed).collect();
         assert_eq!(cover::uncovered(make(), usize::MAX, &budget), Listing { items, complete: true }, "seed {seed}");
@@ -75,6 +78,44 @@ fn semiflows_are_the_positive_circuits() {
         assert!(cut_short.items.iter().all(|ray| found.items.contains(ray)), "seed {seed}");
         assert!(!cut_short.complete || cut_short.items.len() == found.items.len(), "seed {seed}");
         assert!(cone::rays(make(), Partners::One, &budget).items.iter().all(|ray| solves(&make(), ray)), "seed {seed}");
+    }
+}
+
+/// The simple cycles of a complete directed graph on `n` nodes, each edge of which is there twice.
+#[test]
+fn many_cycles_are_all_found_once() {
+    const N: u32 = 5;
+    let edges: Vec<_> = (0..N * N).filter(|edge| edge / N != edge % N).map(|e| (vec![e / N], vec![e % N])).collect();
+    let cycles = |copies: usize| {
+        [10, 20, 30, 24].iter().zip(2..).map(|(count, length)| count * copies.pow(length)).sum::<usize>()
+    };
+    for copies in [1, 2] {
+        let net = from_arcs(N as usize, &edges.iter().cycle().take(copies * edges.len()).cloned().collect::<Vec<_>>());
+        let mut found = t_semiflows(&net, &Budget::unlimited());
+        assert!(found.complete && found.items.len() == cycles(copies));
+        found.items.dedup();
+        assert_eq!(found.items.len(), cycles(copies));
+    }
+}
+
+#[test]
+fn simplifying_keeps_the_semiflows_of_larger_nets() {
+    for seed in 0..100 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut side = || (0..rng.usize(1..=2)).map(|_| rng.u32(..9)).collect::<Vec<_>>();
+        let net = from_arcs(9, &(0..16).map(|_| (side(), side())).collect::<Vec<_>>());
+        let (system, budget) = (System::over_transitions(&net), Budget::unlimited());
+        let [mut plain, mut simplified] = [
+            cone::rays(system.clone(), Partners::All, &budget),
+            semiflows::simplified(system.clone(), u64::MAX, &budget),
+        ];
+        plain.items.sort();
+        simplified.items.sort();
+        assert_eq!(plain, simplified, "seed {seed}");
+        for ray in &plain.items {
+            let support: Vec<_> = ray.iter().map(|term| term.0).collect();
+            assert!(solves(&system, ray) && rank(&system, &support) == support.len() - 1, "seed {seed}");
+        }
     }
 }
 
