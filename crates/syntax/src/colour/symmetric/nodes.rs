@@ -118,13 +118,19 @@ impl<'d> Reader<'d> {
         if terms.iter().all(Option::is_none) && domain.is_empty() {
             return Some(vec![dots(weight)]);
         }
-        let bags = arcs.iter().zip(terms).map(|(&arc, term)| match term {
-            Some(term) => self.bag(term, domain, None),
-            None if kind == ArcKind::Reset => {
-                let sizes = self.colours().sorts.sizes(domain).into_iter();
-                Some(Bag::one(sizes.map(|size| Component { size, position: None }).collect()))
+        let sizes = self.colours().sorts.sizes(domain);
+        let every_colour = || Bag::one(sizes.iter().map(|&size| Component { size, position: None }).collect());
+        let bags = arcs.iter().zip(terms).map(|(&arc, term)| {
+            // TAPAAL's inhibitor arc has a plain weight, and counts the tokens of all colours together.
+            let counts_all = kind == ArcKind::Inhibitor && (term.is_none() || arc.attribute("weight").is_some());
+            match term {
+                _ if counts_all && domain.is_empty() => Some(dots(weight)),
+                _ if counts_all && weight == 1 => Some(every_colour()),
+                _ if counts_all => self.fail(arc, "an inhibitor arc on the sum of all colours is supported only with weight 1"),
+                Some(term) => self.bag(term, domain, None),
+                None if kind == ArcKind::Reset => Some(every_colour()),
+                None => self.fail(arc, "expected an `<hlinscription>`"),
             }
-            None => self.fail(arc, "expected an `<hlinscription>`"),
         });
         bags.collect()
     }

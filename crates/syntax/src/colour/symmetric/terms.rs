@@ -60,6 +60,7 @@ impl<'d> Reader<'d> {
             let operands = operands(element);
             match (element.name(), &operands[..]) {
                 ("variable", []) => this.variable(element, scope),
+                ("useroperator", []) if this.is_undeclared_dot(element) => Some(Term::Colour(Vec::new())),
                 ("useroperator", _) => this.operator(element, &operands, scope),
                 ("tuple", _) => this.tuple(element, &operands, scope),
                 ("numberof" | "scalarproduct" | "add" | "subtract", [_, ..]) | ("add" | "all" | "empty", []) => {
@@ -79,6 +80,11 @@ impl<'d> Reader<'d> {
                 _ => Some(Term::Colour(vec![(this.boolean, this.logic(element, &operands, scope)?)])),
             }
         })
+    }
+
+    /// TAPAAL writes the dot so.
+    fn is_undeclared_dot(&self, operator: Element<'d>) -> bool {
+        operator.attribute("declaration").is_some_and(|id| id.text == "dot" && !self.declarations.contains_key(&(false, false, id.text)))
     }
 
     fn unknown<T>(&mut self, element: Element) -> Option<T> {

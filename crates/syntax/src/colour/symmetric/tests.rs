@@ -155,6 +155,13 @@ fn an_inhibitor_arc_tests_each_of_its_colours() {
 }
 
 #[test]
+fn tapaal_writes_the_dot_as_an_operator_and_inhibits_by_any_colour() {
+    let inhibitor = arc("p", "t", "'a").replace("'t'>", "'t' type='tapnInhibitor' weight='1'>");
+    let net = [place("p", "E", ""), place("d", "D", "numberof(2 'dot)"), transition("t", ""), inhibitor];
+    assert_eq!(unfolded(&net), "place d = 2\ntransition t: () -> () when p[A] == 0 and p[B] == 0 and p[C] == 0\n");
+}
+
+#[test]
 fn questions_take_the_names_and_the_ids_of_values() {
     let parsed = read(&[place("p", "EN", "")]);
     let ask = |text| language::parse_question(text, &parsed).unwrap();
