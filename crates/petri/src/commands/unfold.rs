@@ -44,7 +44,7 @@ impl Files {
         let parsed = language::whole(&file.text, &parsed).with_context(failed)?;
         output::write(&self.output, action(&file.text, &parsed).with_context(failed)?)?;
         if parsed.format != Format::Petri {
-            let converted = petri_syntax::convert(&parsed, Format::Petri, ConvertOptions::default());
+            let converted = petri_syntax::convert(&file.text, &parsed, Format::Petri, ConvertOptions::default());
             converted.iter().flat_map(|converted| &converted.warnings).for_each(|warning| output::warn(warning));
         }
         Ok(Status::Done)
