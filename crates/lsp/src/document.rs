@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use petri_ide::game::Game;
-use petri_ide::{Host, Snapshot};
+use petri_ide::{Host, Snapshot, Stage};
 use petri_syntax::Format;
 use tokio::sync::{Notify, watch};
 use tokio::task::spawn_blocking;
@@ -15,6 +16,9 @@ use crate::features::diagnostics::Publisher;
 use crate::positions::Lines;
 use crate::session::{Session, failure};
 use crate::view::View;
+
+/// The stages before the search are limited by work, and end well within this.
+const TIME_FOR_STRUCTURE: Duration = Duration::from_secs(30);
 
 /// What the editor has sent.
 #[derive(Clone)]
@@ -124,6 +128,15 @@ impl Document {
                 view => return view,
             }
         }
+    }
+
+    /// The view of the newest text once its analysis has ended, or has had its time.
+    pub(crate) async fn settled_view(&self) -> Result<View> {
+        let patience = self.newest_view().await?.snapshot.settings().limits().time.saturating_add(TIME_FOR_STRUCTURE);
+        if let Some(serial) = self.serial() {
+            let _ = tokio::time::timeout(patience, self.view_of(serial, |it| it.stage() == Stage::Done)).await;
+        }
+        self.newest_view().await
     }
 
     async fn follow(self: Arc<Self>, session: Arc<Session>) {

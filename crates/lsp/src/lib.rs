@@ -5,7 +5,6 @@ mod commands;
 mod document;
 mod features;
 mod lifeline;
-mod pending;
 mod positions;
 mod preview;
 mod progress;

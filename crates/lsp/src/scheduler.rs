@@ -26,6 +26,7 @@ struct Running {
     document: Arc<Document>,
     /// The host sorts out calls that overlap.
     calls: usize,
+    limits: Limits,
     progress: Progress,
 }
 
@@ -36,10 +37,11 @@ impl Scheduler {
         queue.waiting.retain(|(waiting, _)| !Arc::ptr_eq(waiting, &document) && waiting.serial().is_some());
         match queue.running.iter_mut().find(|running| Arc::ptr_eq(&running.document, &document)) {
             Some(running) => {
-                running.calls += 1;
+                (running.calls, running.limits) = (running.calls + 1, limits);
                 spawn(session.clone(), document, limits);
             }
             None => {
+                queue.make_room();
                 queue.waiting.push((document, limits));
                 queue.start_next(session);
             }
@@ -69,12 +71,22 @@ impl Scheduler {
 }
 
 impl Queue {
+    /// Sends the oldest search back to wait, so that a long one cannot starve the document that is being edited.
+    fn make_room(&mut self) {
+        if let Some(oldest) = self.running.first().filter(|_| self.running.len() == MAX_DOCUMENTS)
+            && !self.waiting.iter().any(|(waiting, _)| Arc::ptr_eq(waiting, &oldest.document))
+        {
+            oldest.document.host().inspect(|host| host.cancel());
+            self.waiting.push((oldest.document.clone(), oldest.limits));
+        }
+    }
+
     fn start_next(&mut self, session: &Arc<Session>) {
         if self.running.len() < MAX_DOCUMENTS
             && let Some((document, limits)) = self.waiting.pop()
         {
             let progress = Progress::start(session.clone(), document.clone());
-            self.running.push(Running { document: document.clone(), calls: 1, progress });
+            self.running.push(Running { document: document.clone(), calls: 1, limits, progress });
             spawn(session.clone(), document, limits);
         }
     }

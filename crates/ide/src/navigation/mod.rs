@@ -5,7 +5,6 @@ mod flow;
 mod folding;
 mod highlighting;
 mod outline;
-mod pending;
 mod references;
 mod rename;
 mod selection;

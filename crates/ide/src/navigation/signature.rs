@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::navigation::pending as language;
-use petri_syntax::{Format, TextSize};
+use petri_syntax::{Format, TextSize, language};
 
 use super::is_node;
 use crate::Snapshot;

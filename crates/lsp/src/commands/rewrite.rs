@@ -1,9 +1,7 @@
 //! Fold and unfold, which rewrite a whole `.petri` file.
 
 use petri_ide::Snapshot;
-use petri_syntax::{Format, Parsed, Refusal, TextRange};
-
-use crate::pending as language;
+use petri_syntax::{Format, Parsed, Refusal, TextRange, language};
 use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::WorkspaceEdit;

@@ -2,9 +2,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::Ordering;
-use std::time::Duration;
 
-use petri_ide::{Finding, Severity, Stage};
+use petri_ide::{Finding, Severity};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
@@ -56,20 +55,14 @@ pub(crate) async fn pull(
     params: DocumentDiagnosticParams,
 ) -> Result<DocumentDiagnosticReportResult> {
     let mut items = Vec::new();
-    if let Some(document) = session.document(&params.text_document.uri)
-        && let Some(serial) = document.serial()
-    {
+    if let Some(document) = session.document(&params.text_document.uri) {
         if session.abilities().pulls_diagnostics && !document.is_pulled.swap(true, Ordering::Relaxed) {
             let _turn = session.publishing.lock().await;
             session.client.publish_diagnostics(document.uri.clone(), Vec::new(), None).await;
         }
-        let mut view = document.newest_view().await?;
-        if !session.abilities().refreshes_diagnostics {
-            // This editor cannot be told to ask again, so its one answer has to be whole.
-            let patience = view.snapshot.settings().limits().time.saturating_add(Duration::from_secs(2));
-            let _ = tokio::time::timeout(patience, document.view_of(serial, |it| it.stage() == Stage::Done)).await;
-            view = document.newest_view().await?;
-        }
+        // An editor that cannot be told to ask again needs a whole answer.
+        let streams = session.abilities().refreshes_diagnostics;
+        let view = if streams { document.newest_view().await? } else { document.settled_view().await? };
         items = session.work(Lane::Quick, move || all(&view)).await?;
     }
     Ok(report(items, params.previous_result_id).into())

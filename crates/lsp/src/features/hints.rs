@@ -1,6 +1,6 @@
 //! Inlay hints.
 
-use crate::pending::{self as insight, HintKind};
+use petri_ide::insight::{self, HintKind};
 use tower_lsp::lsp_types::{InlayHint, InlayHintTooltip, Range};
 
 use crate::session::Session;

@@ -1,6 +1,6 @@
 //! Hover.
 
-use crate::pending as insight;
+use petri_ide::insight;
 use petri_syntax::TextSize;
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 

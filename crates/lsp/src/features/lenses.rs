@@ -1,7 +1,6 @@
 //! Code lenses: the summary at the top, and the token game.
 
-use crate::pending as insight;
-use petri_ide::Stage;
+use petri_ide::{Stage, insight};
 use tower_lsp::lsp_types::{CodeLens, Command};
 
 use crate::commands::{self, SEARCH_LONGER};

@@ -1,7 +1,6 @@
 //! What fits in a `.petri` file, as its parser tells.
 
-use crate::navigation::pending as language;
-use petri_syntax::{TextRange, TextSize};
+use petri_syntax::{TextRange, TextSize, language};
 
 use super::{Expected, word_start};
 
