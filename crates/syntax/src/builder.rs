@@ -207,6 +207,13 @@ impl<'a> Builder<'a> {
         self.model.decorations.entry(node).or_default()
     }
 
+    /// Notes something that a conversion will lose.
+    pub(crate) fn pass_over(&mut self, what: &'static str) {
+        if !self.source.passed_over.contains(&what) {
+            self.source.passed_over.push(what);
+        }
+    }
+
     /// Keeps the first use of each feature.
     pub(crate) fn ignore(&mut self, feature: Feature, range: TextRange) {
         match self.ignored.iter_mut().find(|ignored| ignored.feature == feature) {

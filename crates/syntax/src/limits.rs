@@ -12,8 +12,12 @@ pub const MAX_NODES: usize = 2_000_000;
 /// Arcs, after any unfolding.
 pub const MAX_ARCS: usize = 10_000_000;
 
-/// The elements of an XML file.
+/// The elements of an XML file, and the words and marks of a LoLA or APT file or of one Tina statement.
 pub const MAX_ELEMENTS: usize = 16_000_000;
 
 /// The errors that are reported for one file.
 pub const MAX_ERRORS: usize = 100;
+
+pub(crate) fn too_many_words() -> String {
+    format!("there are too many words and marks: the limit is {MAX_ELEMENTS}")
+}

@@ -66,6 +66,8 @@ pub struct SourceMap {
     pub comments: Vec<TextRange>,
     pub(crate) place_symbols: Vec<SymbolId>,
     pub(crate) transition_symbols: Vec<SymbolId>,
+    /// What the file holds that changes no behaviour and is not in the model.
+    pub(crate) passed_over: Vec<&'static str>,
     pub(crate) colours: crate::colour::Colours,
 }
 

@@ -32,6 +32,9 @@ pub(super) fn parse(text: &str) -> Parsed {
     file.errors.into_iter().for_each(|error| builder.report(error));
     let parts = file.nodes.iter().map(|node| node.range).chain(file.flows.iter().map(|flow| flow.range));
     builder.source.statements = file.sections.iter().map(|&(_, range)| range).chain(parts).collect();
+    if file.sections.iter().any(|(keyword, _)| matches!(keyword.text, ".description" | ".options")) {
+        builder.pass_over("the description and options");
+    }
     builder.source.comments = file.comments;
     builder.model.name = file.name.filter(|name| !name.is_empty()).map(str::to_owned);
     builder.finish()
@@ -41,6 +44,9 @@ impl<'a> Lowering<'a> {
     fn declare(&mut self, node: &Declaration<'a>) {
         let kind = if node.is_place { SymbolKind::Place } else { SymbolKind::Transition };
         let Some(symbol) = self.builder.declare_once(&mut self.scope, kind, &node.name, node.range) else { return };
+        if node.attributes.has_other_than(&["label", "xCoord", "yCoord"]) {
+            self.builder.pass_over("attributes other than labels and coordinates");
+        }
         let label = node.attributes.get("label").filter(|&label| label != node.name.text && !label.is_empty());
         let coordinate = |key| node.attributes.get(key)?.parse::<f64>().ok().filter(|value| value.is_finite());
         let position = coordinate("xCoord").zip(coordinate("yCoord"));

@@ -5,7 +5,7 @@ use text_size::TextRange;
 use super::lexer::{Kind, Lexer, Token};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::limits::MAX_ERRORS;
+use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
 use crate::list::{Entry, List};
 use crate::text::{is_number, parse_count, quoted, span};
 
@@ -58,12 +58,17 @@ impl<'a> Attributes<'a> {
     pub(super) fn get(&self, key: &str) -> Option<&'a str> {
         self.0.iter().rfind(|(found, _)| *found == key).map(|&(_, value)| value)
     }
+
+    pub(super) fn has_other_than(&self, keys: &[&str]) -> bool {
+        self.0.iter().any(|(key, _)| !keys.contains(key))
+    }
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
     token: Token<'a>,
     previous: Token<'a>,
+    words: usize,
     file: File<'a>,
 }
 
@@ -71,7 +76,8 @@ type Parse<T> = Result<T, SyntaxError>;
 
 pub(super) fn parse(text: &str) -> File<'_> {
     let mut lexer = Lexer::new(text);
-    let mut parser = Parser { token: lexer.next_token(), lexer, previous: Token::default(), file: File::default() };
+    let mut parser =
+        Parser { token: lexer.next_token(), lexer, previous: Token::default(), words: 0, file: File::default() };
     let mut seen = Vec::new();
     while parser.token.kind != Kind::End {
         let keyword = parser.token;
@@ -221,6 +227,11 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Token<'a> {
         self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+        self.words += 1;
+        if self.words > MAX_ELEMENTS {
+            self.file.errors.push(SyntaxError::unreadable(self.previous.range, too_many_words()));
+            self.token = Token::default();
+        }
         self.previous
     }
 

@@ -8,7 +8,7 @@ mod tests;
 use petri_net::{PlaceId, Tokens};
 
 use crate::text::quoted;
-use crate::{Feature, Format, Model, Parsed, Refusal};
+use crate::{Feature, Format, Model, Parsed, Refusal, language};
 
 #[derive(Clone, Copy)]
 pub struct ConvertOptions<'a> {
@@ -35,23 +35,26 @@ pub struct Converted {
 }
 
 /// Refuses a file with errors, and any change of the firing sequences unless it is forced.
-pub fn convert(_text: &str, parsed: &Parsed, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
+pub fn convert(text: &str, parsed: &Parsed, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
     if !parsed.errors.is_empty() {
         return Err(Refusal("the file has errors".to_owned()));
     }
-    let (notation, mut model) = (to.notation(), parsed.model.clone());
     let mut warnings = losses_of_the_reader(parsed);
-    if let Some(omitted) = &model.omitted {
-        warnings.push(format!("instances that can never fire, such as {}, are left out", quoted(omitted)));
+    let whole = language::whole(text, parsed);
+    if let (Err(refusal), true) = (&whole, options.force) {
+        warnings.push(format!("the instances that can never fire are left out, because {refusal}"));
     }
+    let Parsed { mut model, assertions, .. } =
+        whole.or_else(|refusal| options.force.then(|| parsed.clone()).ok_or(refusal))?;
+    let notation = to.notation();
     complement::express(&mut model, to, options, &mut warnings)?;
     rename::fit_names(&mut model, to, &mut warnings);
     fit_decorations(&mut model, to, &mut warnings);
-    let assertions = if notation.holds.assertions { &parsed.assertions[..] } else { &[] };
-    if assertions.len() < parsed.assertions.len() {
+    let kept = if notation.holds.assertions { &assertions[..] } else { &[] };
+    if kept.len() < assertions.len() {
         warnings.push(format!("{} has no assertions, so they are dropped", to.name()));
     }
-    Ok(Converted { text: (notation.write)(&model, assertions), warnings })
+    Ok(Converted { text: (notation.write)(&model, kept), warnings })
 }
 
 /// What the file has and its model does not.
@@ -69,8 +72,10 @@ fn losses_of_the_reader(parsed: &Parsed) -> Vec<String> {
     if parsed.source.symbols.iter().any(|symbol| !symbol.parameters.is_empty()) {
         warnings.push("the coloured net is written as its unfolding".to_owned());
     }
-    if !parsed.source.comments.is_empty() {
-        warnings.push("comments are dropped".to_owned());
+    let comments = (!parsed.source.comments.is_empty()).then_some("comments");
+    let extras: Vec<&str> = comments.into_iter().chain(parsed.source.passed_over.iter().copied()).collect();
+    if !extras.is_empty() {
+        warnings.push(format!("what is no part of the net is dropped: {}", extras.join("; ")));
     }
     warnings
 }

@@ -10,16 +10,15 @@ use crate::{Format, Model};
 /// A name that fits stays. Another is changed as little as may be, and lives on in the node's decoration.
 pub(super) fn fit_names(model: &mut Model, to: Format, warnings: &mut Vec<String>) {
     let holds = to.notation().holds;
-    let fits = |name: &str| (holds.name)(name) && to.spell(name).is_some();
     let mut scopes = [Taken::default(), Taken::default()];
     let scope = |node| usize::from(holds.shared_names && matches!(node, Node::Transition(_)));
     let nodes: Vec<(Node, String)> = model.net.nodes().map(|node| (node, true_name(model, node))).collect();
     let (kept, changed): (Vec<_>, Vec<_>) =
-        nodes.into_iter().partition(|(node, name)| fits(name) && scopes[scope(*node)].take(name));
+        nodes.into_iter().partition(|(node, name)| fits(name, to) && scopes[scope(*node)].take(name));
     kept.into_iter().for_each(|(node, name)| set_name(model, node, name));
     let mut changes = Vec::new();
     for (node, old) in changed {
-        let new = scopes[scope(node)].fresh(&nearest(&old, fits));
+        let new = scopes[scope(node)].fresh(&nearest(&old, to));
         changes.push((quoted(&old), quoted(&new)));
         set_name(model, node, new);
         if holds.labels && (holds.text)(&old) {
@@ -34,10 +33,11 @@ pub(super) fn fit_names(model: &mut Model, to: Format, warnings: &mut Vec<String
     }
 }
 
-/// The name from before an earlier conversion, if there was one.
+/// The name from before an earlier conversion, unless the node has been renamed since.
 fn true_name(model: &mut Model, node: Node) -> String {
     let original = model.decorations.get_mut(&node).and_then(|decoration| {
-        let original = decoration.original_name.take()?;
+        let is_source = |original: &String| model.names.of(node).starts_with(&nearest(original, Format::Pnml));
+        let original = decoration.original_name.take().filter(is_source)?;
         decoration.label.take_if(|label| label.trim() == original.trim());
         Some(original)
     });
@@ -51,14 +51,18 @@ fn set_name(model: &mut Model, node: Node, name: String) {
     }
 }
 
+fn fits(name: &str, to: Format) -> bool {
+    (to.notation().holds.name)(name) && to.spell(name).is_some()
+}
+
 /// A name that fits, also with `_2` after it. Every format takes `_` followed by ASCII letters and digits.
-fn nearest(name: &str, fits: impl Fn(&str) -> bool) -> String {
+fn nearest(name: &str, to: Format) -> String {
     let keeping = |keep: fn(char) -> bool| {
         let words: Vec<&str> = name.split(|c| !keep(c) && c != '_').filter(|word| !word.is_empty()).collect();
         words.join("_")
     };
     let (letters, ascii) = (keeping(char::is_alphanumeric), keeping(|c| c.is_ascii_alphanumeric()));
     let candidates = [name.to_owned(), letters.clone(), format!("_{letters}"), ascii.clone()];
-    let is_good = |name: &String| !name.is_empty() && fits(name) && fits(&format!("{name}_2"));
+    let is_good = |name: &String| !name.is_empty() && fits(name, to) && fits(&format!("{name}_2"), to);
     candidates.into_iter().find(is_good).unwrap_or_else(|| format!("_{ascii}"))
 }

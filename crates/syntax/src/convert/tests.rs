@@ -202,7 +202,7 @@ fn what_the_target_holds_is_kept_and_the_rest_is_named() {
 
         .initial_marking {}
         warning: time constraints are dropped, so the new net may behave in ways that the old one does not
-        warning: comments are dropped
+        warning: what is no part of the net is dropped: comments
         warning: APT has no read arcs, so they become self-loops
         warning: names that APT cannot hold are changed: `a b` to `a_b`
         warning: labels that APT cannot hold are dropped: `"`

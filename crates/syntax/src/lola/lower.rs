@@ -39,6 +39,12 @@ pub(super) fn parse(text: &str) -> Parsed {
             builder.mention(symbol, word.range, Role::Reference);
         }
     }
+    let marks = [
+        (file.groups.iter().any(|group| group.is_safe), "`SAFE` bounds"),
+        (file.has_fairness, "fairness marks"),
+        (!file.task.is_empty(), "the task after the net"),
+    ];
+    marks.into_iter().filter(|&(is_there, _)| is_there).for_each(|(_, what)| builder.pass_over(what));
     (builder.source.statements, builder.source.comments) = (file.sections, file.comments);
     builder.finish()
 }

@@ -5,7 +5,7 @@ use text_size::TextRange;
 use super::lexer::{Lexer, Token};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::limits::MAX_ERRORS;
+use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
 use crate::list::{Entry, List};
 use crate::text::{is_number, parse_count, quoted};
 
@@ -16,6 +16,7 @@ pub(super) struct File<'a> {
     pub(super) transitions: Vec<Transition<'a>>,
     /// The words of a LoLA 1 task after the net. Some may be nodes.
     pub(super) task: Vec<Name<'a>>,
+    pub(super) has_fairness: bool,
     pub(super) sections: Vec<TextRange>,
     pub(super) comments: Vec<TextRange>,
     pub(super) errors: Vec<SyntaxError>,
@@ -39,12 +40,14 @@ struct Parser<'a> {
     lexer: Lexer<'a>,
     token: Token<'a>,
     previous: Token<'a>,
+    words: usize,
     file: File<'a>,
 }
 
 pub(super) fn parse(text: &str) -> File<'_> {
     let mut lexer = Lexer::new(text);
-    let mut parser = Parser { token: lexer.next_token(), lexer, previous: Token::default(), file: File::default() };
+    let mut parser =
+        Parser { token: lexer.next_token(), lexer, previous: Token::default(), words: 0, file: File::default() };
     if !parser.token.text.is_empty() {
         parser.net();
     }
@@ -118,6 +121,7 @@ impl<'a> Parser<'a> {
         }
         if self.eat("WEAK") || self.eat("STRONG") {
             self.expect("FAIR");
+            self.file.has_fairness = true;
         }
         if matches!(self.token.text, "VAR" | "GUARD") {
             self.refuse(HIGH_LEVEL);
@@ -191,6 +195,10 @@ impl<'a> Parser<'a> {
     fn advance(&mut self) {
         if !self.token.text.is_empty() {
             self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+            self.words += 1;
+            if self.words > MAX_ELEMENTS {
+                self.refuse(&too_many_words());
+            }
         }
     }
 

@@ -8,7 +8,7 @@ use crate::xml::{Element, Value};
 use crate::{Feature, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ArcType {
+pub(super) enum ArcType {
     /// An input or an output, by its direction.
     Plain,
     /// A read, inhibitor or reset arc. Its direction means nothing: Yasper draws it from the transition.
@@ -20,11 +20,11 @@ pub(crate) enum ArcType {
 }
 
 /// A type that we do not know is an error, never a plain arc.
-pub(crate) fn arc_type(arc: Element) -> Result<ArcType, SyntaxError> {
-    let in_name = arc.name().strip_suffix("Arc").map(|prefix| Value { text: prefix.into(), range: arc.name_range() });
+pub(super) fn arc_type(arc: Element) -> Result<ArcType, SyntaxError> {
+    let in_name = Value { text: arc.name().strip_suffix("Arc").unwrap_or(arc.name()).into(), range: arc.name_range() };
     let labels = arc.children().filter(|child| matches!(child.name(), "type" | "arctype" | "arcType" | "kind"));
     let mut found = ArcType::Plain;
-    for value in in_name.into_iter().chain(arc.attribute("type")).chain(labels.filter_map(value_of)) {
+    for value in [in_name].into_iter().chain(arc.attribute("type")).chain(labels.filter_map(value_of)) {
         let error = |problem| SyntaxError::new(value.range, format!("the arc type {} {problem}", quoted(&value.text)));
         match named(&value.text.trim().to_ascii_lowercase()).ok_or_else(|| error("is not supported"))? {
             ArcType::Plain => {}
@@ -37,7 +37,7 @@ pub(crate) fn arc_type(arc: Element) -> Result<ArcType, SyntaxError> {
 
 fn named(name: &str) -> Option<ArcType> {
     Some(match name {
-        "" | "normal" | "regular" | "input" | "output" | "timed" | "transport" => ArcType::Plain,
+        "" | "arc" | "normal" | "regular" | "input" | "output" | "timed" | "transport" => ArcType::Plain,
         "inhibitor" | "tapninhibitor" => ArcType::Special(ArcKind::Inhibitor),
         "read" | "test" => ArcType::Special(ArcKind::Read),
         "reset" => ArcType::Special(ArcKind::Reset),

@@ -36,6 +36,9 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     let root = document.root().filter(|&root| document.errors.is_empty() && !super::is_coloured(root))?;
     let nets = layout::nets(root);
     let (_, index) = read::read(text, root, &nets);
+    if index.classes.len() > 1 {
+        return None;
+    }
     let mut editor = Editor {
         text,
         parsed,
@@ -94,7 +97,7 @@ fn style_of<'d>(text: &'d str, net: Element<'d>, index: &Index<'d>) -> Style<'d>
         dialect,
         prefix: net.prefix(),
         indent: nodes().find_map(step),
-        class: index.class.clone().or_else(first_class),
+        class: index.classes.keys().next().cloned().or_else(first_class),
     }
 }
 

@@ -1,12 +1,13 @@
 //! The values that nodes and arcs carry, wherever a dialect puts them.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use petri_net::Tokens;
+use petri_net::{MAX_TOKENS, Tokens};
 use rustc_hash::FxHashMap;
 use text_size::{TextRange, TextSize};
 
-use crate::text::{is_blank, parse_count, quoted};
+use crate::text::{is_blank, parse_count, quoted, too_large};
 use crate::xml::{Element, Value};
 use crate::{Decoration, SyntaxError};
 
@@ -38,8 +39,12 @@ pub(super) fn extension<'d>(element: Element<'d>, name: &str) -> Option<Element<
     tool_data(element, TOOL)?.child(name)
 }
 
+pub(super) fn display_name(node: Element) -> Option<Value> {
+    label(node, "name").or_else(|| node.attribute("name"))
+}
+
 pub(super) fn decoration(node: Element, id: &str) -> Decoration {
-    let name = label(node, "name").or_else(|| node.attribute("name"));
+    let name = display_name(node);
     let original = extension(node, "original").and_then(|original| original.attribute("name"));
     Decoration {
         label: name.filter(|name| name.text != id && !name.text.is_empty()).map(|name| name.text.into_owned()),
@@ -61,8 +66,8 @@ pub(super) fn position(node: Element) -> Option<(f64, f64)> {
 pub(super) struct Counts<'d> {
     /// TAPAAL's.
     constants: FxHashMap<Cow<'d, str>, Value<'d>>,
-    /// The one token class of a PIPE net that has tokens or arcs.
-    pub(super) class: Option<String>,
+    /// The token classes of a PIPE net that have tokens or arcs, each with its first use.
+    pub(super) classes: BTreeMap<String, TextRange>,
     /// Where a net declares one class, PIPE means it by any name.
     has_one_class: bool,
 }
@@ -72,12 +77,16 @@ impl<'d> Counts<'d> {
         let constants = root.children().filter(|child| child.name() == "constant");
         let entry = |constant: Element<'d>| Some((constant.attribute("name")?.text, constant.attribute("value")?));
         let classes = root.children().flat_map(Element::children).filter(|child| child.name() == "token");
-        Counts { constants: constants.filter_map(entry).collect(), class: None, has_one_class: classes.count() == 1 }
+        Counts {
+            constants: constants.filter_map(entry).collect(),
+            classes: BTreeMap::new(),
+            has_one_class: classes.count() == 1,
+        }
     }
 
     /// The count in the child `name`, if it has one.
     pub(super) fn in_label(&mut self, element: Element, name: &str) -> Result<Option<Tokens>, SyntaxError> {
-        let Some(label) = element.child(name) else { return Ok(None) };
+        let Some(label) = element.child(name) else { return check_spelling(element, name).map(|()| None) };
         if let Some(value) = value_of(label) {
             return self.read(&value).map(Some);
         }
@@ -92,28 +101,43 @@ impl<'d> Counts<'d> {
         }
     }
 
+    /// The count of all token classes together.
     pub(super) fn read(&mut self, value: &Value) -> Result<Tokens, SyntaxError> {
         let text = self.constants.get(value.text.as_ref()).map_or(&value.text, |constant| &constant.text);
         if text.contains("#(") {
             return Err(SyntaxError::new(value.range, "a weight that depends on the marking is not supported"));
         }
-        let fields: Vec<&str> = if text.contains(',') { text.split(',').collect() } else { Vec::new() };
-        let is_class_list =
-            fields.len().is_multiple_of(2) && fields.first().is_some_and(|class| class.contains(char::is_alphabetic));
-        if !is_class_list {
-            return number(text, value.range);
+        let Some(counts) = split_classes(value)? else { return number(text, value.range) };
+        let is_alias = self.has_one_class && counts.len() == 1 && !self.classes.is_empty();
+        for (class, _) in counts.iter().filter(|&&(_, count)| count > 0 && !is_alias) {
+            self.classes.entry((*class).to_owned()).or_insert(value.range);
         }
-        let mut count = 0;
-        for pair in fields.chunks(2) {
-            let (class, tokens) = (pair[0].trim_matches(is_blank), number(pair[1], value.range)?);
-            let is_another = tokens > 0 && self.class.get_or_insert_with(|| class.to_owned()) != class;
-            if is_another && !self.has_one_class || tokens > 0 && count > 0 {
-                let message = "this is a coloured PIPE net: it uses several token classes, and only one can be read";
-                return Err(SyntaxError::unreadable(value.range, message));
-            }
-            count += tokens;
+        let sum = counts.iter().fold(0, |sum: Tokens, &(_, count)| sum.saturating_add(count));
+        if sum > MAX_TOKENS { Err(SyntaxError::new(value.range, too_large("this sum"))) } else { Ok(sum) }
+    }
+}
+
+/// The classes and counts of a list such as `Red,1,Blue,0`, if `value` is one.
+pub(super) fn split_classes<'v>(value: &'v Value) -> Result<Option<Vec<(&'v str, Tokens)>>, SyntaxError> {
+    if !value.text.split_once(',').is_some_and(|(class, _)| class.contains(char::is_alphabetic)) {
+        return Ok(None);
+    }
+    let fields: Vec<&str> = value.text.split(',').collect();
+    let pair =
+        |pair: &[&'v str]| Ok((pair[0].trim_matches(is_blank), number(pair.get(1).unwrap_or(&""), value.range)?));
+    fields.chunks(2).map(pair).collect::<Result<_, _>>().map(Some)
+}
+
+/// A label that is not read would leave a wrong net, so a near miss of its name is an error.
+fn check_spelling(element: Element, name: &str) -> Result<(), SyntaxError> {
+    let is_near = |other: &str| {
+        other.len().abs_diff(name.len()) <= 2 && !other.starts_with("hl") && strsim::osa_distance(other, name) <= 2
+    };
+    match element.children().find(|child| is_near(child.name())) {
+        Some(near) => {
+            Err(SyntaxError::new(near.name_range(), format!("expected `{name}`, found {}", quoted(near.name()))))
         }
-        Ok(count)
+        None => Ok(()),
     }
 }
 

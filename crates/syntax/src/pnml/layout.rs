@@ -66,7 +66,9 @@ impl<'d> Layout<'d> {
                         nets.push_back((element, true));
                         continue;
                     }
-                    name if name == "arc" || name.ends_with("Arc") => Part::Arc,
+                    "arc" => Part::Arc,
+                    // Whatever joins two nodes is an arc, and an error if we do not know its type.
+                    _ if element.attribute("source").and(element.attribute("target")).is_some() => Part::Arc,
                     _ => continue,
                 };
                 if part == Part::Page {

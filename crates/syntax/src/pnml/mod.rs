@@ -1,6 +1,7 @@
 //! Place/transition PNML, in the standard's grammar and in the dialects of the tools.
 
-pub(crate) mod arcs;
+mod arcs;
+mod classes;
 mod edit;
 mod features;
 mod labels;
@@ -68,7 +69,12 @@ fn read_root(text: &str, root: Element, extent: colour::Extent) -> Parsed {
         );
     }
     match layout::nets(root).as_slice() {
-        nets if !is_coloured(root) => read::read(text, root, nets).0,
+        nets if !is_coloured(root) => match read::read(text, root, nets) {
+            (parsed, index) if index.classes.len() > 1 && parsed.is_readable() => {
+                classes::unfold(text, parsed, &index, extent)
+            }
+            (parsed, _) => parsed,
+        },
         [] => Parsed::refused(Format::Pnml, root.name_range(), "expected a `<net>` element"),
         &[net] => {
             let (parsed, index) = read::read(text, root, &[net]);

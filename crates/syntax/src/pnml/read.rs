@@ -1,6 +1,7 @@
 //! From PNML's elements to a net. Several nets in a file stand side by side, fused where TAPAAL shares a node.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use petri_net::{ArcKind, Capacity, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +12,7 @@ use super::layout::{self, Item, Layout, Part};
 use crate::builder::{Builder, Name, Scope};
 use crate::text::{is_number, quoted};
 use crate::xml::{Element, Value};
-use crate::{Decoration, Format, Parsed, Role, SymbolId, SymbolKind, SyntaxError};
+use crate::{Decoration, Format, Parsed, Role, SymbolId, SymbolKind, SyntaxError, TextRange};
 
 /// Which elements make which part of the net. Edits go by it.
 #[derive(Default)]
@@ -24,7 +25,8 @@ pub(super) struct Index<'d> {
     pub(super) shared: FxHashMap<SymbolId, Element<'d>>,
     /// The other elements that cannot stay without a node.
     pub(super) dependants: Vec<(SymbolId, Element<'d>)>,
-    pub(super) class: Option<String>,
+    /// PIPE's token classes, each with its first use.
+    pub(super) classes: BTreeMap<String, TextRange>,
 }
 
 struct Reader<'d> {
@@ -77,7 +79,14 @@ pub(super) fn read<'d>(text: &'d str, root: Element<'d>, nets: &[Element<'d>]) -
         builder.ignore(ignored.feature, ignored.range);
     }
     builder.source.comments = root.document().comments.clone();
-    index.class = counts.class;
+    index.classes = counts.classes;
+    let is_foreign = |data: Element| data.attribute("tool").is_none_or(|tool| tool.text != labels::TOOL);
+    if root
+        .descendants()
+        .any(|element| element.name() == "toolspecific" && is_foreign(element) || element.name() == "query")
+    {
+        builder.pass_over("the data that other tools keep for themselves");
+    }
     (builder.finish(), index)
 }
 
@@ -104,6 +113,9 @@ impl<'d> Reader<'d> {
             self.index.nodes.extend(symbol.map(|symbol| (symbol, item, number)));
         }
         for item in parts(&[Part::Arc]) {
+            if self.builder.is_refused() {
+                return;
+            }
             if let Err(error) = self.arc(item.element, &layout.refined) {
                 self.builder.report(error);
             }
@@ -134,8 +146,8 @@ impl<'d> Reader<'d> {
             }
             None => self.declare(item.element, kind, &id, shared.map(|(node, _)| node))?,
         };
-        // TAPAAL needs a node's name to be its id, so the two are renamed together.
-        if let Some(copy) = item.element.attribute("name").filter(|copy| copy.text == id.text) {
+        // A display name that repeats the id is renamed with it. TAPAAL needs the two to agree.
+        if let Some(copy) = labels::display_name(item.element).filter(|copy| copy.text == id.text) {
             self.builder.mention(symbol, copy.range, Role::Reference);
         }
         Some(symbol)

@@ -16,6 +16,8 @@ struct Editor<'a, 's> {
     parsed: &'a Parsed,
     statements: &'s [Statement<'a>],
     declarations: FxHashMap<SymbolId, Vec<&'s Declaration<'a>>>,
+    /// The last `tr` and the last `pl` statement.
+    last: [Option<TextRange>; 2],
     patch: Patch<'a>,
     /// Where the names stand that the edits delete.
     deleted: FxHashSet<TextRange>,
@@ -29,6 +31,7 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
         parsed,
         statements: &statements,
         declarations: FxHashMap::default(),
+        last: [None; 2],
         patch: Patch::new(text, Some("#")),
         deleted: FxHashSet::default(),
         removed: FxHashSet::default(),
@@ -36,18 +39,23 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     for statement in &statements {
         if let Body::Node(declaration) = &statement.body {
             editor.declarations.entry(editor.symbol(&declaration.name)?).or_default().push(declaration);
+            editor.last[usize::from(declaration.is_place)] = Some(statement.range);
         }
     }
+    let mut arcs = FxHashSet::default();
     for edit in edits {
         match edit {
             NetEdit::SetTokens(counts) => counts.iter().for_each(|&(p, count)| editor.set_tokens(p, count)),
             NetEdit::AddPlace { name, tokens, arcs } => editor.add_place(name, *tokens, arcs)?,
             NetEdit::AddTransition { name, arcs } => editor.add_transition(name, arcs)?,
             NetEdit::Remove(symbol) => _ = editor.removed.insert(*symbol),
-            NetEdit::RemoveArc { kind, place, transition } => editor.remove_arc(*kind, *place, *transition),
+            &NetEdit::RemoveArc { kind, place, transition } => {
+                arcs.insert((kind, [parsed.source.symbol_of(place), parsed.source.symbol_of(transition)]));
+            }
             NetEdit::SetCapacity { .. } | NetEdit::AddAssertion(_) => return None,
         }
     }
+    editor.remove_arcs(&arcs);
     editor.remove_nodes()?;
     editor.keep_transitions();
     Some(editor.patch.finish())
@@ -111,11 +119,14 @@ impl<'a, 's> Editor<'a, 's> {
         Some(())
     }
 
-    fn remove_arc(&mut self, kind: ArcKind, place: PlaceId, transition: TransitionId) {
-        for (node, other) in [(Node::from(place), Node::from(transition)), (transition.into(), place.into())] {
-            let other = Some(self.parsed.source.symbol_of(other));
-            for arc in self.declarations_of(node).into_iter().flat_map(|declaration| &declaration.arcs) {
-                if arc.kind == Some(kind) && self.symbol(&arc.other) == other {
+    fn remove_arcs(&mut self, arcs: &FxHashSet<(ArcKind, [SymbolId; 2])>) {
+        for statement in self.statements.iter().filter(|_| !arcs.is_empty()) {
+            let Body::Node(node) = &statement.body else { continue };
+            for arc in &node.arcs {
+                let [place, transition] =
+                    if node.is_place { [&node.name, &arc.other] } else { [&arc.other, &node.name] };
+                let key = || Some((arc.kind?, [self.symbol(place)?, self.symbol(transition)?]));
+                if key().is_some_and(|key| arcs.contains(&key)) {
                     self.delete(arc.range, [&arc.other]);
                 }
             }
@@ -187,10 +198,8 @@ impl<'a, 's> Editor<'a, 's> {
 
     /// After the last statement of its kind, or else at the end.
     fn add_statement(&mut self, is_place: bool, line: &str) {
-        let is_alike =
-            |statement: &&Statement| matches!(&statement.body, Body::Node(node) if node.is_place == is_place);
-        match self.statements.iter().rfind(is_alike) {
-            Some(last) => self.patch.add_after(last.range, line),
+        match self.last[usize::from(is_place)] {
+            Some(last) => self.patch.add_after(last, line),
             None => self.patch.append(line),
         }
     }

@@ -38,7 +38,7 @@ pub(super) fn parse(text: &str) -> Parsed {
             Body::Node(declaration) => lowering.declaration(declaration, statement.range),
             Body::Priority { higher, lower } => lowering.priority(&higher, &lower, statement.range),
             Body::Label { node, label } => labels.push((node, label)),
-            Body::Note => {}
+            Body::Note => lowering.builder.pass_over("notes"),
         }
     }
     labels.into_iter().for_each(|(node, label)| lowering.label(&node, label));

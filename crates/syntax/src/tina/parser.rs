@@ -6,10 +6,11 @@ use std::iter::Peekable;
 use petri_net::{ArcKind, Tokens};
 use text_size::TextRange;
 
-use super::lexer::{Keyword, Kind, Lexer, Token};
+use super::lexer::{Keyword, Kind, Lexer, Token, keyword};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::text::{is_number, parse_count, quoted};
+use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
+use crate::text::{indentation, is_line_break, is_number, parse_count, quoted};
 
 pub(super) struct Statement<'a> {
     pub(super) range: TextRange,
@@ -79,29 +80,32 @@ impl<'a> Parser<'a> {
         {
             match token.kind {
                 Kind::Comment => self.comments.push(token.range),
-                _ => self.tokens.push(token),
+                _ if self.tokens.len() < MAX_ELEMENTS => self.tokens.push(token),
+                _ => {
+                    self.errors = vec![SyntaxError::unreadable(token.range, too_many_words())];
+                    return self.tokens.clear();
+                }
             }
         }
     }
 
-    /// Where the lines before an error make a whole statement, it stands, and the others lack a keyword.
+    /// Where the lines before an error make a whole statement, it stands. The others lack a keyword, unless they are
+    /// indented and start well.
     fn recover(&mut self, failed_at: usize, error: SyntaxError) -> Option<Statement<'a>> {
         let line = self.tokens.iter().take(failed_at + 1).rposition(|token| token.starts_line).unwrap_or(0);
-        let is_stray = |token: &&Token| token.starts_line;
         let whole = Cursor::new(self.text, &self.tokens[..line]).statement().ok();
-        let continues = whole.is_some()
-            && failed_at > line
-            && crate::text::indentation(self.text, self.tokens[line].range.start()) != Some("");
-        if continues || whole.is_none() && matches!(self.tokens[0].kind, Kind::Keyword(_)) {
+        let lacks_keyword = match whole {
+            Some(_) => failed_at == line || indentation(self.text, self.tokens[line].range.start()) == Some(""),
+            None => !matches!(self.tokens[0].kind, Kind::Keyword(_)),
+        };
+        if lacks_keyword {
+            let strays = self.tokens[line..].iter().filter(|token| token.starts_line).take(MAX_ERRORS + 1);
+            let message = |found| format!("expected `tr`, `pl`, `net`, `pr` or `nt`, found {}", quoted(found));
+            self.errors.extend(strays.map(|token| SyntaxError::new(token.range, message(&self.text[token.range]))));
+        } else {
             self.errors.push(error);
-            return whole;
         }
-        let room = (crate::limits::MAX_ERRORS + 1).saturating_sub(self.errors.len());
-        for token in self.tokens[line..].iter().filter(is_stray).take(room) {
-            let message =
-                format!("expected `tr`, `pl`, `net`, `pr` or `nt`, found {}", quoted(&self.text[token.range]));
-            self.errors.push(SyntaxError::new(token.range, message));
-        }
+        self.errors.truncate(10 * MAX_ERRORS);
         whole
     }
 }
@@ -118,7 +122,6 @@ impl<'a> Iterator for Parser<'a> {
                 Ok(statement) => Some(statement),
                 Err(error) => self.recover(cursor.at, error),
             };
-            self.errors.truncate(crate::limits::MAX_ERRORS + 1);
             if statement.is_some() {
                 return statement;
             }
@@ -327,8 +330,8 @@ impl<'a, 't> Cursor<'a, 't> {
         let next = Lexer::new(&self.text[end..]).next();
         let word = next.map(|token| &self.text[end..][token.range]);
         let gap = next.map_or("", |token| &self.text[end..][..token.range.start().into()]);
-        match word.filter(|_| !gap.contains(crate::text::is_line_break)) {
-            Some(word) if super::lexer::keyword(word, false).is_some() => format!("; as a name, write `{{{word}}}`"),
+        match word.filter(|_| !gap.contains(is_line_break)) {
+            Some(word) if keyword(word, false).is_some() => format!("; as a name, write `{{{word}}}`"),
             _ => String::new(),
         }
     }

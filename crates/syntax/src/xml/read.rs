@@ -1,16 +1,20 @@
 //! Builds the tree from quick-xml's events. A broken tag gives one error, and reading goes on behind it.
 
+use std::borrow::Cow;
+
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, escape};
 use text_size::{TextRange, TextSize};
 
 use super::{AttributeData, Document, ElementData};
 use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, MAX_NESTING};
-use crate::text::{is_blank, is_line_break, line_end, quoted, skip, span};
+use crate::text::{is_blank, is_line_break, line_end, quoted, span};
 use crate::{ErrorKind, SyntaxError};
 
-struct TreeBuilder<'a> {
+struct TreeBuilder<'a, 'm> {
     document: Document<'a>,
+    /// The text as quick-xml sees it. All offsets are the same.
+    markup: &'m str,
     open: Vec<Open>,
 }
 
@@ -22,7 +26,8 @@ struct Open {
 
 pub(super) fn read(text: &str) -> Document<'_> {
     let document = Document { text, elements: vec![], attributes: vec![], comments: vec![], errors: vec![] };
-    let mut tree = TreeBuilder { document, open: Vec::new() };
+    let markup = with_plain_blanks(text);
+    let mut tree = TreeBuilder { document, markup: &markup, open: Vec::new() };
     let mut resume = Some(0);
     while let Some(at) = resume {
         resume = tree.read_from(at).unwrap_or_else(|refusal| {
@@ -36,13 +41,10 @@ pub(super) fn read(text: &str) -> Document<'_> {
     tree.document
 }
 
-impl<'a> TreeBuilder<'a> {
+impl TreeBuilder<'_, '_> {
     /// Reads to the end, or to a broken tag, and then tells where to go on.
     fn read_from(&mut self, offset: usize) -> Result<Option<usize>, SyntaxError> {
-        let text = self.document.text;
-        // quick-xml would drop a byte-order mark without counting it.
-        let offset = skip(text, offset, is_blank);
-        let mut reader = Reader::from_str(&text[offset..]);
+        let mut reader = Reader::from_str(&self.markup[offset..]);
         let config = reader.config_mut();
         (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) = (false, true, true);
         while self.document.errors.len() <= MAX_ERRORS {
@@ -72,8 +74,8 @@ impl<'a> TreeBuilder<'a> {
 
     /// Reports the markup at `start`, which does not end, and keeps what can be kept of it.
     fn recover(&mut self, start: usize) -> Result<usize, SyntaxError> {
-        let text = self.document.text;
-        let inside = text.ceil_char_boundary(start + 1);
+        let text = self.markup;
+        let inside = self.document.text.ceil_char_boundary(start + 1);
         let next = text[inside..].find('<').map_or(text.len(), |found| inside + found);
         let tag = text[inside..next].trim_end_matches(is_blank);
         let range = span(start, inside + tag.len());
@@ -111,7 +113,9 @@ impl<'a> TreeBuilder<'a> {
             self.error(name, "this element stands after the end of the document");
         }
         let first = self.document.attributes.len();
-        let problem = self.read_attributes(tag).err().or(name.is_empty().then_some("expected a name after `<`"));
+        let is_misnamed = name.is_empty() || self.markup[name].bytes().any(|byte| matches!(byte, b'=' | b'"' | b'/'));
+        let problem =
+            self.read_attributes(tag).err().or(is_misnamed.then_some("expected a name and a space after `<`"));
         if let Some(problem) = problem.filter(|_| !is_broken) {
             self.error(range, problem);
         }
@@ -207,9 +211,19 @@ impl<'a> TreeBuilder<'a> {
 
     /// Where `part`, which quick-xml borrowed from the text, stands in it.
     fn range_of(&self, part: &str) -> TextRange {
-        let start = part.as_ptr().addr() - self.document.text.as_ptr().addr();
+        let start = part.as_ptr().addr() - self.markup.as_ptr().addr();
         span(start, start + part.len())
     }
+}
+
+/// Spaces for the non-breaking ones and their kin, byte for byte, as XML would take them for a part of a name.
+fn with_plain_blanks(text: &str) -> Cow<'_, str> {
+    let is_odd = |c: char| !c.is_ascii() && is_blank(c);
+    if text.is_ascii() || !text.contains(is_odd) {
+        return text.into();
+    }
+    let widen = |c: char| if is_odd(c) { std::iter::repeat_n(' ', c.len_utf8()) } else { std::iter::repeat_n(c, 1) };
+    text.chars().flat_map(widen).collect()
 }
 
 /// Tools write guards such as `x < 3` into attributes. A `<` that starts a tag means that a quote or `>` is missing.
