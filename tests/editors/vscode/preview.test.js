@@ -29,6 +29,8 @@ const tab = (name) => code.preview.getByRole("tab", { name }).click();
 
 before(async () => {
   code.write("crossing.petri", NET);
+  const links = Array.from({ length: 400 }, (_, i) => `tr t${i} p${i} -> p${i + 1}\n`);
+  code.write("chain.net", `pl p0 (1)\n${links.join("")}`);
   await code.start();
   await code.open("crossing.petri");
   await code.run("Petri: Open Preview to the Side");
@@ -125,9 +127,6 @@ test("the picture follows the theme, and is exported", async () => {
 });
 
 test("a large net shows the neighbourhood of the cursor", async () => {
-  const links = Array.from({ length: 400 }, (_, i) => `tr t${i} p${i} -> p${i + 1}\n`);
-  code.write("chain.net", `pl p0 (1)\n${links.join("")}`);
-  await code.run("File: Refresh Explorer");
   await code.find(".view-line", "net crossing").click();
   await code.open("chain.net");
   await inPreview(".caption", "of 801 nodes").waitFor();

@@ -52,6 +52,11 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
 fn firings(play: &Play<'_>, bindings: &[TransitionId], pairs: &[Pair]) -> Vec<Lens> {
     let source = play.snapshot.source();
     let symbol = source.symbol(source.symbol_of(bindings[0]));
+    // A transition with an error in it has lost arcs, and only seems to be enabled.
+    let errors = &play.snapshot.parsed().errors;
+    if symbol.declaration.is_some_and(|text| errors.iter().any(|error| text.intersect(error.range).is_some())) {
+        return Vec::new();
+    }
     let lens = |title, name: &str| Lens { range: symbol.range, title, command: Command::Fire(vec![name.to_owned()]) };
     let is_plain = play.id_of(bindings[0]) == symbol.name;
     let shown = if bindings.len() > MOST_BINDINGS { MOST_BINDINGS - 1 } else { MOST_BINDINGS };

@@ -106,6 +106,13 @@ fn lenses_follow_the_marking() {
 }
 
 #[test]
+fn a_broken_transition_has_no_lens() {
+    let snapshot = open("place p = 1\ntransition whole: p -> p\ntransition broken: p + ->\n");
+    let moves = Game::default().lenses(&snapshot).into_iter().map(|lens| lens.command);
+    assert_eq!(moves.filter(|command| matches!(command, Command::Fire(_))).collect::<Vec<_>>(), [fire("whole")]);
+}
+
+#[test]
 fn a_coloured_transition_fires_in_a_chosen_binding() {
     let snapshot = open("color C = 0..7\nplace p: C = all\ntransition t(i: C): p[i] -> ()\n");
     assert_eq!(titles(&Game::default(), &snapshot)[4..], ["▶ [3]", "▶ [4]", "3 more…"]);

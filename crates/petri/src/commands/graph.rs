@@ -4,6 +4,9 @@ use std::cell::LazyCell;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Instant;
 
 use anyhow::{Context, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -74,7 +77,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     picture.cut().into_iter().for_each(output::warn);
     let is_dot = args.output.extension().and_then(OsStr::to_str).is_some_and(|end| matches!(end, "dot" | "gv"));
     let text = match args.to.unwrap_or(if is_dot { Target::Dot } else { Target::Svg }) {
-        Target::Svg => picture.svg(&Layout::new(&picture, args.direction), args.theme),
+        Target::Svg => picture.svg(&lay_out(&picture, &args)?, args.theme),
         Target::Dot => picture.dot(args.direction, args.theme),
     };
     output::write(&args.output, text)?;
@@ -96,6 +99,17 @@ fn picture(args: &Args, snapshot: &Snapshot, play: &Play<'_>) -> anyhow::Result<
         Refusal::Unbounded(_) => anyhow!("{refusal}; `--depth N` draws its beginning"),
         Refusal::Other(_) => refusal.into(),
     })
+}
+
+/// A layout cannot be interrupted, so it is abandoned at the deadline if the user set one.
+fn lay_out(picture: &Picture, args: &Args) -> anyhow::Result<Layout> {
+    if args.limits.timeout.is_none() {
+        return Ok(Layout::new(picture, args.direction));
+    }
+    let ((sender, receiver), picture, direction) = (mpsc::channel(), picture.clone(), args.direction);
+    thread::Builder::new().spawn(move || sender.send(Layout::new(&picture, direction)).is_ok())?;
+    let time_left = args.limits.deadline().saturating_duration_since(Instant::now());
+    receiver.recv_timeout(time_left).map_err(|_| anyhow!("the time limit was reached while laying out the picture"))
 }
 
 fn find_node(snapshot: &Snapshot, name: &str) -> anyhow::Result<Node> {
