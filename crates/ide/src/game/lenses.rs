@@ -41,10 +41,10 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
     offer(position + 1 < steps.len(), "To the end", Command::GoTo(steps.len()));
     offer(position == steps.len() && !play.pumps.is_empty(), "Repeat the pump", Command::Pump);
     offer(!steps.is_empty(), "Reset", Command::Reset);
+    offer(!steps.is_empty(), &play.summary(), Command::State);
     let together = maximal_step(play.snapshot.net(), play.marking()).len();
     offer(together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
     offer(*play.marking() != play.snapshot.model().marking, "Make this marking initial", Command::MakeInitial);
-    offer(!steps.is_empty(), &play.summary(), Command::State);
     controls
 }
 

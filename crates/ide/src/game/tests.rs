@@ -102,7 +102,7 @@ fn lenses_follow_the_marking() {
     let start = titles(&Game::default(), &snapshot);
     assert_eq!(start[..2], ["Fire a maximal step of 2", "▶ Fire · in conflict with `b` · concurrent with `c`"]);
     let dead = titles(&played(&snapshot, [fire("b+c")]), &snapshot);
-    assert_eq!(dead, ["◀ Back", "Reset", "Make this marking initial", "Step 1, after `b` and `c`: nothing is enabled"]);
+    assert_eq!(dead, ["◀ Back", "Reset", "Step 1, after `b` and `c`: nothing is enabled", "Make this marking initial"]);
 }
 
 #[test]

@@ -27,8 +27,7 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
   <div class="row">
     <div id="tabs" role="tablist" aria-label="Picture">${tabs.join("")}</div>
     <span class="spring"></span>
-    ${button("zoom-out", "−", "Zoom out (-)")}${button("zoom-in", "+", "Zoom in (+)")}
-    ${button("fit", "Fit", "Fit the picture (0)")}${button("export", "Export", "Export the picture")}
+    ${button("export", "Export", "Export the picture")}
   </div>
   <div class="row">
     <select id="highlight" aria-label="Light up a finding, invariant, siphon or trap"></select>
@@ -44,6 +43,10 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
 <button id="banner" aria-live="polite" hidden></button>
 <main id="canvas" role="tabpanel" tabindex="0"
   aria-label="The picture. Arrow keys move between nodes, Enter fires, and S goes to the source."></main>
+<div id="zoom">
+  ${button("zoom-out", "−", "Zoom out (-)")}${button("zoom-in", "+", "Zoom in (+)")}
+  ${button("fit", "Fit", "Fit the picture (0)")}
+</div>
 <footer>
   <div class="row">
     ${button("back", "‹", "Back ([)")}${button("play", "Play", "Play the rest of the trace")}
@@ -54,8 +57,8 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
   <div class="row">
     <span id="status" class="spring" role="status"></span>
     ${button("step", "Fire step", "Fire the chosen transitions as one step")}
-    ${button("pump", "Pump", "Repeat the pump")}${button("fireMaximal", "Maximal step", "Fire a maximal step")}
     ${button("makeInitial", "Make initial", "Write this marking into the file")}
+    ${button("pump", "Pump", "Repeat the pump")}${button("fireMaximal", "Maximal step", "Fire a maximal step")}
   </div>
 </footer>
 <script nonce="${nonce}" src="${file("main.js")}"></script>

@@ -90,7 +90,7 @@ export class Player {
   }
 
   private say(text: string, isRefusal: boolean): void {
-    if (this.status.textContent !== text) this.status.textContent = this.status.title = text;
+    if (this.status.textContent !== text) this.status.textContent = text;
     this.status.classList.toggle("refused", isRefusal);
   }
 }
