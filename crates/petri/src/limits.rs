@@ -56,11 +56,6 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    /// These limits, with `time` for a command whose default is not ten seconds.
-    pub(crate) fn or_timeout(self, time: Duration) -> Self {
-        Limits { timeout: self.timeout.or(Some(time)), ..self }
-    }
-
     pub(crate) fn deadline(&self) -> Instant {
         *START + self.timeout.unwrap_or(DEFAULT_TIME).min(YEAR)
     }
