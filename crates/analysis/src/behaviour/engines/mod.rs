@@ -5,6 +5,7 @@ mod best_first;
 mod breadth_first;
 mod coverability;
 mod depth_first;
+mod diagrams;
 mod hints;
 mod invariants;
 mod probe;
@@ -54,4 +55,5 @@ pub(super) const ENGINES: &[Entry] = &[
     Entry { start: depth_first::start, share: 3 },
     Entry { start: best_first::start, share: 3 },
     Entry { start: probe::start, share: 3 },
+    Entry { start: diagrams::start, share: 8 },
 ];

@@ -1,0 +1,139 @@
+use fastrand::Rng;
+use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
+use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, TransitionId};
+
+use super::levels::Order;
+use super::*;
+use crate::Budget;
+use crate::structure::bounding_invariants;
+
+/// Calls again and again with little work, so that every pause is tried.
+fn haltingly<T>(mut step: impl FnMut(&Budget) -> Result<T, Stop>) -> T {
+    (4..)
+        .map(|round| step(&Budget::work(round * round)))
+        .find(|end| !matches!(end, Err(Stop::Paused)))
+        .unwrap()
+        .unwrap()
+}
+
+fn random_order(rng: &mut Rng, net: &Net) -> Order {
+    let mut places: Vec<_> = net.places().collect();
+    rng.shuffle(&mut places);
+    places.chunk_by(|_, _| rng.usize(..3) == 0).map(<[_]>::to_vec).collect()
+}
+
+fn set_of<'a>(space: &mut Space, markings: impl IntoIterator<Item = &'a Marking>) -> Set {
+    markings.into_iter().fold(Set::EMPTY, |set, marking| {
+        let one = space.singleton(marking);
+        space.union(set, one, &Budget::unlimited()).unwrap()
+    })
+}
+
+fn each_space(seeds: u64, check: impl Fn(u64, &Net, &NaiveGraph, &mut Space, Set)) {
+    for seed in 0..seeds {
+        let (net, initial) = random_net(seed, Shape::of(seed));
+        let Some(graph) = NaiveGraph::explore(&net, &initial, 150) else { continue };
+        let mut space = Space::new(&net, &initial, &random_order(&mut Rng::with_seed(seed), &net));
+        let all = haltingly(|budget| space.reachable(budget));
+        check(seed, &net, &graph, &mut space, all);
+    }
+}
+
+#[test]
+fn saturation_finds_the_marking_graph_under_any_order() {
+    each_space(2000, |seed, net, graph, space, all| {
+        assert_eq!(all, set_of(space, &graph.markings), "seed {seed}");
+        let counts = (graph.markings.len().into(), graph.edges.iter().flatten().count().into());
+        assert_eq!(haltingly(|budget| space.count(net, all, budget)), counts, "seed {seed}");
+        for t in net.transitions() {
+            let fires = haltingly(|budget| space.any_passes(all, &enabling(net, t), budget));
+            assert_eq!(fires, !graph.is_dead(t), "seed {seed}");
+        }
+    });
+}
+
+#[test]
+fn sums_and_tests_select_what_they_should() {
+    each_space(1500, |seed, net, graph, space, all| {
+        let rng = &mut Rng::with_seed(seed);
+        let terms: Vec<_> = rng.choose_multiple(net.places(), 3).into_iter().map(|p| (p, rng.i64(-2..3))).collect();
+        let value = |marking: &Marking| crate::structure::weighted_tokens(&terms, marking).unwrap();
+        let most = haltingly(|budget| space.maximum(all, &terms, budget));
+        assert_eq!(Some(most), graph.markings.iter().map(value).max(), "seed {seed}");
+        let high = haltingly(|budget| space.at_least(all, &terms, most - 1, budget));
+        assert_eq!(high, set_of(space, graph.markings.iter().filter(|m| value(m) >= most - 1)), "seed {seed}");
+        let range = |rng: &mut Rng| rng.u64(..3)..rng.u64(1..4);
+        let test = |rng: &mut Rng| (0..3).map(|_| (rng.choice(net.places()).unwrap(), range(rng))).collect();
+        let tests: Vec<Test> = (0..rng.usize(..40)).map(|_| test(rng)).collect();
+        let passes = |m: &Marking| tests.iter().any(|test| test.iter().all(|(p, range)| range.contains(&m[*p])));
+        for passing in [false, true] {
+            let selected = haltingly(|budget| space.test(all, &tests, passing, budget));
+            assert_eq!(selected, set_of(space, graph.markings.iter().filter(|m| passes(m) == passing)), "seed {seed}");
+        }
+    });
+}
+
+#[test]
+fn searches_stay_within_their_set_and_traces_are_shortest() {
+    each_space(1500, |seed, net, graph, space, _| {
+        let rng = &mut Rng::with_seed(seed);
+        let (states, goal) = (0..graph.markings.len(), rng.usize(..graph.markings.len()));
+        let allowed: Vec<bool> = states.clone().map(|_| rng.usize(..6) > 0).collect();
+        let mut distance: Vec<_> = states.clone().map(|state| (state == goal && allowed[goal]).then_some(0)).collect();
+        for state in states.clone().rev().cycle().take(states.len().pow(2)).filter(|&s| s != goal && allowed[s]) {
+            distance[state] = graph.edges[state].iter().filter_map(|&(_, next)| distance[next]).min().map(|d| d + 1);
+        }
+        let within = set_of(space, states.clone().filter(|&s| allowed[s]).map(|s| &graph.markings[s]));
+        let target = space.singleton(&graph.markings[goal]);
+        let ancestors = haltingly(|budget| space.ancestors(net, target, within, budget));
+        let expected = states.filter(|&s| distance[s].is_some()).map(|s| &graph.markings[s]);
+        assert_eq!(ancestors, set_of(space, expected), "seed {seed}");
+        let trace = haltingly(|budget| space.trace(net, target, within, budget));
+        assert_eq!(trace.as_ref().map(Vec::len), distance[0], "seed {seed}");
+        assert!(trace.is_none_or(|trace| net.replay(&graph.markings[0], &trace).unwrap() == graph.markings[goal]));
+    });
+}
+
+#[test]
+fn bottoms_are_the_terminal_components() {
+    each_space(600, |seed, net, graph, space, all| {
+        let future = |marking| NaiveGraph::explore(net, marking, 150).unwrap();
+        let terminal = graph.markings.iter().take(30).map(future).filter(NaiveGraph::is_reversible);
+        let expected: Vec<_> = terminal.map(|component| set_of(space, &component.markings)).collect();
+        let mut bottoms = Bottoms::new(space, all);
+        let found: Vec<_> = (0..).map_while(|at| haltingly(|budget| bottoms.get(space, net, at, budget))).collect();
+        assert!(expected.iter().all(|component| found.iter().filter(|&c| c == component).count() == 1), "seed {seed}");
+        assert!(found.iter().all(|&component| future_of(space, net, component) == Some(component)), "seed {seed}");
+    });
+}
+
+fn future_of(space: &mut Space, net: &Net, set: Set) -> Option<Set> {
+    let graph = NaiveGraph::explore(net, &space.pick(set)?, 150).filter(NaiveGraph::is_reversible)?;
+    Some(set_of(space, &graph.markings))
+}
+
+fn raced(net: &Net, initial: &Marking, memory: usize) -> Result<(Space, Set), Stop> {
+    let budget = &Budget::unlimited();
+    let invariants = bounding_invariants(net, budget);
+    let mut race = Race::new(net, invariants.iter().filter_map(|i| Some((i, i.total(initial)?))), budget);
+    race.run((net, initial), (budget, budget), memory)
+}
+
+#[test]
+fn a_deep_diagram_needs_no_deep_stack() {
+    let switches = 10_000;
+    let mut builder = NetBuilder::with_nodes(switches, switches);
+    (0..switches).for_each(|i| builder.add_arc(ArcKind::Input, PlaceId::new(i), TransitionId::new(i), 1));
+    let (net, initial, budget) = (builder.build().unwrap(), vec![1; switches].into(), &Budget::unlimited());
+    let (mut space, all) = raced(&net, &initial, usize::MAX).unwrap();
+    assert_eq!(space.count(&net, all, budget).unwrap().0, num_bigint::BigUint::from(1u8) << switches);
+    let end = space.singleton(&Marking::empty(switches));
+    assert_eq!(space.ancestors(&net, end, all, budget), Ok(all));
+}
+
+#[test]
+fn an_unbounded_net_stops_at_the_memory_limit_or_the_largest_count() {
+    let (net, empty) = net_of(&[0], &[(&[], &[0])]);
+    assert_eq!(raced(&net, &empty, 1 << 20).err(), Some(Stop::OutOfMemory));
+    assert_eq!(raced(&net, &vec![MAX_TOKENS - 5].into(), 1 << 20).err(), Some(Stop::Overflow));
+}
