@@ -4,16 +4,22 @@
 //! that can be repeated for ever. With such arcs a construction need not end, and one that ends may miss markings;
 //! it says so.
 
+mod backward;
 mod forward;
 mod graph;
 mod index;
 mod omega;
+mod pruning;
 mod tree;
+mod upward;
 mod witness;
 
+pub(crate) use backward::{Backward, Coverage};
 pub use forward::{CoverabilitySet, Progress};
 pub use graph::{CoverabilityGraph, Edge};
+pub(crate) use omega::least_above;
 pub use omega::{OMEGA, OmegaMarking};
+pub(crate) use pruning::Pruning;
 pub use witness::unroll;
 
 #[cfg(test)]

@@ -19,6 +19,13 @@ pub(super) fn covers(large: &OmegaMarking, small: &OmegaMarking) -> bool {
     })
 }
 
+/// The least marking that meets all these needs.
+pub(crate) fn least_above(mut needs: Vec<(PlaceId, Tokens)>) -> Vec<(PlaceId, Tokens)> {
+    needs.sort_unstable_by_key(|&(place, tokens)| (place, std::cmp::Reverse(tokens)));
+    needs.dedup_by_key(|&mut (place, _)| place);
+    needs
+}
+
 /// Grows strictly with the marking, and with one omega more than with any real count.
 pub(super) fn weight(marking: &OmegaMarking) -> u128 {
     marking.iter().map(|&(_, tokens)| u128::from(tokens)).sum()

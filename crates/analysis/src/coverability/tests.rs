@@ -113,6 +113,38 @@ fn every_witness_replays_and_a_complete_set_covers_all() {
 }
 
 #[test]
+fn backward_search_agrees_with_the_coverability_set() {
+    let mut verdicts = [0, 0];
+    for seed in 0..1200 {
+        let (rng, (net, initial)) = (&mut fastrand::Rng::with_seed(seed), random_net(seed, Shape::of(seed)));
+        let (set, mut pruning) = (explored(&net, &initial, 30_000), Pruning::new(&net, &initial));
+        let is_exact = !net.has(ArcKind::Inhibitor) && !net.has_capacities();
+        for _ in 0..4 {
+            let target =
+                least_above(rng.choose_multiple(net.places(), 2).iter().map(|&p| (p, rng.u64(1..4))).collect());
+            let mut search = Backward::default();
+            search.add_target(&initial, &pruning, &target);
+            let mut slices =
+                (10..).map(|n| search.run((&net, &initial), &mut pruning, &Budget::work(n * n), usize::MAX));
+            match slices.find_map(Result::ok).unwrap() {
+                Coverage::By(trace) if is_exact => {
+                    let end = net.replay(&initial, &trace).unwrap();
+                    assert!(target.iter().all(|&(p, tokens)| end[p] >= tokens), "seed {seed}");
+                    verdicts[0] += 1;
+                }
+                Coverage::By(_) => {}
+                other => {
+                    assert_eq!(other, Coverage::Impossible);
+                    assert!(!set.markings().any(|marking| omega::covers(marking, &target)), "seed {seed}");
+                    verdicts[1] += 1;
+                }
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
+}
+
+#[test]
 fn a_capacity_stops_a_pump() {
     let (net, initial) = net_of(&[0], &[(&[], &[0])]);
     let mut builder = net.to_builder();

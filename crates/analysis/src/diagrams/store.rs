@@ -176,7 +176,7 @@ fn run(
         let Task { key, slot, start } = *task;
         let result = if start > 0 {
             let mut end = start as usize;
-            for at in end..agenda.edges.len() {
+            for at in start as usize..agenda.edges.len() {
                 agenda.edges[end] = agenda.edges[at];
                 end += usize::from(agenda.edges[at].child != EMPTY);
             }

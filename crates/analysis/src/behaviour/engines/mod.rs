@@ -1,6 +1,7 @@
 //! The engines of the portfolio. Each file says which queries its engine settles, and why it may.
 
 mod avoiding;
+mod backward;
 mod best_first;
 mod breadth_first;
 mod coverability;
@@ -56,4 +57,5 @@ pub(super) const ENGINES: &[Entry] = &[
     Entry { start: best_first::start, share: 3 },
     Entry { start: probe::start, share: 3 },
     Entry { start: diagrams::start, share: 8 },
+    Entry { start: backward::start, share: 3 },
 ];
