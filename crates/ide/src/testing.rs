@@ -21,25 +21,32 @@ pub(crate) struct Editor {
 impl Editor {
     /// Opens `text`, and waits for all its analysis.
     pub(crate) fn open(text: &str) -> Editor {
-        let is_petri = text.lines().any(|line| line.starts_with("place "));
-        let editor =
-            Editor { host: Host::new(Some(if is_petri { Format::Petri } else { Format::Tina }), Settings::default()) };
-        editor.host.edit(1, text.into());
+        let editor = Editor::typed(text, hint(text));
         editor.settle();
         editor
     }
 
-    /// Opens `text` as `petri check` does, with a time that settles a small bounded net.
-    pub(crate) fn checked(text: &str, format: Format) -> Editor {
+    /// Opens `text`, and waits for its findings.
+    pub(crate) fn check(text: &str) -> Editor {
+        let editor = Editor::typed(text, hint(text));
+        editor.host.check(limits(text));
+        editor
+    }
+
+    /// For a random net, whose questions may have no answer: `None` unless a short search settles them.
+    pub(crate) fn settled(text: &str, format: Format) -> Option<Editor> {
+        let editor = Editor::typed(text, format);
+        editor.host.check(Limits { time: Duration::from_millis(200), ..limits(text) }).then_some(editor)
+    }
+
+    fn typed(text: &str, format: Format) -> Editor {
         let editor = Editor { host: Host::new(Some(format), Settings::default()) };
         editor.host.edit(1, text.into());
-        editor.host.check(Limits { time: Duration::from_millis(100), ..Settings::default().limits() });
         editor
     }
 
     pub(crate) fn settle(&self) -> Snapshot {
-        let seconds = if self.snapshot().text().contains("search.time = 0") { 0 } else { 20 };
-        self.host.analyze(Limits { time: Duration::from_secs(seconds), ..Settings::default().limits() }, &|_| ());
+        self.host.analyze(limits(self.snapshot().text()), &|_| ());
         self.snapshot()
     }
 
@@ -71,6 +78,15 @@ impl Editor {
     }
 }
 
+fn hint(text: &str) -> Format {
+    if text.lines().any(|line| line.starts_with("place ")) { Format::Petri } else { Format::Tina }
+}
+
+fn limits(text: &str) -> Limits {
+    let seconds = if text.contains("search.time = 0") { 0 } else { 20 };
+    Limits { time: Duration::from_secs(seconds), ..Settings::default().limits() }
+}
+
 /// A random net in `format`, if that can hold it as it is.
 pub(crate) fn random_text(seed: u64, shape: Shape, format: Format) -> Option<String> {
     let (net, marking) = random_net(seed, shape);
@@ -84,7 +100,7 @@ pub(crate) fn random_text(seed: u64, shape: Shape, format: Format) -> Option<Str
 pub(crate) fn check(marked: &str) -> Snapshot {
     let is_mark = |line: &&str| line.starts_with('#') && line[1..].trim_start().starts_with('^');
     let text: String = marked.split_inclusive('\n').filter(|line| !is_mark(line)).collect();
-    let snapshot = Editor::open(&text).snapshot();
+    let snapshot = Editor::check(&text).snapshot();
     let (mut actual, mut offset) = (String::new(), 0);
     let mut expected = marked.lines().filter(is_mark);
     for line in text.split_inclusive('\n') {

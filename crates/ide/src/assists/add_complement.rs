@@ -21,7 +21,7 @@ mod tests {
 
     #[test]
     fn only_a_bounded_place_has_a_complement() {
-        let editor = Editor::open("pl idle (2)\ntr go idle -> busy log\ntr stop busy -> idle\n");
+        let editor = Editor::check("pl idle (2)\ntr go idle -> busy log\ntr stop busy -> idle\n");
         assert!(editor.apply("busy", "Add the complement place `busy_free`").unwrap().contains("pl busy_free (2)"));
         assert_eq!(editor.apply("log", "Add the complement"), None);
     }

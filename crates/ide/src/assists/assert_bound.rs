@@ -21,9 +21,9 @@ mod tests {
 
     #[test]
     fn a_bound_is_asserted_once() {
-        let editor = Editor::open("place idle = 2\nplace busy\ntransition go: idle -> busy\n");
+        let editor = Editor::check("place idle = 2\nplace busy\ntransition go: idle -> busy\n");
         let after = editor.apply("busy", "Assert that").unwrap();
         assert!(after.ends_with("assert always busy <= 2\n"), "{after}");
-        assert_eq!(Editor::open(&after).apply("busy", "Assert that"), None);
+        assert_eq!(Editor::check(&after).apply("busy", "Assert that"), None);
     }
 }

@@ -29,9 +29,9 @@ mod tests {
 
     #[test]
     fn the_assertion_has_the_weights_and_holds() {
-        let editor = Editor::open("place half = 4\nplace pair\ntransition join: 2*half -> pair\n");
+        let editor = Editor::check("place half = 4\nplace pair\ntransition join: 2*half -> pair\n");
         let after = editor.apply("pair", "Assert the invariant").unwrap();
         assert!(after.ends_with("assert always half + 2*pair == 4\n"), "{after}");
-        assert_eq!(Editor::open(&after).codes(), [""; 0]);
+        assert_eq!(Editor::check(&after).codes(), [""; 0]);
     }
 }

@@ -28,7 +28,7 @@ mod tests {
         for (strict, arcs) in [("", 4), (" strict", 6)] {
             let text =
                 format!("place slot capacity 2{strict}\ntransition put: () -> slot\ntransition turn: slot -> slot\n");
-            let after = Editor::open(&Editor::open(&text).apply("slot", "Replace the capacity").unwrap()).snapshot();
+            let after = Editor::check(&Editor::check(&text).apply("slot", "Replace the capacity").unwrap()).snapshot();
             assert_eq!((after.net().has_capacities(), after.net().arc_count()), (false, arcs));
         }
     }

@@ -28,8 +28,8 @@ mod tests {
 
     #[test]
     fn the_result_is_a_plain_net() {
-        let editor = Editor::open("tr make stock?-3 -> stock\ntr sell stock ->\n");
-        let after = Editor::open(&editor.apply("stock", "Replace the inhibitor arc").unwrap()).snapshot();
+        let editor = Editor::check("tr make stock?-3 -> stock\ntr sell stock ->\n");
+        let after = Editor::check(&editor.apply("stock", "Replace the inhibitor arc").unwrap()).snapshot();
         assert!(after.net().is_monotone());
         assert_eq!(after.marking().total(), 3);
     }

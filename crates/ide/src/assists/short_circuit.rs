@@ -31,7 +31,7 @@ mod tests {
     #[test]
     fn it_is_offered_on_the_source_and_the_sink() {
         let text = "pl start (1)\ntr a start -> middle\ntr b middle -> done\n";
-        let editor = Editor::open(text);
+        let editor = Editor::check(text);
         assert_eq!(editor.apply("done", "Short").unwrap(), format!("{text}tr restart done -> start\n"));
         assert_eq!(editor.apply("middle", "Short"), None);
     }

@@ -25,7 +25,7 @@ fn complement_places_keep_the_marking_graph() {
         let Some(text) = random_text(seed, Shape::Extended, format) else { continue };
         let model = parse(&text, format).model;
         let Some(graph) = edges(&model, &model) else { continue };
-        let snapshot = Editor::checked(&text, format).snapshot();
+        let Some(snapshot) = Editor::settled(&text, format).map(|editor| editor.snapshot()) else { continue };
         for action in model.net.places().flat_map(|place| super::offer(&snapshot, snapshot.range_of(place))) {
             if action.title.contains("complement") {
                 let after = apply_edits(&text, &action.edits);

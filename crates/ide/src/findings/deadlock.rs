@@ -101,8 +101,8 @@ mod tests {
     fn a_declared_final_marking_is_no_deadlock() {
         let net = ".type PN\n.places job tool done\n.transitions work\n.flows work: {job, tool} -> {tool, done}\n\
                    .initial_marking {job, tool}\n";
-        assert!(Editor::open(net).codes().contains(&"deadlock"));
-        assert!(!Editor::open(&format!("{net}.final_markings {{tool, done}}\n")).codes().contains(&"deadlock"));
+        assert!(Editor::check(net).codes().contains(&"deadlock"));
+        assert!(!Editor::check(&format!("{net}.final_markings {{tool, done}}\n")).codes().contains(&"deadlock"));
     }
 
     #[test]

@@ -51,11 +51,12 @@ pub(super) fn moment(snapshot: &Snapshot, trace: Option<&[TransitionId]>) -> Str
     }
 }
 
-/// "`p` is", or "the siphon of `p` and `q` is".
+/// "`p`", or "the siphon of `p` and `q`". Instances of one coloured place keep their indices.
 pub(super) fn siphon(snapshot: &Snapshot, places: &[PlaceId]) -> String {
     match places {
         [only] => node(snapshot, *only),
-        _ => format!("the siphon of {}", symbols(snapshot, places)),
+        _ if folded(snapshot, places).len() > 1 => format!("the siphon of {}", symbols(snapshot, places)),
+        _ => format!("the siphon of {}", list(places.iter().map(|&place| node(snapshot, place)), SHOWN)),
     }
 }
 

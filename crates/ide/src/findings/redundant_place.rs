@@ -14,7 +14,7 @@ Whenever the other conditions of a transition hold, this place has enough tokens
 that every reachable marking meets. Removing the place changes no firing sequence. It may still be worth keeping, to
 show a state or to speak of it in an assertion.
 
-It is not reported for a sink place, nor in a net that has a warning.
+It is not reported for a sink place, nor in a net with a graver finding.
 
 **Fix:** remove it.",
     example: "
@@ -28,7 +28,7 @@ tr stop busy -> idle slots
 };
 
 fn find(snapshot: &Snapshot, report: &mut Report) {
-    let Some(structure) = snapshot.structure().filter(|_| !report.has_fault()) else { return };
+    let Some(structure) = snapshot.structure().filter(|_| !report.has_remark()) else { return };
     let (net, source) = (snapshot.net(), snapshot.source());
     let redundant: FxHashMap<Node, _> = structure.redundant.items.iter().map(|one| (one.place.into(), one)).collect();
     let is_redundant = |id| {

@@ -56,6 +56,11 @@ impl<'a> Report<'a> {
         self.muted.contains(&true) || self.found.iter().any(|finding| finding.severity <= Severity::Warning)
     }
 
+    /// Whether anything but hints has been found.
+    pub(super) fn has_remark(&self) -> bool {
+        self.has_fault() || self.found.iter().any(|finding| finding.severity < Severity::Hint)
+    }
+
     /// Cuts a flood before its messages are made: keeps what has the lowest rank, then what is nearest the last edit.
     pub(super) fn nearest<T>(&mut self, mut items: Vec<T>, key: impl Fn(&T) -> (bool, TextRange)) -> Vec<T> {
         let (limit, edit) = (self.snapshot.settings().max_findings, u32::from(self.snapshot.document().last_edit));
@@ -150,7 +155,7 @@ mod tests {
 pl idle (1)
 tr enter idle key -> idle key
 pl key (1
-#        ^ syntax: …
+#       ^ syntax: …
 tr grow -> heap
 #          ^^^^ unbounded-place: …
 ",
@@ -160,7 +165,7 @@ tr grow -> heap
     #[test]
     fn a_flood_keeps_what_is_nearest_the_last_edit() {
         let lines = |count| (0..count).map(|i| format!("pl p{i}\n")).collect::<String>();
-        let editor = Editor::open(&lines(2999));
+        let editor = Editor::check(&lines(2999));
         let snapshot = editor.host.edit(2, lines(3000).into());
         let messages: Vec<_> = snapshot.findings().iter().map(|finding| finding.message.as_str()).collect();
         assert_eq!(messages.len(), 500);

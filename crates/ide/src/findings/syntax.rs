@@ -42,7 +42,7 @@ mod tests {
 
     #[test]
     fn a_file_of_another_kind_gets_one_finding() {
-        let editor = Editor::open("(export (version \"E\")\n (design (tool \"Eeschema 7.0\")))\n");
+        let editor = Editor::check("(export (version \"E\")\n (design (tool \"Eeschema 7.0\")))\n");
         assert_eq!(editor.codes(), ["syntax"]);
     }
 }

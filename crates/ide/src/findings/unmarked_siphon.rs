@@ -114,7 +114,7 @@ transition tick(i: Seat): idle[i] -> idle[i]
 
     #[test]
     fn pnml_is_reported_by_its_display_names() {
-        let editor = Editor::open(
+        let editor = Editor::check(
             r#"<pnml><net id="n"><place id="n1"><name><text>key</text></name></place>
             <place id="n2"><initialMarking><text>1</text></initialMarking></place>
             <transition id="n3"><name><text>open door</text></name></transition>

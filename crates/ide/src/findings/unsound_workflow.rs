@@ -1,5 +1,5 @@
 use petri_analysis::behaviour::{Answer, Unsoundness, Value, Verdict};
-use petri_net::{Marking, PlaceId, TransitionId};
+use petri_net::{Marking, Node, PlaceId, TransitionId};
 
 use super::{Finding, Report, Rule, Severity, causes, phrases, unbounded_place, unmarked_siphon};
 use crate::Snapshot;
@@ -43,35 +43,50 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
         Some(Value::Unsound(clause)) => Some(clause),
         _ => None,
     });
-    let finding = match (clause, unsound, answer(Topic::Stuck, Verdict::Yes)) {
-        (Some(Unsoundness::ImproperCompletion | Unsoundness::Unsafe | Unsoundness::Unbounded), Some(unsound), _) => {
-            // The first place to get two is nearer the mistake than the sink is.
-            let doubled = answer(Topic::Safe, Verdict::No).and_then(|answer| surplus(snapshot, Topic::Safe, answer));
-            doubled.or_else(|| surplus(snapshot, Topic::Sound, unsound))
-        }
-        (_, _, Some(stuck)) => sticking(snapshot, report, Topic::Stuck, stuck),
-        (Some(Unsoundness::CannotComplete), Some(unsound), None) => sticking(snapshot, report, Topic::Sound, unsound),
+    let has_surplus =
+        matches!(clause, Some(Unsoundness::ImproperCompletion | Unsoundness::Unsafe | Unsoundness::Unbounded));
+    let runs = [Topic::Safe, Topic::Sound].into_iter().filter_map(|topic| Some((topic, answer(topic, Verdict::No)?)));
+    let doubled = runs.filter(|_| has_surplus).filter_map(|(topic, answer)| doubling(snapshot, topic, answer));
+    // A place that gets two before the sink does is nearer the mistake.
+    let doubled = doubled.min_by_key(|&(place, _)| is_sink(snapshot.net(), place)).map(|(_, finding)| finding);
+    let finding = doubled.or_else(|| match (answer(Topic::Stuck, Verdict::Yes), unsound, clause) {
+        (Some(stuck), _, _) => sticking(snapshot, report, Topic::Stuck, stuck),
+        (None, Some(unsound), Some(Unsoundness::CannotComplete)) => sticking(snapshot, report, Topic::Sound, unsound),
+        (None, Some(unsound), _) if has_surplus => leftover(snapshot, unsound),
         (None, Some(unsound), None) if snapshot.model().omitted.is_none() => unexplained(snapshot, report, unsound),
         _ => None,
-    };
+    });
     if let Some(finding) = finding {
         report.add(finding.secondary(report.has(&unbounded_place::RULE)));
     }
 }
 
-fn surplus(snapshot: &Snapshot, topic: Topic, answer: &Answer) -> Option<Finding> {
-    let marking = causes::reached(snapshot, answer.trace.as_deref());
-    let doubled = marking.as_ref().and_then(|marking| marking.marked().find(|&(_, tokens)| tokens > 1));
-    let place = doubled.map(|(place, _)| place).or(answer.place)?;
-    let (name, moment) = (phrases::node(snapshot, place), phrases::moment(snapshot, answer.trace.as_deref()));
-    let fault = match doubled {
-        Some((_, tokens)) => format!("{moment}, {name} holds {tokens} tokens of one case"),
-        None if answer.pumps.is_empty() => format!("{moment} the case has ended, and a token is left on {name}"),
-        None => format!("{name} is unbounded"),
+/// The first place that gets a second token on the trace of `answer`, which is cut there.
+fn doubling(snapshot: &Snapshot, topic: Topic, answer: &Answer) -> Option<(PlaceId, Finding)> {
+    let (net, trace, mut marking) = (snapshot.net(), answer.trace.as_ref()?, snapshot.model().marking.clone());
+    let (length, place) = trace.iter().zip(1..).find_map(|(&step, length)| {
+        net.fire(&mut marking, step).ok()?;
+        net.outputs(step).iter().find(|&&(place, _)| marking[place] > 1).map(|&(place, _)| (length, place))
+    })?;
+    let cut = Answer { trace: Some(trace[..length].to_vec()), ..Answer::new(answer.verdict, answer.method) };
+    let (name, moment) = (phrases::node(snapshot, place), phrases::moment(snapshot, cut.trace.as_deref()));
+    let fault = format!("{moment}, {name} holds {} tokens of one case", marking[place]);
+    Some((place, on_place(snapshot, place, &fault).resting_on(snapshot, topic, &cut)))
+}
+
+fn leftover(snapshot: &Snapshot, answer: &Answer) -> Option<Finding> {
+    let (name, moment) = (phrases::node(snapshot, answer.place?), phrases::moment(snapshot, answer.trace.as_deref()));
+    let fault = match answer.pumps[..] {
+        [] => format!("{moment} the case has ended, and a token is left on {name}"),
+        _ => format!("{name} is unbounded"),
     };
+    Some(on_place(snapshot, answer.place?, &fault).resting_on(snapshot, Topic::Sound, answer))
+}
+
+fn on_place(snapshot: &Snapshot, place: PlaceId, fault: &str) -> Finding {
     let producers = snapshot.net().producers(place).iter().map(|&(transition, _)| transition);
     let finding = Finding::on(&RULE, snapshot, place, format!("the workflow is unsound: {fault}"));
-    Some(finding.involving(snapshot, producers, "puts a token there").resting_on(snapshot, topic, answer))
+    finding.involving(snapshot, producers, "puts a token there")
 }
 
 fn sticking(snapshot: &Snapshot, report: &mut Report, topic: Topic, answer: &Answer) -> Option<Finding> {
@@ -104,8 +119,8 @@ fn join(snapshot: &Snapshot, marking: &Marking, waiting: &[PlaceId]) -> Option<(
     let pairs = waiting.iter().flat_map(|&place| causes::takers(net, place).map(move |join| (place, join)));
     let blocked: Vec<_> = pairs.filter(|&(_, join)| !net.is_enabled(marking, join)).collect();
     let origins = causes::origins(blocked.iter().map(|&(_, join)| join.into()), |node| match node {
-        petri_net::Node::Place(place) => causes::takers(net, place).map(Into::into).collect(),
-        petri_net::Node::Transition(t) => net.outputs(t).iter().map(|&(place, _)| place.into()).collect(),
+        Node::Place(place) => causes::takers(net, place).map(Into::into).collect(),
+        Node::Transition(t) => net.outputs(t).iter().map(|&(place, _)| place.into()).collect(),
     });
     blocked.into_iter().find(|&(_, join)| origins[&join.into()] == join.into())
 }

@@ -25,13 +25,13 @@ mod tests {
 
     #[test]
     fn a_coloured_place_gets_a_capacity_and_no_complement() {
-        let editor = Editor::open("color Kind = 0..3\nplace heap: Kind\ntransition add(k: Kind): () -> heap[k]\n");
+        let editor = Editor::check("color Kind = 0..3\nplace heap: Kind\ntransition add(k: Kind): () -> heap[k]\n");
         assert_eq!(editor.titles("heap"), ["Give `heap` a capacity of 1 (preferred)", "Allow `unbounded-place` here"]);
         assert!(editor.apply("heap", "Give").unwrap().contains("place heap: Kind capacity 1\n"));
     }
 
     #[test]
     fn tina_has_no_capacities() {
-        assert_eq!(Editor::open("tr add -> heap\n").apply("heap", "Give"), None);
+        assert_eq!(Editor::check("tr add -> heap\n").apply("heap", "Give"), None);
     }
 }

@@ -41,13 +41,13 @@ mod tests {
     #[test]
     fn the_buffer_is_large_enough_to_keep_the_net_live() {
         let text = "tr make -> parts*2\ntr ship parts*3 ->\n";
-        let after = Editor::open(&Editor::open(text).apply("parts", "Bound `parts` to 4 tokens").unwrap());
+        let after = Editor::check(&Editor::check(text).apply("parts", "Bound `parts` to 4 tokens").unwrap());
         assert_eq!(after.codes(), [""; 0]);
     }
 
     #[test]
     fn the_new_name_is_free() {
-        let editor = Editor::open("tr make -> parts\npl parts_free\n");
+        let editor = Editor::check("tr make -> parts\npl parts_free\n");
         assert!(editor.titles("parts")[0].contains("`parts_free_2`"));
     }
 }

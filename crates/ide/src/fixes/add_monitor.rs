@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn one_monitor_ends_the_deadlock_of_two_locks() {
         for text in [TWO_LOCKS.to_owned(), format!("# search.time = 0\n{TWO_LOCKS}")] {
-            let after = Editor::open(&Editor::open(&text).apply("pen", "Keep the siphon marked").unwrap());
+            let after = Editor::check(&Editor::check(&text).apply("pen", "Keep the siphon marked").unwrap());
             assert!(after.codes().iter().all(|&code| code == "redundant-place"), "{:?}", after.codes());
             assert_eq!(after.snapshot().marking().total(), 3);
         }
@@ -109,13 +109,13 @@ mod tests {
         let text = "color Seat = 0..2\nplace fork: Seat = all\nplace holding: Seat\n\
                     transition left(i: Seat): fork[i] -> holding[i]\n\
                     transition eat(i: Seat): holding[i] + fork[i+1] -> fork[i] + fork[i+1]\n";
-        let after = Editor::open(&Editor::open(text).apply("fork", "Keep the siphon marked").unwrap());
+        let after = Editor::check(&Editor::check(text).apply("fork", "Keep the siphon marked").unwrap());
         assert!(!after.codes().contains(&"deadlock") && after.snapshot().text().contains("place monitor = 2"));
     }
 
     #[test]
     fn none_is_offered_where_it_would_only_stop_the_net() {
-        let editor = Editor::open("pl key (1)\npl idle (1)\ntr use idle key -> idle key\ntr lose key ->\n");
+        let editor = Editor::check("pl key (1)\npl idle (1)\ntr use idle key -> idle key\ntr lose key ->\n");
         assert_eq!(editor.titles("key"), ["Allow `deadlock` here"]);
     }
 }

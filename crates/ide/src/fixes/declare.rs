@@ -34,7 +34,7 @@ mod tests {
             ".type PN\n.places start\n.transitions go\n.flows go: {start} -> {done}\n.initial_marking {start}\n",
             r#"<pnml><net id="n"><transition id="go"/><arc source="go" target="done"/></net></pnml>"#,
         ] {
-            let after = Editor::open(&Editor::open(text).apply("done", "Declare the place").expect(text)).snapshot();
+            let after = Editor::check(&Editor::check(text).apply("done", "Declare the place").expect(text)).snapshot();
             let done = after.model().names.find_place("done").unwrap();
             assert_eq!((after.parsed().errors.len(), after.net().producers(done).len()), (0, 1));
         }

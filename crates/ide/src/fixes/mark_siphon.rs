@@ -73,7 +73,7 @@ mod tests {
 
     #[test]
     fn the_lock_is_marked_before_the_state_that_holds_it() {
-        let editor = Editor::open("pl idle (1)\ntr leave busy -> idle key\ntr enter idle key -> busy\n");
+        let editor = Editor::check("pl idle (1)\ntr leave busy -> idle key\ntr enter idle key -> busy\n");
         assert_eq!(
             editor.titles("key"),
             ["Put a token on `key` (preferred)", "Put a token on `busy`", "Allow `unmarked-siphon` here"]
@@ -82,7 +82,7 @@ mod tests {
 
     #[test]
     fn a_heavy_arc_gets_enough_tokens() {
-        let editor = Editor::open("place coins\ntransition pay: 3*coins -> 3*coins\n");
+        let editor = Editor::check("place coins\ntransition pay: 3*coins -> 3*coins\n");
         assert_eq!(editor.apply("coins", "Put 3").unwrap(), "place coins = 3\ntransition pay: 3*coins -> 3*coins\n");
     }
 
@@ -90,7 +90,7 @@ mod tests {
     fn every_colour_is_marked() {
         let text = "color Seat = 0..2\nplace idle: Seat = all\nplace key: Seat\n\
                     transition use(i: Seat): idle[i] + key[i] -> idle[i] + key[i]\n";
-        let after = Editor::open(&Editor::open(text).apply("key", "Put 3 tokens").unwrap());
+        let after = Editor::check(&Editor::check(text).apply("key", "Put 3 tokens").unwrap());
         assert_eq!(after.snapshot().marking().counts(), [1; 6]);
     }
 }

@@ -49,7 +49,7 @@ mod tests {
 
     #[test]
     fn the_nearest_name_of_the_right_kind_is_preferred() {
-        let editor = Editor::open("place ready = 1\ntransition read: ready -> raedy\n");
+        let editor = Editor::check("place ready = 1\ntransition read: ready -> raedy\n");
         assert_eq!(editor.titles("raedy"), ["Change to `ready` (preferred)", "Declare the place `raedy`"]);
         assert_eq!(editor.apply("raedy", "Change").unwrap(), "place ready = 1\ntransition read: ready -> ready\n");
     }

@@ -22,13 +22,13 @@ mod tests {
 
     #[test]
     fn only_the_dead_transition_goes() {
-        let editor = Editor::open("pl a (1)\ntr tick a -> a\ntr leap a*2 -> a\n# The end.\n");
+        let editor = Editor::check("pl a (1)\ntr tick a -> a\ntr leap a*2 -> a\n# The end.\n");
         assert_eq!(editor.apply("leap", "Remove").unwrap(), "pl a (1)\ntr tick a -> a\n# The end.\n");
     }
 
     #[test]
     fn a_node_that_an_assertion_names_stays() {
-        let editor = Editor::open("place spare\nassert always spare == 0\n");
+        let editor = Editor::check("place spare\nassert always spare == 0\n");
         assert_eq!((editor.codes(), editor.apply("spare", "Remove")), (vec!["isolated-node"], None));
     }
 }

@@ -17,7 +17,7 @@ mod tests {
 
     #[test]
     fn the_name_is_quoted_where_it_must_be() {
-        let editor = Editor::open("pl {in-tray} (1)\ntr sort {in-tary} -> {in-tray}\n");
+        let editor = Editor::check("pl {in-tray} (1)\ntr sort {in-tary} -> {in-tray}\n");
         assert_eq!(editor.apply("{in-tary", "Change").unwrap(), "pl {in-tray} (1)\ntr sort {in-tray} -> {in-tray}\n");
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use petri_net::testing::Shape;
-use petri_syntax::{Format, apply_edits};
+use petri_syntax::{Format, apply_edits, parse};
 
 use crate::testing::{Editor, random_text};
 use crate::{Finding, Snapshot};
@@ -19,13 +19,14 @@ fn every_offered_fix_parses_and_removes_its_finding() {
     for seed in 0..100 {
         let format = Format::ALL[seed as usize % Format::ALL.len()];
         let Some(text) = random_text(seed, Shape::of(seed), format) else { continue };
-        let before = Editor::checked(&text, format).snapshot();
+        let Some(before) = Editor::settled(&text, format).map(|editor| editor.snapshot()) else { continue };
         for finding in before.findings() {
             for action in super::offer(&before, finding) {
-                let after = Editor::checked(&apply_edits(&text, &action.edits), format).snapshot();
+                let edited = apply_edits(&text, &action.edits);
+                assert_eq!(parse(&edited, format).errors, [], "seed {seed}, {}:\n{edited}", action.title);
+                let Some(after) = Editor::settled(&edited, format).map(|editor| editor.snapshot()) else { continue };
                 let context = format!("seed {seed}, {}:\n{text}\n{}", action.title, after.text());
                 let silences = action.title.starts_with("Allow");
-                assert_eq!(after.parsed().errors, [], "{context}");
                 assert!(!(silences && action.preferred), "{context}");
                 let is_left = |left: &Finding| identity(&after, left) == identity(&before, finding);
                 assert!(!after.findings().iter().any(is_left), "{context}");

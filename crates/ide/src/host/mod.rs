@@ -105,6 +105,17 @@ impl Host {
         state.cancel();
     }
 
+    /// Like [`cancel`](Self::cancel), at the user's wish: the open questions are then unknown, and say why.
+    pub fn stop(&self) -> Snapshot {
+        self.cancel();
+        lock(&self.state).learn(|known| {
+            let (agenda, answers) = (&known.document.agenda, Arc::make_mut(&mut known.answers));
+            let cancelled = Arc::new(Answer::new(Verdict::Unknown, Method::Cancelled));
+            agenda.topics().for_each(|topic| answers.set(agenda, topic, cancelled.clone()));
+            known.stage = Stage::Done;
+        })
+    }
+
     /// The first stage: reads the text, finds the linear facts, and keeps the earlier answers that still hold.
     /// A running search goes on unless the net has changed.
     pub fn edit(&self, version: i32, text: Arc<str>) -> Snapshot {
@@ -143,6 +154,8 @@ impl Host {
         if let Some((snapshot, options)) = self.start_search(limits) {
             self.search(&snapshot, topics.clone(), &options, &|_| ());
         }
+        // That was no search of all questions, which `analyze` would not repeat.
+        lock(&self.state).search = None;
         let snapshot = self.snapshot();
         topics.into_iter().all(|topic| snapshot.verdict(topic) != Verdict::Unknown)
     }
@@ -152,7 +165,7 @@ impl Host {
             let database = lock(&self.database);
             (database.reader(), self.snapshot().known)
         };
-        if asked.stage > Stage::Cheap {
+        if asked.stage > Stage::Cheap && asked.structure.is_some() {
             return None;
         }
         lock(&self.state).cancel_structure = Some(Box::new(reader.canceller()));

@@ -4,6 +4,7 @@ use super::*;
 use crate::testing::{Editor, random_text};
 
 const LEAK: &str = "pl idle (1)\ntr work idle -> idle backlog\n";
+
 /// A binary counter of 60 digits: no search gets to its end.
 fn counter() -> String {
     let step = |i| {
@@ -27,7 +28,7 @@ fn a_comment_or_a_rename_keeps_every_answer() {
 
 #[test]
 fn a_witness_that_still_replays_is_shown_in_the_first_stage() {
-    let editor = Editor::checked(LEAK, Format::Tina);
+    let editor = Editor::check(LEAK);
     let after = editor.host.edit(2, format!("tr rest idle -> idle\n{LEAK}").into());
     assert_eq!((after.stage(), codes(&after)), (Stage::Cheap, vec!["unbounded-place"]));
     assert!(after.findings()[0].message.contains("`work`"));
@@ -35,7 +36,7 @@ fn a_witness_that_still_replays_is_shown_in_the_first_stage() {
 
 #[test]
 fn a_witness_that_no_longer_proves_anything_is_dropped_at_once() {
-    let editor = Editor::checked(LEAK, Format::Tina);
+    let editor = Editor::check(LEAK);
     assert_eq!(codes(&editor.host.edit(2, format!("{LEAK}tr work backlog?-2 ->\n").into())), [""; 0]);
 }
 
@@ -63,8 +64,9 @@ fn what_is_carried_over_an_edit_is_what_a_fresh_search_finds() {
         let Some(text) = random_text(seed, Shape::of(seed), Format::Tina) else { continue };
         let extra = ["pl p0 (1)", "tr t0 p1 ->", "tr t1 -> p0", "tr new p0 -> p1", "tr far x -> x"][seed as usize % 5];
         let edited = format!("{extra}\n{text}");
-        let carried = Editor::checked(&text, Format::Tina).host.edit(2, edited.as_str().into());
-        let fresh = Editor::checked(&edited, Format::Tina).snapshot();
+        let settled = |text| Editor::settled(text, Format::Tina);
+        let Some((before, fresh)) = settled(&text).zip(settled(&edited)) else { continue };
+        let (carried, fresh) = (before.host.edit(2, edited.as_str().into()), fresh.snapshot());
         for topic in fresh.document().agenda.topics() {
             let (carried, fresh) = (carried.verdict(topic), fresh.verdict(topic));
             if carried != Verdict::Unknown && fresh != Verdict::Unknown {
@@ -105,9 +107,19 @@ fn a_longer_search_decides_what_a_short_one_left() {
 
 #[test]
 fn new_settings_apply_without_a_new_search() {
-    let (editor, mut settings) = (Editor::checked(LEAK, Format::Tina), Settings::default());
+    let (editor, mut settings) = (Editor::check(LEAK), Settings::default());
     settings.read_toml("findings.unbounded-place = 'error'");
     assert_eq!(editor.host.configure(settings.clone()).findings()[0].severity, crate::Severity::Error);
     settings.read_toml("findings.unbounded-place = 'off'");
     assert_eq!(editor.host.configure(settings).findings(), []);
+}
+
+#[test]
+fn a_stopped_search_says_so_and_can_be_taken_up_again() {
+    let host = Host::new(Some(Format::Tina), Settings::default());
+    host.edit(1, "pl a (1)\ntr t a -> a\n".into());
+    assert_eq!(host.stop().stuck().map(|answer| answer.method), Some(Method::Cancelled));
+    host.analyze(Limits { time: Duration::from_secs(60), ..Settings::default().limits() }, &|_| ());
+    assert!(host.snapshot().structure().is_some());
+    assert_eq!(host.snapshot().verdict(Topic::Stuck), Verdict::No);
 }

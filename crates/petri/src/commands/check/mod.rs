@@ -1,6 +1,6 @@
 //! `petri check`: the editor's findings for files and folders.
 
-mod files;
+mod jobs;
 mod json;
 mod pool;
 mod sarif;
@@ -50,10 +50,10 @@ impl Checked {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let (jobs, mut failures) = files::collect(&args.paths);
+    let (files, mut failures) = crate::files::nets_in(&args.paths);
     failures.iter().for_each(output::error);
     let (mut summary, mut results, mut is_faulty) = (text::Summary::default(), Vec::new(), false);
-    pool::run(jobs, &args.limits, |result| {
+    pool::run(jobs::with_settings(files), &args.limits, |result| {
         let checked = match result {
             Ok(checked) => checked,
             Err(error) => {

@@ -10,7 +10,7 @@ use anyhow::anyhow;
 use petri_ide::Host;
 
 use super::Checked;
-use super::files::Job;
+use super::jobs::Job;
 use crate::input::Text;
 use crate::limits::{Limits, interrupted};
 
