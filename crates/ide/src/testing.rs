@@ -92,7 +92,8 @@ pub(crate) fn random_text(seed: u64, shape: Shape, format: Format) -> Option<Str
     let (net, marking) = random_net(seed, shape);
     let mut parsed = parse("", Format::Petri);
     parsed.model = Model { names: plain_names(&net), net, marking, ..Model::default() };
-    Some(convert(&parsed, format, ConvertOptions { force: false, bound: &|_| None }).ok()?.text)
+    let options = ConvertOptions { force: false, bounds: &|_, places| vec![None; places.len()] };
+    Some(convert("", &parsed, format, options).ok()?.text)
 }
 
 /// Asserts that the findings of `marked` are those that it marks.
