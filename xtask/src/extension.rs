@@ -27,6 +27,7 @@ pub(crate) fn package(sh: &Shell, server: &Path, destination: &Path) -> Result<P
     }
     copy(sh, &workspace::root().join("LICENSE"), &stage.path().join("LICENSE"))?;
     copy(sh, server, &stage.path().join("server").join(format!("petri{EXE_SUFFIX}")))?;
+    sh.write_file(stage.path().join(".vscodeignore"), "")?;
 
     let platform = platform()?;
     let vsix = sh.create_dir(destination)?.join(format!("petri-{}-{platform}.vsix", env!("CARGO_PKG_VERSION")));

@@ -22,6 +22,8 @@ enum Task {
     Test(test::Args),
     /// Install the tools that the tests need, without running a test
     Tools(tools::Args),
+    /// Take the pictures in docs/images again, in VS Code
+    Screenshots,
     /// Install the server and the VS Code extension
     Install(install::Args),
     /// Build the release archive and the extension for this platform, in dist/
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(args) => test::run(args),
         Task::Tools(args) => tools::run(args),
+        Task::Screenshots => workspace::shell().and_then(|sh| test::in_vscode(&sh, "screenshots")),
         Task::Install(args) => install::run(args),
         Task::Dist => dist::run(),
         Task::Bench(args) => bench::run(args),

@@ -67,7 +67,7 @@ impl Suite {
             Suite::Pm4py => pm4py(sh),
             Suite::Archive => archive(sh),
             Suite::Neovim => neovim(sh),
-            Suite::Vscode => vscode(sh),
+            Suite::Vscode => in_vscode(sh, "test"),
         }
     }
 }
@@ -111,7 +111,8 @@ fn neovim(sh: &Shell) -> Result<()> {
     Ok(cmd!(sh, "{nvim} --clean --headless -l tests/editors/nvim/run.lua").run()?)
 }
 
-fn vscode(sh: &Shell) -> Result<()> {
+/// Runs a script of `tests/editors/vscode` against a freshly packed extension.
+pub(crate) fn in_vscode(sh: &Shell, script: &str) -> Result<()> {
     sh.set_var("CODE_SERVER", tools::code_server(sh)?);
     sh.set_var("CODE_SERVER_NODE", tools::node(sh)?);
     sh.set_var("CHROMIUM", tools::chromium(sh)?);
@@ -119,5 +120,5 @@ fn vscode(sh: &Shell) -> Result<()> {
     sh.set_var("VSIX", extension::package(sh, &petri, &workspace::root().join("target/vsix"))?);
     sh.change_dir("tests/editors/vscode");
     npm_packages(sh)?;
-    npm(sh, &["test"])
+    npm(sh, &["run", script])
 }

@@ -7,7 +7,6 @@ import {
 } from "vscode-languageclient/node";
 import { findBinary } from "./binary";
 import { formats } from "./languages";
-import { chosenSettings } from "./settings";
 
 /** The language server. Its users keep their handlers across a restart. */
 export class Server {
@@ -80,14 +79,7 @@ export class Server {
       {
         documentSelector,
         outputChannel: this.output,
-        initializationOptions: chosenSettings,
-        middleware: {
-          workspace: {
-            configuration: ({ items }) => items.map(chosenSettings),
-            didChangeConfiguration: (): Promise<void> =>
-              client.sendNotification(DidChangeConfigurationNotification.type, { settings: { petri: chosenSettings() } }),
-          },
-        },
+        initializationOptions: () => vscode.workspace.getConfiguration().get("petri"),
       },
     );
     for (const [method, emitter] of this.notifications) client.onNotification(method, emitter.fire.bind(emitter));

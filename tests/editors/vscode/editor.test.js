@@ -14,6 +14,7 @@ before(async () => {
   fs.chmodSync(PLANTED, 0o755);
   code.write(".vscode/settings.json", JSON.stringify({ "petri.server.path": PLANTED }));
   code.write("pipe.xml", fs.readFileSync(new URL("../nets/printer.pnml", import.meta.url)));
+  code.write("empty.petri", "");
   await code.start();
 });
 after(() => code.stop());
@@ -75,6 +76,19 @@ scenario("a new net is written, and mended", async () => {
   await code.page.keyboard.type(" + log");
   await code.codeAction(/Declare/, ".squiggly-error");
   await code.hover(code.find(".squiggly-warning"), /log.*is unbounded/s);
+});
+
+scenario("Tab takes a completion, and Enter ends the line", async () => {
+  await code.open("empty.petri");
+  await code.page.keyboard.type("place waiting = 1\ntransition serve: wai");
+  await code.see(".suggest-widget .monaco-list-row.focused", "waiting");
+  await code.page.keyboard.press("Tab");
+  await code.page.keyboard.type(" -> waiting");
+  await code.page.keyboard.press("Control+Space");
+  await code.see(".suggest-widget .monaco-list-row.focused", "waiting");
+  await code.page.keyboard.type("\nassert live");
+  await code.see(".view-line", /^transition\sserve:\swaiting\s->\swaiting$/);
+  await code.see(".view-line", /^assert\slive.*✓/);
 });
 
 scenario("PNML in an .xml file is read, and converted", async () => {

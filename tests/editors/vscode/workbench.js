@@ -54,12 +54,16 @@ export class Workbench {
   folder = path.join(this.home, "nets");
 
   /** Opens the test nets as a folder that is not trusted. */
-  async start() {
+  async start({ settings, ...window } = {}) {
     fs.cpSync(new URL("../nets", import.meta.url), this.folder, { recursive: true });
-    this.write("../data/User/settings.json", JSON.stringify(SETTINGS));
+    this.write("../data/User/settings.json", JSON.stringify({ ...SETTINGS, ...settings }));
     const url = await this.serve();
     this.browser = await chromium.launch({ executablePath: required("CHROMIUM"), args: CHROMIUM_FLAGS });
-    this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 }, permissions: ["clipboard-read", "clipboard-write"] });
+    this.page = await this.browser.newPage({
+      viewport: { width: 1280, height: 800 },
+      permissions: ["clipboard-read", "clipboard-write"],
+      ...window,
+    });
     this.page.setDefaultTimeout(PATIENCE_MS);
     await this.page.goto(`${url}?folder=${encodeURIComponent(this.folder)}`);
     await this.see(".explorer-item", "printer.net");
@@ -71,7 +75,12 @@ export class Workbench {
     const env = { PATH, HOME: this.home, EXTENSIONS_GALLERY: "{}" };
     const node = required("CODE_SERVER_NODE");
     const common = [required("CODE_SERVER"), "--disable-telemetry", "--disable-update-check"];
-    common.push("--user-data-dir", path.join(this.home, "data"), "--extensions-dir", path.join(this.home, "extensions"));
+    common.push(
+      "--user-data-dir",
+      path.join(this.home, "data"),
+      "--extensions-dir",
+      path.join(this.home, "extensions"),
+    );
     execFileSync(node, [...common, "--install-extension", required("VSIX")], { env, stdio: "pipe" });
 
     const serving = ["--auth", "none", "--bind-addr", "127.0.0.1:0", "--disable-proxy"];
@@ -164,7 +173,10 @@ export class Workbench {
     for (let tabs = await this.page.locator(".tab").count(); tabs > 0; tabs--) {
       await this.find(".tab").click();
       await this.run("View: Revert and Close Editor");
-      await this.page.locator(".tab").nth(tabs - 1).waitFor({ state: "detached" });
+      await this.page
+        .locator(".tab")
+        .nth(tabs - 1)
+        .waitFor({ state: "detached" });
     }
   }
 
