@@ -2,7 +2,7 @@
 
 use petri_net::{Marking, Net, PlaceId, Tokens};
 
-use super::flows::{Partners, some_p_semiflows};
+use super::flows::{p_semiflows, some_p_semiflows};
 use super::{Flow, components, largest_siphon, weighted_tokens};
 use crate::Budget;
 
@@ -54,19 +54,16 @@ pub enum BoundReason {
 }
 
 /// The work, for each node and arc, in which the minimal semiflows are given a try.
-const LISTING_WORK: u64 = 200;
+const LISTING_WORK: u64 = 100;
 
 /// Invariants that cover many places, found in about the time of a flow basis. They are the minimal P-semiflows where
 /// those are few. A place that none covers may be in an invariant all the same.
 pub fn bounding_invariants(net: &Net, budget: &Budget) -> Vec<Invariant> {
-    let mut semiflows = some_p_semiflows(net, Partners::One, budget).items;
-    let minimal = some_p_semiflows(net, Partners::All, &budget.part(LISTING_WORK * (net.size() as u64 + 500)));
+    let mut semiflows = some_p_semiflows(net, budget);
+    let minimal = p_semiflows(net, &budget.part(LISTING_WORK * (net.size() as u64 + 1000)));
     if minimal.complete {
-        semiflows.clear();
+        semiflows = minimal.items;
     }
-    semiflows.extend(minimal.items);
-    semiflows.sort_unstable();
-    semiflows.dedup();
     let mut covered = vec![false; net.place_count()];
     semiflows.iter().flatten().for_each(|(place, _)| covered[place.index()] = true);
     let open = components(net).into_iter().filter(|part| part.places.iter().any(|p| !covered[p.index()]));

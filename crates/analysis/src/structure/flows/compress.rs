@@ -11,6 +11,8 @@ use super::system::{System, Vector, weighted_sum};
 use crate::structure::Listing;
 use crate::{Budget, Exhausted};
 
+const MAX_SOLUTIONS: u64 = 2_000_000;
+
 pub(super) struct Compressed {
     equations: u32,
     /// Each variable that is left: its column, and then from index `equations` on, the atoms that it stands for.
@@ -105,10 +107,28 @@ impl Compressed {
     /// The solutions of the original system that these solutions of [`Self::system`] stand for.
     pub(super) fn expand(&self, solutions: Listing<Vector>, budget: &Budget) -> Listing<Vector> {
         // A list that cannot be whole is not worth its memory.
-        let mut room = if solutions.complete { MAX_WEIGHTS } else { MAX_WEIGHTS / 64 };
+        let can_be_whole = solutions.complete && self.most_solutions(&solutions.items) <= MAX_SOLUTIONS;
+        let mut room = if can_be_whole { MAX_WEIGHTS } else { MAX_WEIGHTS / 64 };
         let mut items = Vec::new();
         let whole = solutions.items.iter().all(|it| self.expand_one(it, &mut items, &mut room, budget).is_ok());
         Listing { items, complete: whole && solutions.complete }
+    }
+
+    /// How many solutions these stand for, or more where two choices share a third.
+    fn most_solutions(&self, solutions: &[Vector]) -> u64 {
+        let product = |atoms: &Vector, ways: &[u64]| {
+            let choices = atoms.iter().filter_map(|term| term.0.checked_sub(self.first_choice));
+            choices.fold(1u64, |product, choice| product.saturating_mul(ways[choice as usize]))
+        };
+        let mut ways = Vec::new();
+        for alternatives in &self.choices {
+            ways.push(alternatives.iter().map(|atoms| product(atoms, &ways)).fold(0, u64::saturating_add));
+        }
+        solutions
+            .iter()
+            .filter_map(|it| self.atoms(it))
+            .map(|atoms| product(&atoms, &ways))
+            .fold(0, u64::saturating_add)
     }
 
     fn expand_one(

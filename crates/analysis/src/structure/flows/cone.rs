@@ -16,19 +16,32 @@ use super::system::{System, Vector, weighted_sum};
 use crate::structure::Listing;
 use crate::{Budget, Exhausted};
 
+/// The work for each term of a system that [`some_rays`] may spend.
+const THIN_WORK: u64 = 100;
+
 /// With how many positive rays a negative one is summed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::structure) enum Partners {
+enum Partners {
     All,
     /// The number of rays never grows. Some solutions are missed, and those found need not be minimal.
     One,
 }
 
-pub(super) fn rays(mut system: System, partners: Partners, budget: &Budget) -> Listing<Vector> {
+pub(super) fn all_rays(system: System, budget: &Budget) -> Listing<Vector> {
+    rays(system, Partners::All, budget)
+}
+
+/// Non-negative solutions that cover many variables, in linear time. They need not be minimal.
+pub(super) fn some_rays(system: System, budget: &Budget) -> Vec<Vector> {
+    let work = THIN_WORK * (system.size() + 10_000);
+    rays(system, Partners::One, &budget.part(work)).items
+}
+
+fn rays(mut system: System, partners: Partners, budget: &Budget) -> Listing<Vector> {
     system.zero_one_sided_equations();
     let basis = kernel::basis(&system, budget);
     let mut cone = Cone::new(system.variable_count(), basis.items);
-    let complete = cone.cut_all(partners, budget).is_ok() && basis.complete && partners == Partners::All;
+    let complete = cone.cut_all(partners, budget).is_ok() && basis.complete;
     let items =
         cone.rays.into_iter().filter(|ray| ray.is_alive() && ray.negatives == 0).map(|ray| ray.vector).collect();
     Listing { items, complete }
@@ -73,9 +86,10 @@ struct Variable {
 }
 
 impl Variable {
-    /// By how many rays a step could grow the cone.
-    fn growth(&self) -> i64 {
-        (self.positive as i64 - 1) * self.negative as i64
+    /// Lower goes first: the steps that cannot grow the cone, then those with the fewest positive rays.
+    /// That finishes more rays early than the least product of positive and negative ones does.
+    fn priority(&self) -> i64 {
+        if self.positive == 0 { -(self.negative as i64) } else { self.positive as i64 }
     }
 }
 
@@ -153,13 +167,13 @@ impl Cone {
                 variable.touched = false;
                 match variable.negative {
                     0 => variable.rays = Vec::new(),
-                    _ => queue.push(Reverse((variable.growth(), index))),
+                    _ => queue.push(Reverse((variable.priority(), index))),
                 }
             }
-            let Some(Reverse((growth, index))) = queue.pop() else { return Ok(()) };
+            let Some(Reverse((priority, index))) = queue.pop() else { return Ok(()) };
             let variable = &self.variables[index as usize];
             budget.spend(10)?;
-            if variable.negative > 0 && variable.growth() == growth {
+            if variable.negative > 0 && variable.priority() == priority {
                 self.cut(index, partners, budget)?;
             }
         }

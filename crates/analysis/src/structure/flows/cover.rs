@@ -2,7 +2,7 @@
 //!
 //! An LP asks for a solution that is positive on all open variables. Each refutation closes some of them.
 
-use super::cone::{self, Partners};
+use super::cone;
 use super::system::System;
 use crate::Budget;
 use crate::linear::{self, Bounds, Solved, Variable};
@@ -19,7 +19,7 @@ pub(super) fn uncovered(mut system: System, enough: usize, budget: &Budget) -> L
 
 fn close_the_rest(system: &System, closed: &mut Vec<u32>, enough: usize, budget: &Budget) -> Option<()> {
     let mut open: Vec<bool> = system.zero.iter().map(|zero| !zero).collect();
-    for (variable, _) in cone::rays(system.clone(), Partners::One, budget).items.into_iter().flatten() {
+    for (variable, _) in cone::some_rays(system.clone(), budget).into_iter().flatten() {
         open[variable as usize] = false;
     }
     if !open.contains(&true) {

@@ -11,7 +11,6 @@ mod patterns;
 mod semiflows;
 mod system;
 
-pub(super) use cone::Partners;
 use petri_net::{Marking, Net, PlaceId, TransitionId};
 use system::{System, Vector};
 
@@ -41,8 +40,9 @@ pub fn t_semiflows(net: &Net, budget: &Budget) -> Listing<Flow<TransitionId>> {
     typed(semiflows::minimal(System::over_transitions(net), budget), TransitionId)
 }
 
-pub(super) fn some_p_semiflows(net: &Net, partners: Partners, budget: &Budget) -> Listing<Flow<PlaceId>> {
-    typed(cone::rays(System::over_places(net), partners, budget), PlaceId)
+/// P-semiflows that cover many places, sorted, in linear time. They need not be minimal.
+pub(super) fn some_p_semiflows(net: &Net, budget: &Budget) -> Vec<Flow<PlaceId>> {
+    typed(Listing { items: cone::some_rays(System::over_places(net), budget), complete: false }, PlaceId).items
 }
 
 /// The places that are in no P-semiflow. The net is conservative if the complete list is empty.

@@ -1,7 +1,7 @@
 //! The minimal non-negative solutions. Most systems yield them at once; the others are simplified first.
 
 use super::compress::Compressed;
-use super::cone::{self, Partners};
+use super::cone;
 use super::cover;
 use super::system::{System, Vector};
 use crate::Budget;
@@ -12,8 +12,8 @@ const FIRST_TRY: u64 = 200;
 const SIMPLIFYING: u64 = 5000;
 
 pub(super) fn minimal(system: System, budget: &Budget) -> Listing<Vector> {
-    let size = (system.equations.items().len() + system.variable_count()) as u64 + 500;
-    let first = cone::rays(system.clone(), Partners::All, &budget.part(FIRST_TRY * size));
+    let size = system.size() + 500;
+    let first = cone::all_rays(system.clone(), &budget.part(FIRST_TRY * size));
     if first.complete || budget.is_exhausted() {
         return first;
     }
@@ -27,10 +27,8 @@ pub(super) fn simplified(mut system: System, work: u64, budget: &Budget) -> List
         system.zero[variable as usize] = true;
     }
     let compressed = Compressed::new(&system, &budget.part(work));
-    let core = cone::rays(compressed.system(), Partners::All, budget);
-    if budget.is_exhausted() {
-        // Writing out what was found is linear in a list of limited size.
-        return compressed.expand(Listing { complete: false, ..core }, &Budget::unlimited());
-    }
-    compressed.expand(core, budget)
+    let core = cone::all_rays(compressed.system(), budget);
+    // What was found before the budget ran out is still written out, as far as a share of the work spent allows.
+    let afterwards = Budget::work(budget.spent() / 4);
+    compressed.expand(core, if budget.is_exhausted() { &afterwards } else { budget })
 }

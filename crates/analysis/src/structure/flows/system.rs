@@ -30,6 +30,11 @@ impl System {
         self.zero.len()
     }
 
+    /// Terms and variables together.
+    pub(super) fn size(&self) -> u64 {
+        (self.equations.items().len() + self.variable_count()) as u64
+    }
+
     /// The terms of an equation whose variables need not be 0.
     pub(super) fn terms(&self, equation: usize) -> impl Iterator<Item = (u32, i64)> + Clone + '_ {
         self.equations[equation].iter().copied().filter(|&(variable, _)| !self.zero[variable as usize])

@@ -64,7 +64,7 @@ fn semiflows_are_the_positive_circuits() {
                 expected.push(only.clone());
             }
         }
-        let mut found = cone::rays(make(), Partners::All, &budget);
+        let mut found = cone::all_rays(make(), &budget);
         found.items.sort();
         expected.sort();
         assert_eq!(found, Listing { items: expected, complete: true }, "seed {seed}");
@@ -74,10 +74,10 @@ fn semiflows_are_the_positive_circuits() {
         let missed = |v: &u32| found.items.iter().flatten().all(|term| term.0 != *v);
         let items = (0..make().variable_count() as u32).filter(missed).collect();
         assert_eq!(cover::uncovered(make(), usize::MAX, &budget), Listing { items, complete: true }, "seed {seed}");
-        let cut_short = cone::rays(make(), Partners::All, &Budget::work(seed * 3));
+        let cut_short = cone::all_rays(make(), &Budget::work(seed * 3));
         assert!(cut_short.items.iter().all(|ray| found.items.contains(ray)), "seed {seed}");
         assert!(!cut_short.complete || cut_short.items.len() == found.items.len(), "seed {seed}");
-        assert!(cone::rays(make(), Partners::One, &budget).items.iter().all(|ray| solves(&make(), ray)), "seed {seed}");
+        assert!(cone::some_rays(make(), &budget).iter().all(|ray| solves(&make(), ray)), "seed {seed}");
     }
 }
 
@@ -105,10 +105,8 @@ fn simplifying_keeps_the_semiflows_of_larger_nets() {
         let mut side = || (0..rng.usize(1..=2)).map(|_| rng.u32(..9)).collect::<Vec<_>>();
         let net = from_arcs(9, &(0..16).map(|_| (side(), side())).collect::<Vec<_>>());
         let (system, budget) = (System::over_transitions(&net), Budget::unlimited());
-        let [mut plain, mut simplified] = [
-            cone::rays(system.clone(), Partners::All, &budget),
-            semiflows::simplified(system.clone(), u64::MAX, &budget),
-        ];
+        let [mut plain, mut simplified] =
+            [cone::all_rays(system.clone(), &budget), semiflows::simplified(system.clone(), u64::MAX, &budget)];
         plain.items.sort();
         simplified.items.sort();
         assert_eq!(plain, simplified, "seed {seed}");

@@ -7,7 +7,9 @@ use petri_net::{Marking, Net, PlaceId};
 
 use super::sat::SiphonFormula;
 use super::shrinking::Siphon;
+use crate::structure::flows::some_p_semiflows;
 use crate::structure::graph::FlowGraph;
+use crate::structure::strong_components;
 use crate::{Budget, Exhausted};
 
 /// A minimal siphon that holds no marked trap, or `None` if there is none. Places that no transition needs or fills
@@ -16,12 +18,17 @@ pub fn siphon_trap_property(net: &Net, marking: &Marking, budget: &Budget) -> Re
     budget.spend(4 * net.size())?;
     let (graph, reversed) = (FlowGraph::new(net), FlowGraph::new(net).reversed());
     let (mut siphon, mut trap) = (Siphon::new(&graph), Siphon::new(&reversed));
-    for part in crate::structure::strong_components(net) {
+    let traps = marked_semiflows(net, marking, budget);
+    for part in strong_components(net) {
         let places = siphon.largest_in(part.places.iter().copied().filter(|&p| graph.touches(p)));
         if places.is_empty() {
             continue;
         }
         let mut formula = SiphonFormula::new(&graph, &places, budget)?;
+        for &first in &places {
+            let from_here = traps[traps.partition_point(|trap| trap[0] < first)..].iter();
+            from_here.take_while(|trap| trap[0] == first).try_for_each(|trap| formula.exclude_supersets(trap))?;
+        }
         while let Some(model) = formula.solve()? {
             let minimal = siphon.minimal_in(&model, budget)?;
             let largest = trap.largest_in(minimal.iter().copied().filter(|&p| !net.is_reset(p)));
@@ -33,4 +40,10 @@ pub fn siphon_trap_property(net: &Net, marking: &Marking, budget: &Budget) -> Re
         }
     }
     Ok(None)
+}
+
+/// The support of a P-semiflow is a trap. Knowing many at once spares a solver run for each.
+fn marked_semiflows(net: &Net, marking: &Marking, budget: &Budget) -> Vec<Vec<PlaceId>> {
+    let marked = some_p_semiflows(net, budget).into_iter().filter(|flow| flow.iter().any(|&(p, _)| marking[p] > 0));
+    marked.map(|flow| flow.into_iter().map(|(place, _)| place).collect()).collect()
 }

@@ -7,10 +7,12 @@ use rustc_hash::FxHashMap;
 use crate::structure::graph::FlowGraph;
 use crate::{Budget, Exhausted};
 
-const WORK_PER_DECISION: usize = 10;
-const WORK_PER_CONFLICT: usize = 500;
-const WORK_PER_PROPAGATION: usize = 8;
-const WORK_PER_LITERAL: usize = 10;
+const WORK_PER_DECISION: usize = 50;
+const WORK_PER_CONFLICT: usize = 2000;
+const WORK_PER_PROPAGATION: usize = 20;
+const WORK_PER_LITERAL: usize = 20;
+/// The solver scans a clause each time that one more literal fails, which is quadratic in its length.
+const LONGEST_CLAUSE: usize = 64;
 
 struct Meter<'a>(&'a Budget<'a>);
 
@@ -61,17 +63,17 @@ impl<'a> SiphonFormula<'a> {
     }
 
     /// The solver tries `false` first, which keeps the siphons small.
-    pub(super) fn fresh(&mut self) -> Lit {
+    fn fresh(&mut self) -> Lit {
         Lit::new(self.solver.new_var(lbool::FALSE, true), true)
     }
 
     /// Whether `place` is in the siphon, unless it never is.
-    pub(super) fn member(&self, place: PlaceId) -> Option<Lit> {
+    fn member(&self, place: PlaceId) -> Option<Lit> {
         self.places.binary_search(&place).ok().map(|at| self.members[at])
     }
 
     /// A literal that implies that one of `places` is in the siphon.
-    pub(super) fn any_of(&mut self, places: &[PlaceId]) -> Result<Lit, Exhausted> {
+    fn any_of(&mut self, places: &[PlaceId]) -> Result<Lit, Exhausted> {
         let mut members: Vec<_> = places.iter().filter_map(|&p| self.member(p)).collect();
         if let [only] = members[..] {
             return Ok(only);
@@ -81,15 +83,26 @@ impl<'a> SiphonFormula<'a> {
         self.require(members).map(|()| any)
     }
 
-    pub(super) fn require(&mut self, mut clause: Vec<Lit>) -> Result<(), Exhausted> {
+    fn require(&mut self, mut clause: Vec<Lit>) -> Result<(), Exhausted> {
         self.budget.spend(WORK_PER_LITERAL * (2 + clause.len()))?;
+        while clause.len() > LONGEST_CLAUSE {
+            clause = clause.chunks(LONGEST_CLAUSE).map(|some| self.implying(some.to_vec())).collect();
+        }
         self.solver.add_clause_reuse(&mut clause);
         Ok(())
     }
 
+    fn implying(&mut self, mut clause: Vec<Lit>) -> Lit {
+        let any = self.fresh();
+        clause.push(!any);
+        self.solver.add_clause_reuse(&mut clause);
+        any
+    }
+
     /// Rules out the siphons that hold all of `places`.
     pub(super) fn exclude_supersets(&mut self, places: &[PlaceId]) -> Result<(), Exhausted> {
-        self.require(places.iter().filter_map(|&p| self.member(p)).map(|member| !member).collect())
+        let absent: Option<Vec<Lit>> = places.iter().map(|&p| self.member(p).map(|member| !member)).collect();
+        absent.map_or(Ok(()), |clause| self.require(clause))
     }
 
     pub(super) fn solve(&mut self) -> Result<Option<Vec<PlaceId>>, Exhausted> {

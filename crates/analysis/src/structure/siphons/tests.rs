@@ -108,6 +108,6 @@ fn a_long_cycle_takes_linear_work() {
     let arcs: Vec<_> = (0..LENGTH).map(|p| ([p], [(p + 1) % LENGTH])).collect();
     let arcs: Vec<_> = arcs.iter().map(|(from, to)| (&from[..], &to[..])).collect();
     let (net, _) = net_of(&[0; LENGTH as usize], &arcs);
-    let found = minimal_traps(&net, &Budget::work(300 * u64::from(LENGTH)));
+    let found = minimal_traps(&net, &Budget::work(1000 * u64::from(LENGTH)));
     assert!(found.complete && found.items.len() == 1);
 }

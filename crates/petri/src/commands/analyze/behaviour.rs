@@ -76,6 +76,8 @@ pub(super) fn bounds(report: &Report, _: &Goals, answers: &[Answer]) -> String {
 }
 
 pub(super) fn ask_dead_transitions(report: &Report, _: &Budget) -> Goals {
+    // The whole unfolding names the bindings that were left out. After the search there is no time to make it.
+    report.model();
     let can_fire = |t| Goal::Ask(Question::Reachable { goal: Formula::Enabled(vec![t]), avoiding: None });
     all(report.parsed.model.net.transitions().map(can_fire))
 }

@@ -16,6 +16,7 @@ use petri_analysis::Budget;
 use petri_analysis::behaviour::{Answer, Goal, Options, Traces};
 use petri_net::Question;
 
+use crate::input::Input;
 use crate::limits::Limits;
 use crate::progress::Progress;
 use crate::{Status, output};
@@ -44,6 +45,7 @@ enum Source {
 
 type Goals = petri_analysis::structure::Listing<Goal>;
 
+/// In the order of the report. The structural keys come first.
 const KEYS: [(&str, Source); 27] = [
     ("size", Source::Structure(shape::size)),
     ("classes", Source::Structure(shape::classes)),
@@ -77,22 +79,24 @@ const KEYS: [(&str, Source); 27] = [
 type Key<'a> = &'a (&'static str, Source);
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let input = args.limits.read(&args.file)?;
-    let report = Report::new(input, args.json, !args.only.is_empty());
-    let all = KEYS;
-    let keys: Vec<Key> =
-        all.iter().filter(|key| args.only.is_empty() || args.only.iter().any(|name| name == key.0)).collect();
+    let analysis = analysis(args.limits.read(&args.file)?, &args);
+    if args.json {
+        output::print_json_text(&analysis)?;
+    } else {
+        output::print(&*output::safe_lines(&analysis))?;
+    }
+    Ok(Status::Done)
+}
+
+fn analysis(input: Input, args: &Args) -> String {
+    let (report, all) = (Report::new(input, args.json, !args.only.is_empty()), KEYS);
+    let is_wanted = |key: &Key| args.only.is_empty() || args.only.iter().any(|name| name == key.0);
+    let keys: Vec<Key> = all.iter().filter(is_wanted).collect();
     let (structural, behavioural) = keys.split_at(keys.partition_point(|key| matches!(key.1, Source::Structure(_))));
     let progress = Progress::until(args.limits.deadline(), "");
     let mut sections = structure(&report, structural, !behavioural.is_empty(), &args.limits, &progress);
     sections.extend(search(&report, behavioural, &args.limits, &progress));
-    drop(progress);
-    if args.json {
-        output::print_json_text(&json(&report, &keys, &sections))?;
-    } else {
-        output::print(&*output::safe_lines(&text(&report, &keys, &sections)))?;
-    }
-    Ok(Status::Done)
+    if args.json { json(&report, &keys, &sections) } else { text(&report, &keys, &sections) }
 }
 
 /// The moment when this share of the time until `end` is spent.
@@ -166,3 +170,6 @@ fn text(report: &Report, keys: &[Key], sections: &[String]) -> String {
     }
     text
 }
+
+#[cfg(test)]
+mod tests;

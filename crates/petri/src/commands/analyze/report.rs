@@ -1,5 +1,7 @@
 //! The net that a report is about, and the shapes that its sections share.
 
+use std::cell::OnceCell;
+
 use petri_analysis::structure::{Listing, words};
 use petri_net::{Marking, Names, Net, Node};
 use petri_syntax::{Model, Parsed};
@@ -14,23 +16,30 @@ pub(super) struct Report {
     /// What the search is asked about.
     pub(super) parsed: Parsed,
     /// The whole unfolding of a coloured net, where `parsed` leaves bindings out and it is not too large.
-    whole: Option<Model>,
+    whole: OnceCell<Option<Model>>,
+    text: String,
     pub(super) json: bool,
     pub(super) limit: usize,
 }
 
 impl Report {
-    pub(super) fn new(Input { mut parsed, .. }: Input, json: bool, whole_lists: bool) -> Self {
-        let whole = None;
+    pub(super) fn new(Input { file, mut parsed }: Input, json: bool, whole_lists: bool) -> Self {
         if !json {
             parsed.model.names = petri_ide::display_names(&parsed);
         }
-        Report { parsed, whole, json, limit: if whole_lists { usize::MAX } else { SHOWN } }
+        let (text, whole) = (file.text, OnceCell::new());
+        Report { parsed, text, whole, json, limit: if whole_lists { usize::MAX } else { SHOWN } }
     }
 
     /// What the structural sections speak of.
     pub(super) fn model(&self) -> &Model {
-        self.whole.as_ref().unwrap_or(&self.parsed.model)
+        let unfold = || {
+            self.parsed.model.omitted.as_ref()?;
+            let whole = petri_syntax::language::whole(&self.text, &self.parsed).ok()?;
+            let names = if self.json { whole.model.names.clone() } else { petri_ide::display_names(&whole) };
+            Some(Model { names, ..whole.model })
+        };
+        self.whole.get_or_init(unfold).as_ref().unwrap_or(&self.parsed.model)
     }
 
     pub(super) fn net(&self) -> &Net {
@@ -47,7 +56,7 @@ impl Report {
 
     /// What a reader has to know about all the sections.
     pub(super) fn note(&self) -> Option<String> {
-        let omitted = self.model().omitted.as_ref().map(|binding| {
+        let omitted = self.parsed.model.omitted.as_ref().filter(|_| self.whole.get() == Some(&None)).map(|binding| {
             format!("the structural facts are about the unfolding without {binding} and other bindings that never fire")
         });
         let ignored = (!self.parsed.ignored.is_empty())
