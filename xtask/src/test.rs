@@ -25,7 +25,7 @@ enum Suite {
     Rust,
     /// The examples and links in the README and docs/
     Manual,
-    /// The extension's types, lints and grammars
+    /// The extension's types, lints, grammars and snippets
     Extension,
     /// pm4py reads the PNML that petri writes
     Pm4py,
@@ -83,6 +83,7 @@ fn clippy(sh: &Shell) -> Result<()> {
 }
 
 fn extension(sh: &Shell) -> Result<()> {
+    sh.set_var("PETRI", workspace::build_petri(sh, Profile::Dev)?);
     sh.change_dir(extension::FOLDER);
     npm_packages(sh)?;
     ["typecheck", "lint", "test"].into_iter().try_for_each(|script| npm(sh, &["run", script]))

@@ -9,6 +9,9 @@ return {
     params.capabilities.textDocument.diagnostic = nil
   end,
   handlers = {
+    ["textDocument/inlayHint"] = function(...)
+      return require("petri.hints").on_hints(...)
+    end,
     ["workspace/codeLens/refresh"] = function(...)
       return require("petri.lenses").on_refresh(...)
     end,

@@ -34,6 +34,16 @@ test("the manual names every setting and command", () => {
   );
 });
 
+test("the search and finding limits have the server's defaults", () => {
+  const manual = readFileSync("../../docs/configuration.md", "utf8");
+  for (const key of ["search.time", "search.memory", "maxFindings"]) {
+    assert.ok(
+      manual.includes(`| \`${key}\` | \`${contributes.configuration.properties[`petri.${key}`].default}\` |`),
+      key,
+    );
+  }
+});
+
 test("the lock file names no registry", () => {
   assert.doesNotMatch(readFileSync("package-lock.json", "utf8"), /"resolved"/);
 });

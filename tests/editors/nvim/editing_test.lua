@@ -24,7 +24,7 @@ test("a new model is written from an empty file", function(nvim)
   nvim:sees("text", "idle %+ backlog$")
   nvim:keys("<Esc>")
   nvim:sees("warnings", "^unbounded%-place: `backlog`")
-  nvim:sees("hints", "1")
+  nvim:sees("screen", "place backlog +unbounded")
   nvim:sees("lenses", "transition work[^\n]*<%- [^\n]*[Ff]ire")
 
   nvim:go_to("work")

@@ -77,7 +77,9 @@ local VIEWS = {
     and table.concat(vim.fn.getbufline(vim.fn.winbufnr(vim.b.lsp_floating_preview), 1, "$"), "\n")]],
   lenses = [[vim.iter(vim.lsp.codelens.get(0))
     :map(function(l) return vim.fn.getline(l.range.start.line + 1) .. " <- " .. l.command.title end):join("\n")]],
-  hints = [[vim.iter(vim.lsp.inlay_hint.get({ bufnr = 0 })):map(function(h) return h.inlay_hint.label end):join("\n")]],
+  screen = [[vim.cmd.redraw() and vim.iter(vim.fn.range(1, vim.o.lines)):map(function(row)
+    return vim.iter(vim.fn.range(1, vim.o.columns)):map(function(column) return vim.fn.screenstring(row, column) end):join("")
+  end):join("\n")]],
   highlights = [[vim.inspect(vim.inspect_pos())]],
   clients = [[vim.iter(vim.lsp.get_clients({ bufnr = 0 })):map(function(c) return c.name .. c.id end):join(" ")]],
 }

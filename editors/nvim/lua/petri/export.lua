@@ -22,6 +22,8 @@ function M.picture(kind)
     local _, error = vim.ui.open(path)
     if error then
       server.warn(("the picture is in %s, but could not be opened: %s"):format(path, error))
+    else
+      vim.notify("Opening " .. path)
     end
   end)
 end
