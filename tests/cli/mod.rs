@@ -1,6 +1,7 @@
 //! The command line.
 
 mod commands;
+mod examples;
 mod input;
 mod limits;
 mod query;

@@ -34,7 +34,7 @@ fn refusal(failure: Failure, sorts: &Sorts, source: &SourceMap) -> SyntaxError {
     let message = match failure.cause {
         Cause::Nodes => format!("with {name} the net unfolds to too many nodes: the limit is {MAX_NODES}"),
         Cause::Arcs => format!("with {name} the net unfolds to too many arcs: the limit is {MAX_ARCS}"),
-        Cause::Steps => format!("unfolding {name} takes too long: the limit is {MAX_STEPS} steps"),
+        Cause::Steps => format!("unfolding {name} takes too many steps: the limit is {MAX_STEPS}"),
         Cause::Variables => format!("{name} is too large: the limit is {MAX_ARITY} variables and 2^128 bindings"),
         Cause::Weight => too_large(&format!("the sum of the arcs between {name} and one place")),
         Cause::Guard(domain, code) => {

@@ -126,7 +126,9 @@ impl<'d> Reader<'d> {
             match term {
                 _ if counts_all && domain.is_empty() => Some(dots(weight)),
                 _ if counts_all && weight == 1 => Some(every_colour()),
-                _ if counts_all => self.fail(arc, "an inhibitor arc on the sum of all colours is supported only with weight 1"),
+                _ if counts_all => {
+                    self.fail(arc, "an inhibitor arc on the sum of all colours is supported only with weight 1")
+                }
                 Some(term) => self.bag(term, domain, None),
                 None if kind == ArcKind::Reset => Some(every_colour()),
                 None => self.fail(arc, "expected an `<hlinscription>`"),

@@ -84,7 +84,9 @@ impl<'d> Reader<'d> {
 
     /// TAPAAL writes the dot so.
     fn is_undeclared_dot(&self, operator: Element<'d>) -> bool {
-        operator.attribute("declaration").is_some_and(|id| id.text == "dot" && !self.declarations.contains_key(&(false, false, id.text)))
+        operator
+            .attribute("declaration")
+            .is_some_and(|id| id.text == "dot" && !self.declarations.contains_key(&(false, false, id.text)))
     }
 
     fn unknown<T>(&mut self, element: Element) -> Option<T> {

@@ -16,7 +16,7 @@ use crate::text::quoted;
 use crate::{Assertion, ErrorKind, Format, Model, Parsed, Role, SymbolId, SymbolKind, SyntaxError};
 
 pub(super) fn parse(text: &str, extent: Extent) -> Parsed {
-    let file = parser::file(text);
+    let mut file = parser::file(text);
     let mut lowering = Lowering {
         builder: Builder::new(text, Format::Petri),
         checker: Checker::new(text, Cow::Owned(Default::default())),
@@ -26,6 +26,10 @@ pub(super) fn parse(text: &str, extent: Extent) -> Parsed {
     let net = lowering.nodes(&file.statements);
 
     let Lowering { mut builder, mut checker } = lowering;
+    builder.source.statements = file.statements.iter().map(|statement| statement.range).collect();
+    // The unfolding can use the memory of the rest.
+    file.statements.retain(|statement| statement.is_broken || matches!(statement.body, Body::Assert(_)));
+    file.statements.shrink_to_fit();
     std::mem::swap(checker.colours.to_mut(), &mut builder.source.colours);
     let Some(model) = colour::unfold(&net, extent, &mut builder) else { return builder.finish() };
     std::mem::swap(checker.colours.to_mut(), &mut builder.source.colours);
@@ -41,13 +45,12 @@ pub(super) fn parse(text: &str, extent: Extent) -> Parsed {
     // Half a statement may mean anything, so what the checker says of it is an echo of its syntax error.
     let is_in_broken = |error: &SyntaxError| {
         let after = file.statements.partition_point(|statement| statement.range.start() <= error.range.start());
-        file.statements[..after].last().is_some_and(|statement| statement.is_broken)
+        file.statements[..after].last().is_some_and(|s| s.is_broken && s.range.contains_range(error.range))
     };
     let errors = checker.errors.into_iter().filter(|error| !is_in_broken(error));
     file.errors.into_iter().chain(errors).for_each(|error| builder.report(error));
     builder.source.colours = checker.colours.into_owned();
     builder.source.occurrences = checker.mentions;
-    builder.source.statements = file.statements.iter().map(|statement| statement.range).collect();
     builder.source.comments = file.comments;
     Parsed { model: Model { name, ..model }, assertions, ..builder.finish() }
 }

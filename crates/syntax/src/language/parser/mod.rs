@@ -154,7 +154,8 @@ impl<'a> Parser<'a> {
     }
 
     fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Vec<T> {
-        let mut items = Vec::from_iter(item(self));
+        // Most lists have one item, and `vec!` leaves no spare room.
+        let mut items = item(self).map_or_else(Vec::new, |first| vec![first]);
         while self.eat(Kind::Comma) {
             items.extend(item(self));
         }

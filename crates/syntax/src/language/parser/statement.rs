@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
             self.expect(Kind::CloseParen, "`,` or `)`");
             colours
         } else {
-            Vec::from_iter(self.name("a colour"))
+            self.name("a colour").map_or_else(Vec::new, |colour| vec![colour])
         };
         Domain { range: self.since(start), colours }
     }
