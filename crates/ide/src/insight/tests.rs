@@ -173,7 +173,7 @@ fn hovers_and_hints_follow_the_token_game() {
     assert!(markdown(&start, "leave").contains("From the start it can fire after `enter`."));
     assert!(markdown(&snapshot, "leave").contains("**Enabled** at the token game's marking"));
     assert!(markdown(&snapshot, "busy").contains("**1 token** at the token game's marking (0 at the start)"));
-    assert!(with_hints(&snapshot).starts_with("place idle‹now 0›‹≤ 1› = 1, busy‹now 1›‹≤ 1›"));
+    assert!(with_hints(&snapshot).starts_with("place idle = 1‹now 0, at most 1›, busy‹now 1, at most 1›"));
 }
 
 #[test]
@@ -242,7 +242,7 @@ fn names_and_comments_stay_text() {
 fn hints_give_bounds_and_mark_assertions() {
     let snapshot = analysed("place a = 2, b\ntransition t: a -> a + b\nassert always a == 2\nassert never b == 2\n");
     expect![[r#"
-        place a‹≤ 2› = 2, b‹unbounded›
+        place a = 2‹at most 2›, b‹unbounded›
         transition t: a -> a + b
         assert always a == 2‹✓ holds›
         assert never b == 2‹✗ fails›
@@ -251,6 +251,43 @@ fn hints_give_bounds_and_mark_assertions() {
     assert!(markdown(&snapshot, "never").ends_with(": fire `t`, `t`."));
     assert!(markdown(&snapshot, "b\n").contains("**Unbounded**: repeat `t`."));
     assert_eq!(with_hints(&analysed("pl a (1)\ntr t a*( -> a\n")), "pl a (1)\ntr t a*( -> a\n");
+}
+
+#[test]
+fn a_hint_follows_the_whole_item_in_every_format() {
+    let texts = [
+        "pl a (1) # one\ntr t a -> b*2 c\ntr u d->c\n",
+        "color C = 0..1\nplace a: C = all capacity 1, # some\n  b\ntransition t(i: C): a[i] -> b\n",
+        "PLACE a; SAFE 1: b, c;\nMARKING a: 1;\nTRANSITION t CONSUME a: 1; PRODUCE b: 1;\n",
+        ".type LPN\n.places\na\nb\n.transitions\nt\n.flows\nt: {a} -> {b}\n.initial_marking {a}\n",
+        "<pnml><net id='n'><place id='a'/></net></pnml>\n",
+    ];
+    expect![[r#"
+        pl a (1)‹at most 1› # one
+        tr t a -> b*2‹at most 2› c‹at most 1›
+        tr u d‹stays empty›->c
+
+        color C = 0..1
+        place a: C = all capacity 1‹at most 1 each›, # some
+          b‹at most 2›
+        transition t(i: C): a[i] -> b
+
+        PLACE a‹at most 1›; SAFE 1: b‹at most 1›, c‹stays empty›;
+        MARKING a: 1;
+        TRANSITION t CONSUME a: 1; PRODUCE b: 1;
+
+        .type LPN
+        .places
+        a‹at most 1›
+        b‹at most 1›
+        .transitions
+        t
+        .flows
+        t: {a} -> {b}
+        .initial_marking {a}
+
+        <pnml><net id='n'><place id='a'‹stays empty›/></net></pnml>
+    "#]].assert_eq(&texts.map(|text| with_hints(&analysed(text))).join("\n"));
 }
 
 #[test]
