@@ -49,10 +49,11 @@ impl<'a> Budget<'a> {
         let units = units as u64;
         self.spent.set(self.spent.get().saturating_add(units));
         self.left.set(self.left.get().saturating_sub(units));
+        let charged = self.parent.map_or(Ok(()), |parent| parent.spend(units as usize));
         if self.left.get() == 0 || self.spent.get() >= self.next_poll.get() && self.poll() {
             return Err(Exhausted);
         }
-        self.parent.map_or(Ok(()), |parent| parent.spend(units as usize))
+        charged
     }
 
     pub fn spent(&self) -> u64 {
@@ -85,7 +86,7 @@ mod tests {
         let whole = Budget::work(100);
         let part = whole.part(10);
         assert_eq!((part.spend(6), part.spend(6)), (Ok(()), Err(Exhausted)));
-        assert_eq!(whole.spend(50), Ok(()));
+        assert_eq!((whole.spent(), whole.spend(50)), (12, Ok(())));
         assert_eq!(whole.part(1000).spend(50), Err(Exhausted));
     }
 

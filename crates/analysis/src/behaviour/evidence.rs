@@ -8,7 +8,7 @@ use super::board::Outcome;
 use super::claim::Clause;
 use super::condition::Condition;
 use super::query::Query;
-use super::{Answer, Options, Traces, Value, Verdict, shorten, soundness};
+use super::{Answer, Method, Options, Traces, Value, Verdict, shorten, soundness};
 use crate::Budget;
 
 const LONGEST_TRACE: usize = 1_000_000;
@@ -66,7 +66,10 @@ impl<'a> Presenter<'a> {
         let budget = Budget::work(work).until(self.options.deadline).watching(&cancelled);
         let Some(goal) = self.end_of(query, trace) else { return };
         let shortest = shorten::shorten(self.net, self.initial, &goal, trace, self.options.memory / 2, &budget);
-        answer.shortest = shortest && matches!(query, Query::Reach(_));
+        if shortest && matches!(query, Query::Reach(_)) {
+            answer.shortest = true;
+            answer.method = if trace.is_empty() { Method::InitialMarking } else { Method::Search };
+        }
     }
 
     /// What another trace would have to reach in order to be a witness too.

@@ -29,6 +29,10 @@ impl Limits {
         self.bounds[place.index()].map(|bound| bound.limit)
     }
 
+    pub(crate) fn all_known(&self) -> bool {
+        self.bounds.iter().all(Option::is_some)
+    }
+
     /// Each with its total.
     pub(crate) fn invariants(&self) -> impl Iterator<Item = (&Invariant, i128)> {
         self.invariants.iter().filter_map(|(invariant, total)| Some((invariant, (*total)?)))

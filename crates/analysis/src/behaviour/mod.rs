@@ -12,6 +12,7 @@ mod evidence;
 mod explicit;
 mod goal;
 mod limits;
+pub(crate) mod pairs;
 mod plan;
 mod portfolio;
 mod pumps;

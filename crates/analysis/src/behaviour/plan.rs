@@ -13,6 +13,7 @@ use crate::{Budget, Exhausted};
 const WORTH_REPLACING: f64 = 0.9;
 const WORTH_SINGLING_OUT: f64 = 0.8;
 const MOST_SINGLES: usize = 24;
+const MOST_FAILURES: usize = 6;
 /// The work that one reduction may take for each node and arc.
 const REDUCTION_WORK: u64 = 2_000;
 
@@ -32,6 +33,8 @@ struct Family<'a> {
     /// The queries that have not been tried alone, and the tasks of those that have one.
     untried: Vec<usize>,
     singles: Vec<&'a Task<'a>>,
+    /// How many queries in a row have gained too little alone.
+    failures: usize,
 }
 
 pub(super) struct Planner<'a> {
@@ -59,6 +62,7 @@ impl<'a> Planner<'a> {
                     size: 0,
                     untried,
                     singles,
+                    failures: 0,
                 });
             }
             families[position].queries.push(id);
@@ -99,6 +103,7 @@ impl<'a> Planner<'a> {
         for family in self.families.iter_mut().filter(|family| family.queries.len() > 1) {
             family.singles.retain(|task| task.open().next().is_some());
             while family.singles.len() < MOST_SINGLES
+                && family.failures < MOST_FAILURES
                 && let Some(query) = family.untried.pop()
             {
                 if board.is_open(query) {
@@ -143,7 +148,7 @@ impl<'a> Family<'a> {
         });
         reducer.retain(|query| board.is_open(query));
         reduce(board, reducer);
-        self.reduced_for = self.queries.len();
+        (self.reduced_for, self.failures) = (self.queries.len(), self.failures.min(MOST_FAILURES - 2));
         if (reducer.size() as f64) < WORTH_REPLACING * self.size as f64
             && let Some(task) = add(reducer)
         {
@@ -159,6 +164,9 @@ impl<'a> Family<'a> {
         reduce(board, &mut reducer);
         if (reducer.size() as f64) < WORTH_SINGLING_OUT * self.size as f64 {
             self.singles.extend(add(&reducer));
+            self.failures = 0;
+        } else {
+            self.failures += 1;
         }
     }
 }

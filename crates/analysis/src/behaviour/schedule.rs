@@ -94,7 +94,9 @@ impl<'a> Slot<'a> {
     fn share(&self) -> f64 {
         match &self.worker {
             Worker::Planner(_) => PLANNER_SHARE,
-            Worker::Engine { task, entry, .. } => task.share() * f64::from(entry.share),
+            Worker::Engine { task, entry, engine } => {
+                task.share() * f64::from(entry.share) * engine.as_ref().map_or(1.0, |engine| engine.promise())
+            }
         }
     }
 

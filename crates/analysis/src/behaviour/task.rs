@@ -9,6 +9,7 @@ use petri_net::{Marking, Net, PlaceId, TransitionId};
 use super::board::{Board, Outcome};
 use super::explicit::{Extent, fire_until_dead};
 use super::limits::Limits;
+use super::pairs::Pairs;
 use super::query::{Group, Query};
 use super::reduce::{Lift, Reduced};
 use super::run::Run;
@@ -28,6 +29,7 @@ pub(crate) struct Task<'a> {
     /// The queries for which an engine has offered a witness. None of these is excluded, whatever became of it.
     offered: Vec<AtomicBool>,
     limits: OnceLock<Limits>,
+    pairs: OnceLock<Pairs>,
     share: AtomicU64,
 }
 
@@ -61,6 +63,7 @@ impl<'a> Task<'a> {
             lift,
             offered,
             limits: OnceLock::new(),
+            pairs: OnceLock::new(),
             share: AtomicU64::new(1f64.to_bits()),
         }
     }
@@ -86,6 +89,15 @@ impl<'a> Task<'a> {
     pub(crate) fn limits(&self) -> &Limits {
         let work = 100 * self.net.size() as u64 + 200_000;
         self.limits.get_or_init(|| self.within(work, |budget| Limits::new(&self.net, &self.initial, budget)))
+    }
+
+    /// `None` until its engine has finished.
+    pub(crate) fn pairs(&self) -> Option<&Pairs> {
+        self.pairs.get()
+    }
+
+    pub(super) fn publish(&self, pairs: Pairs) {
+        _ = self.pairs.set(pairs);
     }
 
     pub(super) fn extents(&self) -> Vec<Extent> {

@@ -14,6 +14,8 @@ struct BreadthFirst<'a> {
     frontier: Frontier<'a>,
     next: u32,
     edge_count: u64,
+    /// The markings expanded and found when the last slice began.
+    earlier: (u32, usize),
     /// Kept only for liveness and home markings.
     edges: Option<Table<(u32, TransitionId)>>,
     /// The markings that satisfy the condition of each [`Query::Home`].
@@ -30,6 +32,7 @@ pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
         frontier: Frontier::new(task.net(), task.initial(), Monitor::new(task.initial(), task.open())),
         next: 0,
         edge_count: 0,
+        earlier: (0, 0),
         edges: recurring.then(Table::default),
         targets: Vec::new(),
         sources: None,
@@ -39,6 +42,7 @@ pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
 impl Engine for BreadthFirst<'_> {
     fn run(&mut self, budget: &Budget, memory: usize) -> Progress {
         let (mut enabled, mut row, mut hits) = (Vec::new(), Vec::new(), Vec::new());
+        self.earlier = (self.next, self.frontier.len());
         while (self.next as usize) < self.frontier.len() {
             self.frontier.visit(self.next);
             self.frontier.cursor.hits(|query| hits.push(query));
@@ -66,6 +70,13 @@ impl Engine for BreadthFirst<'_> {
             }
         }
         self.conclude(budget).map_or(Progress::Paused, |()| Progress::Finished)
+    }
+
+    /// Where each marking adds little more than one to the queue, the widest layer is near or past.
+    fn promise(&self) -> f64 {
+        let growth = self.frontier.len().saturating_sub(self.earlier.1) as f64
+            / f64::from(self.next.saturating_sub(self.earlier.0).max(1));
+        if self.task.limits().all_known() && growth < 1.25 { 8.0 } else { 1.0 }
     }
 
     fn memory(&self) -> usize {

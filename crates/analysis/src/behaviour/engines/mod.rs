@@ -9,6 +9,8 @@ mod depth_first;
 mod diagrams;
 mod hints;
 mod invariants;
+mod novelty;
+mod pairs;
 mod probe;
 mod state_equation;
 mod theorems;
@@ -34,6 +36,11 @@ pub(crate) trait Engine: Send {
     fn memory(&self) -> usize {
         0
     }
+
+    /// A factor on its share, for an engine that can tell that it is near its end, or far from it.
+    fn promise(&self) -> f64 {
+        1.0
+    }
 }
 
 pub(super) struct Entry {
@@ -51,10 +58,12 @@ pub(super) const ENGINES: &[Entry] = &[
     Entry { start: state_equation::start, share: 5 },
     Entry { start: theorems::start, share: 1 },
     Entry { start: breadth_first::start, share: 1 },
+    Entry { start: pairs::start, share: 10 },
     Entry { start: avoiding::start, share: 8 },
     Entry { start: coverability::start, share: 1 },
     Entry { start: depth_first::start, share: 3 },
     Entry { start: best_first::start, share: 3 },
+    Entry { start: novelty::start, share: 3 },
     Entry { start: probe::start, share: 3 },
     Entry { start: diagrams::start, share: 8 },
     Entry { start: backward::start, share: 3 },

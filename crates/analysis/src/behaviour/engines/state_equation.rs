@@ -38,8 +38,6 @@ struct StateEquation<'a> {
     jobs: VecDeque<Job>,
     /// The work left in the turn of the first job, if a slice has ended in it.
     unfinished: Option<u64>,
-    /// The least bound on each place that a refutation has given.
-    learnt: Vec<Option<i128>>,
     rng: Rng,
 }
 
@@ -51,20 +49,13 @@ pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
     let jobs: VecDeque<_> =
         served.map(|(query, _)| Job { query, prover: None, turn, has_ceiling: false, from_above: true }).collect();
     jobs.front()?;
-    let (equation, learnt) = (Equation::new(task.net(), task.initial()), vec![None; task.net().place_count()]);
-    Some(Box::new(StateEquation {
-        task,
-        equation,
-        walker: None,
-        jobs,
-        unfinished: None,
-        learnt,
-        rng: Rng::with_seed(0),
-    }))
+    let equation = Equation::new(task.net(), task.initial());
+    Some(Box::new(StateEquation { task, equation, walker: None, jobs, unfinished: None, rng: Rng::with_seed(0) }))
 }
 
 impl Engine for StateEquation<'_> {
     fn run(&mut self, budget: &Budget, _: usize) -> Progress {
+        self.task.pairs().into_iter().for_each(|pairs| self.equation.adopt(pairs));
         while let Some(mut job) = self.jobs.pop_front() {
             let unfinished = self.unfinished.take();
             if !self.task.is_own(job.query) {
@@ -107,7 +98,7 @@ impl StateEquation<'_> {
         let task = self.task;
         if let Condition::AtLeast(at_least) = goal
             && let [(place, 1)] = at_least.terms[..]
-            && self.learnt[place.index()].is_some_and(|limit| limit < at_least.constant)
+            && self.equation.learnt_limit(place).is_some_and(|limit| limit < at_least.constant)
         {
             task.excluded(job.query, Method::StateEquation, Vec::new());
             return Ok(());
@@ -119,7 +110,6 @@ impl StateEquation<'_> {
         while let Some((prover, _)) = job.prover.as_mut().filter(|_| task.is_open(job.query)) {
             match prover.step(&mut self.equation, budget)? {
                 Step::Refuted(proofs) => {
-                    self.learn(&proofs);
                     task.excluded(job.query, Method::StateEquation, proofs);
                     break;
                 }
@@ -128,19 +118,6 @@ impl StateEquation<'_> {
             }
         }
         Ok(())
-    }
-
-    fn learn(&mut self, proofs: &[Proof]) {
-        for proof in proofs {
-            if let Proof::Invariant { weights, total, .. } = proof
-                && weights.iter().all(|&(_, weight)| weight > 0)
-            {
-                for &(place, weight) in weights {
-                    let (limit, learnt) = (total / i128::from(weight), &mut self.learnt[place.index()]);
-                    *learnt = Some(learnt.map_or(limit, |old| old.min(limit)));
-                }
-            }
-        }
     }
 
     /// A walk cannot be resumed, so it is paid for afterwards.

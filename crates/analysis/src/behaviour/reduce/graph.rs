@@ -48,6 +48,7 @@ pub(super) struct Graph {
     /// For each place, the sums that the queries want high, with its weight in each.
     observers: Table<(u32, i64)>,
     pub(super) changes: usize,
+    pub(super) pairs_tried: bool,
     arcs: usize,
     /// Fusions may add arcs up to this number.
     most_arcs: usize,
@@ -102,6 +103,7 @@ impl Graph {
             labels: Labels::default(),
             observers: Table::default(),
             changes: 0,
+            pairs_tried: false,
             arcs: 0,
             most_arcs: 2 * net.size() + 100,
         };

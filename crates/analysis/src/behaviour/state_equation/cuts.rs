@@ -30,6 +30,31 @@ pub(super) fn emptied_trap(equation: &Equation) -> Option<Vec<PlaceId>> {
     Some(trap)
 }
 
+/// Safe places of which no two are ever marked together, and which hold more than one token in the solution.
+/// The set is made as large as can be, since it serves for all later solutions.
+pub(super) fn crowded_clique(equation: &Equation) -> Option<Vec<(PlaceId, i64)>> {
+    const MOST_SEEDS: usize = 200;
+    let pairs = equation.pairs?;
+    let safe = equation.net.places().filter(|&place| pairs.limit(place) == Some(1));
+    let (mut marked, empty): (Vec<_>, Vec<_>) =
+        safe.map(|p| (p, equation.tokens(p))).partition(|&(_, tokens)| tokens > EPSILON);
+    marked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let grow = |clique: &mut Vec<(PlaceId, f64)>, candidates: &[(PlaceId, f64)]| {
+        for &(place, tokens) in candidates {
+            if clique.iter().all(|&(member, _)| member != place && !pairs.may_meet(member, place)) {
+                clique.push((place, tokens));
+            }
+        }
+        clique.iter().map(|member| member.1).sum::<f64>()
+    };
+    marked.iter().take(MOST_SEEDS).find_map(|&seed| {
+        let mut clique = vec![seed];
+        (grow(&mut clique, &marked) > 1.1).then_some(())?;
+        grow(&mut clique, &empty);
+        Some(clique.into_iter().map(|(place, _)| (place, 1)).collect())
+    })
+}
+
 /// Runs are read from the initial marking on, or from the last marking back.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {

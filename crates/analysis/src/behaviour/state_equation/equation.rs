@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::behaviour::Proof;
 use crate::behaviour::condition::merged;
+use crate::behaviour::pairs::Pairs;
 use crate::linear::{Bounds, Refutation, Solved, System, Variable};
 use crate::{Budget, Exhausted};
 
@@ -37,6 +38,9 @@ pub(crate) struct Equation<'a> {
     pub(super) net: &'a Net,
     pub(super) initial: &'a Marking,
     pub(super) system: System,
+    pub(super) pairs: Option<&'a Pairs>,
+    /// The least bound on each place that a refutation has given.
+    learnt: Vec<Option<i128>>,
     /// The variable of each sum of columns that has been asked for, with gcd 1 and a positive first weight.
     variables: FxHashMap<Vec<(usize, i64)>, Variable>,
     /// For each place, its change as a multiple of a variable.
@@ -53,7 +57,18 @@ impl<'a> Equation<'a> {
         let resets = net.places().filter(|&place| net.is_reset(place)).count();
         let (variables, changes, meanings, traps, lasting) = Default::default();
         let system = System::new(net.transition_count() + resets);
-        let mut equation = Equation { net, initial, system, variables, changes, meanings, traps, lasting };
+        let mut equation = Equation {
+            net,
+            initial,
+            system,
+            pairs: None,
+            learnt: vec![None; net.place_count()],
+            variables,
+            changes,
+            meanings,
+            traps,
+            lasting,
+        };
         let mut losses = net.transition_count()..;
         for place in net.places() {
             let loss = net.is_reset(place).then(|| losses.next()).flatten().map(|column| (column, -1));
@@ -130,6 +145,26 @@ impl<'a> Equation<'a> {
         if let Atom::Bound { variable, least, holds } = atom {
             self.system.set_bounds(variable, tightened(self.system.bounds(variable), least, holds));
         }
+    }
+
+    /// Takes in the dead transitions and the safe places at once, and keeps the rest for cuts.
+    pub(crate) fn adopt(&mut self, pairs: &'a Pairs) {
+        if self.pairs.replace(pairs).is_some() {
+            return;
+        }
+        for dead in (0..self.net.transition_count()).filter(|&transition| !pairs.may_fire(transition)) {
+            self.establish(Atom::Bound { variable: Variable::Column(dead), least: 1, holds: false });
+        }
+        for (place, limit) in self.net.places().filter_map(|place| Some((place, pairs.limit(place)?))) {
+            self.establish(!at_least(
+                self.changes[place.index()],
+                i128::from(limit) + 1 - i128::from(self.initial[place]),
+            ));
+        }
+    }
+
+    pub(crate) fn learnt_limit(&self, place: PlaceId) -> Option<i128> {
+        self.learnt[place.index()]
     }
 
     /// A trap that is marked at the start is marked for ever.
@@ -220,10 +255,11 @@ impl<'a> Equation<'a> {
     }
 
     /// The invariant and the traps behind a refutation, where it has that form and is short enough to read.
-    pub(super) fn proofs(&self, refutation: &Refutation) -> Vec<Proof> {
+    /// The bounds that the invariant gives are remembered.
+    pub(super) fn proofs(&mut self, refutation: &Refutation) -> Vec<Proof> {
         const MOST_TERMS: usize = 200;
         let (mut proofs, mut weights) = (Vec::new(), Vec::new());
-        for &(variable, weight) in refutation.terms.iter().take_while(|_| refutation.terms.len() <= 10 * MOST_TERMS) {
+        for &(variable, weight) in &refutation.terms {
             proofs.extend(self.trap_behind(variable, weight < 0));
             let is_firing_count =
                 matches!(variable, Variable::Column(_)) && weight < 0 && self.system.bounds(variable).lower == Some(0);
@@ -240,10 +276,19 @@ impl<'a> Equation<'a> {
             weights.extend(terms.iter().map(|&(place, by)| Some((place, -scaled(by)? / divisor))));
         }
         let weights = merged(weights.into_iter().collect::<Option<Vec<_>>>().unwrap_or_default());
-        if (1..=MOST_TERMS).contains(&weights.len()) {
-            proofs.splice(0..0, self.invariant(weights));
+        let invariant = Some(weights).filter(|weights| !weights.is_empty()).and_then(|weights| self.invariant(weights));
+        if let Some(Proof::Invariant { weights, total, .. }) = &invariant {
+            let bounds_each = weights.iter().all(|term| term.1 > 0);
+            for &(place, weight) in weights.iter().filter(|_| bounds_each) {
+                let (limit, learnt) = (total / i128::from(weight), &mut self.learnt[place.index()]);
+                *learnt = Some(learnt.map_or(limit, |old| old.min(limit)));
+            }
+            if weights.len() > MOST_TERMS {
+                return Vec::new();
+            }
         }
-        proofs
+        // With the pairs a refutation rests on more than can be shown.
+        invariant.into_iter().chain(proofs).filter(|_| self.pairs.is_none()).collect()
     }
 
     /// The weights as an invariant, if no firing raises their sum.

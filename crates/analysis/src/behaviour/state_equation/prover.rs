@@ -303,6 +303,13 @@ impl Prover {
 
     /// Cuts the present solution off if no run can have it, and else offers it.
     fn refine(&mut self, equation: &mut Equation) -> Option<Step> {
+        if let Some(clique) = cuts::crowded_clique(equation) {
+            return equation
+                .atom(&clique, &[], 2)
+                .map(|crowded| equation.establish(!crowded))
+                .is_none()
+                .then_some(Step::GaveUp);
+        }
         if let Some(trap) = cuts::emptied_trap(equation) {
             return equation.establish_trap(trap).is_none().then_some(Step::GaveUp);
         }

@@ -84,6 +84,7 @@ fn print_line(kind: &str, id: &str, value: &str, method: Method) {
     let technique = match method {
         Method::InitialMarking => "INITIAL_STATE",
         Method::StateEquation => "STATE_EQUATION SAT_SMT",
+        Method::ConcurrencyRelation => "CONCURRENT_PLACES",
         Method::Reductions => "STRUCTURAL_REDUCTION",
         Method::Walk => "RANDOM_WALK",
         Method::Search => "EXPLICIT",

@@ -1,6 +1,7 @@
 //! The reduction rules, one to a file.
 
 mod dead_transitions;
+mod exclusive_inputs;
 mod fusion;
 mod idle_places;
 mod irrelevant_transitions;
@@ -25,5 +26,6 @@ pub(super) const TIERS: &[&[Rule]] = &[
         parallel_transitions::apply,
         parallel_places::apply,
     ],
+    &[exclusive_inputs::apply],
     &[post_agglomeration::multiplying, pre_agglomeration::multiplying],
 ];
