@@ -1,7 +1,7 @@
-use petri_net::{Node, PlaceId};
+use petri_net::{Net, Node, PlaceId};
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Report, Rule, Severity, phrases};
+use super::{Finding, Report, Rule, Severity, causes, phrases};
 use crate::Snapshot;
 use crate::agenda::is_sink;
 
@@ -14,7 +14,7 @@ Whenever the other conditions of a transition hold, this place has enough tokens
 that every reachable marking meets. Removing the place changes no firing sequence. It may still be worth keeping, to
 show a state or to speak of it in an assertion.
 
-It is not reported for a sink place, nor in a net with a graver finding.
+It is not reported for a sink place or the only input of a transition, nor in a net with a graver finding.
 
 **Fix:** remove it.",
     example: "
@@ -34,14 +34,19 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     let is_redundant = |id| {
         let mut nodes = source.symbol(id).nodes();
         nodes.clone().all(|node| redundant.contains_key(&node))
-            && nodes.any(|node| matches!(node, Node::Place(place) if !is_sink(net, place)))
+            && nodes.any(|node| matches!(node, Node::Place(place) if is_one_of_several(net, place)))
     };
     for id in report.symbols(is_redundant) {
         let Some(first) = source.symbol(id).nodes().next().map(|node| redundant[&node]) else { continue };
         let (name, reason) = (phrases::symbol(snapshot, first.place), first.describe(&|n| phrases::node(snapshot, n)));
-        let others = first.others.iter().map(|&(place, _): &(PlaceId, _)| place);
+        let others = first.others.iter().map(|&(place, _)| place);
         let message = format!("{name} never holds back a transition: always {reason}");
         let finding = Finding::on(&RULE, snapshot, first.place, message);
         report.add(finding.involving(snapshot, others, "already does its work").faded());
     }
+}
+
+/// Whether transitions wait for `place`, and each of them for something else too.
+fn is_one_of_several(net: &Net, place: PlaceId) -> bool {
+    !is_sink(net, place) && causes::takers(net, place).all(|t| net.guards(t).iter().any(|guard| guard.place != place))
 }

@@ -37,7 +37,7 @@ fn a_witness_that_still_replays_is_shown_in_the_first_stage() {
 #[test]
 fn a_witness_that_no_longer_proves_anything_is_dropped_at_once() {
     let editor = Editor::check(LEAK);
-    assert_eq!(codes(&editor.host.edit(2, format!("{LEAK}tr work backlog?-2 ->\n").into())), [""; 0]);
+    assert_eq!(codes(&editor.host.edit(2, format!("{LEAK}tr work backlog?-2 ->\ntr ship backlog ->\n").into())), [""; 0]);
 }
 
 #[test]
