@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
 import { ResponseError } from "vscode-languageclient/node";
 import { type Format, formats } from "./languages";
-import { plain, registerOnNet } from "./register";
+import { plain, warn } from "./messages";
+import { registerOnNet } from "./register";
 import type { Server } from "./server";
 
 interface Conversion {
@@ -42,7 +43,7 @@ async function convert(server: Server, uri: string, from: string): Promise<void>
   });
   if (!conversion) return;
   await show({ language: conversion.languageId, content: conversion.text });
-  for (const warning of conversion.warnings) void vscode.window.showWarningMessage(plain(warning));
+  conversion.warnings.forEach(warn);
 }
 
 function isForcible(error: unknown): error is Error {

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { isNet } from "./languages";
-import { plain, registerOnNet } from "./register";
+import { plain } from "./messages";
+import { registerOnNet } from "./register";
 import type { Server } from "./server";
 
 /** The part of the game's state that these commands read. */

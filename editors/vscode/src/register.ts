@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { isNet } from "./languages";
+import { warn } from "./messages";
 
 /** Registers a command on the net in the active editor. The server's refusals are shown as they are worded. */
 export function registerOnNet(
@@ -13,13 +14,10 @@ export function registerOnNet(
       if (!document || !isNet(document)) throw new Error("Open a Petri net first.");
       await run(document.uri.toString(), document);
     } catch (error) {
-      void vscode.window.showWarningMessage(plain(error instanceof Error ? error.message : String(error)));
+      warn(error);
     }
   };
   context.subscriptions.push(vscode.commands.registerCommand(command, handler));
 }
 
-/** Keeps a node's name as text where VS Code would read `[a](command:b)` as a link, or `$(a)` as an icon. */
-export function plain(text: string): string {
-  return text.replace(/([\]$])\(/g, "$1\u200b(");
-}
+export { plain } from "./messages";

@@ -1,12 +1,8 @@
 import * as vscode from "vscode";
-import {
-  DidChangeConfigurationNotification,
-  ExecuteCommandRequest,
-  LanguageClient,
-  State,
-} from "vscode-languageclient/node";
+import { ShowMessageNotification, ExecuteCommandRequest, LanguageClient, State } from "vscode-languageclient/node";
 import { findBinary } from "./binary";
 import { formats } from "./languages";
+import { describe, plain, warn } from "./messages";
 
 /** The language server. Its users keep their handlers across a restart. */
 export class Server {
@@ -64,7 +60,7 @@ export class Server {
       await client.start();
       return client;
     } catch (error) {
-      void this.explain(error instanceof Error ? error.message : String(error));
+      void this.explain(describe(error));
       return undefined;
     }
   }
@@ -80,8 +76,14 @@ export class Server {
         documentSelector,
         outputChannel: this.output,
         initializationOptions: () => vscode.workspace.getConfiguration().get("petri"),
+        // A move that a lens asks for may be refused, which the client would report as a failure of the server.
+        middleware: { executeCommand: (name, args) => this.execute(name, ...(args as unknown[])).catch(warn) },
       },
     );
+    // These quote petri.toml, which must not be able to put a link into them.
+    client.onNotification(ShowMessageNotification.type, ({ message }) => {
+      warn(message);
+    });
     for (const [method, emitter] of this.notifications) client.onNotification(method, emitter.fire.bind(emitter));
     client.onDidChangeState(({ newState }) => {
       // The client reports this state just before it takes requests.
@@ -92,7 +94,7 @@ export class Server {
 
   private async explain(reason: string): Promise<void> {
     this.output.error(reason);
-    const message = `The Petri language server did not start. ${reason}`;
+    const message = `The Petri language server did not start. ${plain(reason)}`;
     const choice = await vscode.window.showErrorMessage(message, "Open Setting", "Try Again");
     if (choice === "Open Setting") {
       await vscode.commands.executeCommand("workbench.action.openSettings", "petri.server.path");

@@ -109,6 +109,14 @@ scenario("a setting applies at once, and so does its removal", async () => {
   await code.see(".squiggly-warning");
 });
 
+scenario("a wrong key of petri.toml is named, as text", async () => {
+  code.write("petri.toml", '"[click](command:workbench.action.files.newUntitledFile)" = 1\n');
+  await code.open("printer.petri");
+  await code.see(".notification-toast", /petri\.toml.*\[click\]/);
+  assert.equal(await code.page.locator(".notification-list-item-message a").count(), 0);
+  fs.rmSync(path.join(code.folder, "petri.toml"));
+});
+
 scenario("a missing server is explained, and a restart recovers", async () => {
   await code.open("printer.net");
   await code.configure({ "petri.server.path": "/no/such/petri" });
