@@ -107,7 +107,10 @@ fn the_user_can_search_longer_and_cancel_that() -> Result<()> {
     client.execute("petri.searchLonger", json!([URI, 1000]))?;
     let token = client.wait(is_progress("report"))?["params"]["token"].take();
     client.notify("window/workDoneProgress/cancel", json!({"token": token}))?;
-    client.wait(|message| is_progress("end")(message) && message["params"]["token"] == token).map(drop)
+    client.wait(|message| is_progress("end")(message) && message["params"]["token"] == token)?;
+    client.settled(URI)?;
+    assert!(each(&client.ask(URI, "codeLens", json!({}))?, "/command/command").contains(&"petri.searchLonger"));
+    Ok(())
 }
 
 #[cfg(target_os = "linux")]

@@ -22,6 +22,7 @@ mod snapshot;
 #[cfg(test)]
 mod testing;
 pub mod wording;
+pub mod workspace;
 
 pub use actions::{Action, ActionKind};
 pub use convert::convert;

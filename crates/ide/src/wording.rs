@@ -5,13 +5,17 @@ use std::borrow::Cow;
 /// Names are cut to this many characters in a message.
 const LONGEST_NAME: usize = 80;
 
-/// Control characters, and the marks that reorder or break a line, as escapes.
+/// Whether it is a control character, or a mark that reorders or breaks a line.
+pub fn is_hidden(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// With its hidden characters as escapes.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let hidden = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(hidden) {
+    if !text.contains(is_hidden) {
         return text.into();
     }
-    text.chars().map(|c| if hidden(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().map(|c| if is_hidden(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
 /// A name in a plain-text message.

@@ -50,9 +50,12 @@ impl Scheduler {
 
     /// The user has pressed the cancel button of a progress report.
     pub(crate) fn cancel(&self, token: &ProgressToken) {
-        let host = self.lock().running.iter().find(|it| it.progress.token == *token).and_then(|it| it.document.host());
-        if let Some(host) = host {
-            tokio::task::spawn_blocking(move || host.cancel());
+        let document = self.lock().running.iter().find(|it| it.progress.token == *token).map(|it| it.document.clone());
+        if let Some(document) = document {
+            tokio::task::spawn_blocking(move || {
+                document.host().inspect(|host| drop(host.stop()));
+                document.wake();
+            });
         }
     }
 

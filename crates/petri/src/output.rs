@@ -6,6 +6,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Context;
+use petri_ide::wording::is_hidden;
+pub(crate) use petri_ide::wording::printable as safe;
 
 use crate::snippet::Rendered;
 
@@ -45,23 +47,13 @@ pub(crate) fn error(error: &anyhow::Error) {
     }
 }
 
-/// A name as a terminal can show it: on one line, with its control characters escaped.
-pub(crate) fn safe(name: &str) -> Cow<'_, str> {
-    if name.contains('\n') { safe_lines(name).replace('\n', "\\n").into() } else { safe_lines(name) }
-}
-
 /// Like [`safe`], for a text whose line breaks are meant.
 pub(crate) fn safe_lines(text: &str) -> Cow<'_, str> {
     replace_controls(text, |c| c.escape_default().to_string())
 }
 
-/// Whether a terminal would act on a character, or turn the text after it around.
-pub(crate) fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
 fn replace_controls(text: &str, escape: impl Fn(char) -> String) -> Cow<'_, str> {
-    let replaced = |c| c != '\n' && is_control(c);
+    let replaced = |c| c != '\n' && is_hidden(c);
     if !text.contains(replaced) {
         return text.into();
     }

@@ -5,9 +5,10 @@ use std::io::IsTerminal;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use petri_ide::wording::is_hidden;
 use petri_syntax::TextRange;
 
-use crate::output::{is_control, safe, safe_lines};
+use crate::output::{safe, safe_lines};
 
 /// An excerpt shows at most this many lines of one range.
 const MAX_LINES: usize = 3;
@@ -55,7 +56,7 @@ impl Source {
             text.push(match c {
                 '\r' if !original[at..].starts_with("\r\n") => '\n',
                 // The renderer shows the ASCII controls and the direction marks, but not these.
-                c if c.len_utf8() == 2 && is_control(c) => '¿',
+                c if c.len_utf8() == 2 && is_hidden(c) => '¿',
                 c => c,
             });
         }
@@ -118,7 +119,7 @@ mod tests {
             let message = Message::error("bad \u{1b}", TextRange::at(at.into(), 1.into()));
             let shown = Source::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
             assert!(shown.contains("a.net:2:9"), "{shown}");
-            assert!(!shown.contains(|c| c != '\n' && is_control(c)), "{shown:?}");
+            assert!(!shown.contains(|c| c != '\n' && is_hidden(c)), "{shown:?}");
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use dashmap::{DashMap, DashSet};
-use petri_ide::navigation;
+use petri_ide::{navigation, workspace};
 use petri_syntax::{Format, Parsed};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Location, SymbolInformation, Url};
@@ -43,9 +43,8 @@ impl Workspace {
 
     fn nets(&self) -> Vec<PathBuf> {
         let folders: Vec<_> = self.folders.iter().map(|folder| folder.clone()).collect();
-        let walk = |folder| ignore::WalkBuilder::new(folder).max_filesize(Some(MAX_FILE_SIZE)).build().flatten();
-        let files = folders.iter().flat_map(walk).filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
-        let mut nets: Vec<_> = files.map(|it| it.into_path()).filter(|it| Format::from_path(it).is_some()).collect();
+        let mut nets: Vec<_> = folders.iter().flat_map(|folder| workspace::nets_in(folder)).flatten().collect();
+        nets.retain(|net| fs::metadata(net).is_ok_and(|metadata| metadata.len() <= MAX_FILE_SIZE));
         nets.sort();
         nets.dedup();
         nets
