@@ -19,6 +19,7 @@ mod write;
 use petri_net::ArcKind;
 
 pub use context::{Context, context};
+pub use edit::declare;
 pub use fold::{Group, can_fold, fold};
 pub use question::{parse_question, print_question};
 pub use unfold::{can_unfold, unfold, whole};

@@ -1,5 +1,6 @@
 //! Net edits as edits of `.petri` text. They are gathered for each statement first, as several may touch one list.
 
+mod declare;
 mod places;
 mod transitions;
 
@@ -15,6 +16,8 @@ use crate::patch::Patch;
 use crate::text::span;
 use crate::{NetEdit, NewArc, Parsed, Role, SourceMap, SymbolId, SymbolKind, TextEdit};
 
+pub use declare::declare;
+
 struct Editor<'a> {
     text: &'a str,
     parsed: &'a Parsed,
@@ -24,8 +27,7 @@ struct Editor<'a> {
 }
 
 pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
-    let patch = Patch::new(text, Some("#"));
-    let mut editor = Editor { text, parsed, patch, places: BTreeMap::new(), transitions: BTreeMap::new() };
+    let mut editor = Editor::new(text, parsed);
     edits.iter().try_for_each(|edit| editor.gather(edit))?;
     editor.spread_removals()?;
     editor.edit_places()?;
@@ -34,6 +36,16 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
 }
 
 impl<'a> Editor<'a> {
+    fn new(text: &'a str, parsed: &'a Parsed) -> Self {
+        Editor {
+            text,
+            parsed,
+            patch: Patch::new(text, Some("#")),
+            places: BTreeMap::new(),
+            transitions: BTreeMap::new(),
+        }
+    }
+
     fn gather(&mut self, edit: &NetEdit) -> Option<()> {
         let source = &self.parsed.source;
         match edit {
@@ -89,13 +101,18 @@ impl<'a> Editor<'a> {
         self.add_statement(Kind::Transition, &format!("transition {name}: {body}"));
     }
 
-    /// After the last statement of its kind, or else at the end, set off by an empty line.
+    /// After the last statement of its kind. The first of a kind goes where it usually stands, set off by an empty line.
     fn add_statement(&mut self, keyword: Kind, line: &str) {
+        const ORDER: [Kind; 6] = [Kind::Net, Kind::Const, Kind::Color, Kind::Place, Kind::Transition, Kind::Assert];
         let statements = &self.parsed.source.statements;
-        match statements.iter().rfind(|range| Lexer::new(self.text, range.start()).token().kind == keyword) {
-            Some(&last) => self.patch.add_after(last, line),
-            None if statements.is_empty() => self.patch.append(line),
-            None => self.patch.append(&format!("\n{line}")),
+        let kind = |range: &TextRange| Lexer::new(self.text, range.start()).token().kind;
+        let comes_earlier = |range: &&TextRange| ORDER.iter().take_while(|&&k| k != keyword).any(|&k| k == kind(range));
+        if let Some(&last) = statements.iter().rfind(|range| kind(range) == keyword) {
+            self.patch.add_after(last, line);
+        } else if let Some(&last) = statements.iter().take_while(comes_earlier).last() {
+            self.patch.add_after(last, &format!("\n{line}"));
+        } else {
+            self.patch.append(&format!("{}{line}", if statements.is_empty() { "" } else { "\n" }));
         }
     }
 

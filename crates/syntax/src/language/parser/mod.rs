@@ -124,6 +124,7 @@ impl<'a> Parser<'a> {
         let message = match self.token.kind {
             Kind::Unclosed => "this name lacks its closing `\"`".to_owned(),
             Kind::If => format!("expected {what}, found `if`; a condition stands in parentheses: `(p if i == 0)`"),
+            Kind::Where => format!("expected {what}, found `where`; a guard stands before the colon"),
             Kind::Assign if what.contains("`==`") => "expected `==`, found `=`".to_owned(),
             _ => format!("expected {what}, found `{found}`"),
         };
