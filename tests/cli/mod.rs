@@ -4,6 +4,7 @@ mod commands;
 mod examples;
 mod input;
 mod limits;
+mod pictures;
 mod query;
 
 use std::fs;

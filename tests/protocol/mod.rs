@@ -5,6 +5,7 @@ mod diagnostics;
 mod game;
 mod lifecycle;
 mod navigation;
+mod preview;
 mod robustness;
 mod settings;
 

@@ -43,7 +43,8 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
     offer(!steps.is_empty(), "Reset", Command::Reset);
     offer(!steps.is_empty(), &play.summary(), Command::State);
     let together = maximal_step(play.snapshot.net(), play.marking()).len();
-    offer(together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
+    let is_whole = play.snapshot.parsed().errors.is_empty();
+    offer(is_whole && together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
     offer(*play.marking() != play.snapshot.model().marking, "Make this marking initial", Command::MakeInitial);
     controls
 }

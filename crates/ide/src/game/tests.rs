@@ -108,8 +108,8 @@ fn lenses_follow_the_marking() {
 #[test]
 fn a_broken_transition_has_no_lens() {
     let snapshot = open("place p = 1\ntransition whole: p -> p\ntransition broken: p + ->\n");
-    let moves = Game::default().lenses(&snapshot).into_iter().map(|lens| lens.command);
-    assert_eq!(moves.filter(|command| matches!(command, Command::Fire(_))).collect::<Vec<_>>(), [fire("whole")]);
+    let moves: Vec<_> = Game::default().lenses(&snapshot).into_iter().map(|lens| lens.command).collect();
+    assert_eq!(moves, [fire("whole")]);
 }
 
 #[test]

@@ -142,7 +142,7 @@ impl<'a> Frame<'a> {
         ranks.iter().zip(&self.room).for_each(|(&rank, room)| thickness[rank] = thickness[rank].max(room.width));
         for (from, to) in self.steps() {
             let rank = ranks[from].min(ranks[to]);
-            gap[rank] = gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.3).min(6.0 * LAYER_GAP));
+            gap[rank] = gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.3).min(8.0 * LAYER_GAP));
         }
         for (edge, path) in self.skeleton.edges.iter().zip(&self.layers.paths) {
             if path.len() == 2 && edge.label != Size::ZERO {

@@ -10,11 +10,9 @@ use crate::picture::Flow;
 
 /// Past this many slots, the longest edges get none, and are drawn straight.
 const MOST_SLOTS: usize = 5000;
-/// Past this many slots, the slower half of crossing reduction is left out.
-const MOST_SLOTS_TO_TRANSPOSE: usize = 1500;
 
-/// Crossing reduction is tried from several starts, with this many slots in all.
-const SLOTS_TO_TRY: usize = 3000;
+/// The work for reducing crossings, in the units of [`sorting_cost`]: some hundredths of a second.
+const EFFORT: usize = 40_000;
 const MOST_TRIES: usize = 24;
 
 /// For each connected component, its vertices with their layer and their position across the layers.
@@ -46,7 +44,7 @@ impl Layers {
         let steps: Vec<_> = steps.filter(|&(from, to)| rank[to] == rank[from] + 1).collect();
         let mut across = vec![0.0; rank.len()];
         let mut components = Vec::new();
-        for mut slots in best_arrangement(rank.len(), &steps) {
+        for mut slots in best_arrangement(rank.len(), &steps, EFFORT / sorting_cost(&rank)) {
             slots.iter().for_each(|&(slot, layer, position)| (rank[slot], across[slot]) = (layer, position));
             slots.sort_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)).then(a.0.cmp(&b.0)));
             let layers = slots.chunk_by(|a, b| a.1 == b.1);
@@ -98,12 +96,20 @@ fn simple(edges: impl Iterator<Item = (usize, usize)>) -> Vec<(u32, u32)> {
     edges
 }
 
-/// The arrangement with the fewest crossings. Every edge joins two neighbouring layers.
-fn best_arrangement(count: usize, edges: &[(usize, usize)]) -> Arrangement {
+/// The library ends each sweep by swapping neighbours, which is quadratic in the breadth of a layer.
+fn sorting_cost(rank: &[usize]) -> usize {
+    let mut breadths = vec![0; rank.iter().max().map_or(0, |last| last + 1)];
+    rank.iter().for_each(|&layer| breadths[layer] += 1);
+    breadths.iter().map(|breadth| breadth * (breadth + 10)).sum::<usize>().max(1)
+}
+
+/// The arrangement with the fewest crossings from several starts, or with no `tries`, one without the swapping.
+/// Every edge joins two neighbouring layers.
+fn best_arrangement(count: usize, edges: &[(usize, usize)], tries: usize) -> Arrangement {
     let (mut edges, mut random) = (simple(edges.iter().copied()), fastrand::Rng::with_seed(0));
-    let mut best = arrange(count, &edges, count <= MOST_SLOTS_TO_TRANSPOSE);
+    let mut best = arrange(count, &edges, tries > 0);
     let mut fewest = crossings(&best, count, &edges);
-    for _ in 1..(SLOTS_TO_TRY / edges.len().max(1)).min(MOST_TRIES) {
+    for _ in 1..tries.min(MOST_TRIES) {
         if fewest == 0 {
             break;
         }
