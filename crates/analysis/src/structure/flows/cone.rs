@@ -86,10 +86,14 @@ struct Variable {
 }
 
 impl Variable {
-    /// Lower goes first: the steps that cannot grow the cone, then those with the fewest positive rays.
+    /// Lower goes first: the steps that cannot grow the cone, then those that cross the fewest rays.
     /// That finishes more rays early than the least product of positive and negative ones does.
     fn priority(&self) -> i64 {
-        if self.positive == 0 { -(self.negative as i64) } else { self.positive as i64 }
+        match self.positive {
+            0 => -(self.negative as i64),
+            1 => 0,
+            _ => (self.positive + self.negative) as i64,
+        }
     }
 }
 
