@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
     ) -> Option<SymbolId> {
         if let Some(&first) = scope.get(&name.text) {
             let Symbol { kind, range, .. } = *self.source.symbol(first);
-            let message = format!("there is already a {} {}", noun(kind), quoted(&name.text));
+            let message = format!("there is already a {} {}", kind.noun(), quoted(&name.text));
             self.report(SyntaxError { kind: ErrorKind::DuplicateName { first: range }, range: name.range, message });
             return None;
         }
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
         match found.map(|symbol| self.kind(symbol)) {
             None => self.unknown_name(kind, name),
             Some(other) if other != kind => {
-                self.error(name.range, format!("{} is a {}, not a {}", quoted(&name.text), noun(other), noun(kind)));
+                self.error(name.range, format!("{} is a {}, not a {}", quoted(&name.text), other.noun(), kind.noun()));
             }
             Some(_) => return found,
         }
@@ -124,7 +124,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn unknown_name(&mut self, expected: SymbolKind, name: &Name) {
-        let message = format!("there is no {} {}", noun(expected), quoted(&name.text));
+        let message = format!("there is no {} {}", expected.noun(), quoted(&name.text));
         let kind = ErrorKind::UnknownName { name: name.text.to_string(), expected };
         self.report(SyntaxError { kind, range: name.range, message });
     }
@@ -269,10 +269,6 @@ impl<'a> Builder<'a> {
         let Builder { text, format, model, source, ignored, errors, .. } = self;
         Parsed { format, model, source, errors: one_for_each_line(text, errors), assertions: Vec::new(), ignored }
     }
-}
-
-fn noun(kind: SymbolKind) -> &'static str {
-    if kind == SymbolKind::Place { "place" } else { "transition" }
 }
 
 /// What follows a syntax error on its line is an echo of it.

@@ -71,6 +71,20 @@ pub struct SourceMap {
     pub(crate) colours: crate::colour::Colours,
 }
 
+impl SymbolKind {
+    /// What messages call it.
+    pub fn noun(self) -> &'static str {
+        match self {
+            SymbolKind::Place => "place",
+            SymbolKind::Transition => "transition",
+            SymbolKind::Constant => "constant",
+            SymbolKind::Colour => "colour",
+            SymbolKind::ColourValue => "colour value",
+            SymbolKind::Variable => "variable",
+        }
+    }
+}
+
 impl Symbol {
     pub fn nodes(&self) -> impl Iterator<Item = Node> + Clone + use<> {
         let is_place = self.kind == SymbolKind::Place;

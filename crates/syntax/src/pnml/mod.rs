@@ -17,7 +17,7 @@ use petri_net::ArcKind;
 use crate::builder::one_for_each_line;
 use crate::detect::NOT_A_FORMAT;
 use crate::format::{Holds, Notation};
-use crate::text::{is_blank, quoted};
+use crate::text::quoted;
 use crate::xml::{self, Document, Element};
 use crate::{Format, Parsed, TextRange, colour};
 
@@ -51,7 +51,7 @@ pub(crate) fn parse(text: &str, extent: colour::Extent) -> Parsed {
     let document = Document::parse(text);
     let mut parsed = match document.root() {
         Some(root) => read_root(text, root, extent),
-        None if !document.errors.is_empty() || text.chars().all(is_blank) => Parsed::empty(Format::Pnml),
+        None if !document.errors.is_empty() => Parsed::empty(Format::Pnml),
         None => Parsed::refused(Format::Pnml, TextRange::default(), "expected a `<pnml>` element"),
     };
     if parsed.is_readable() {

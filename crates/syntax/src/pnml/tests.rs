@@ -221,6 +221,13 @@ fn entities_and_deep_nesting_are_refused() {
 }
 
 #[test]
+fn a_file_without_a_net_is_no_empty_net() {
+    for text in ["", "<?xml version='1.0'?>", "<pnml/>", "<pnml><net>"] {
+        assert_eq!(parse(text, Pnml).errors.len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn tokens_that_are_values_are_refused() {
     net(
         "<place id='p'><initialMarking><multiset/></initialMarking></place>",
@@ -329,7 +336,10 @@ fn edits_speak_the_dialect() {
 fn several_token_classes_are_colours() {
     let text = PIPE.replace("Default,2", "Default,0,Red,2").replace("<value>2</value></capacity>", "</capacity>");
     let text = text.replace("<value/></inscription><type value=\"inhibitor\"/>", "<value>Red,1</value></inscription>");
-    read(Pnml, &text, expect![[r#"
+    read(
+        Pnml,
+        &text,
+        expect![[r#"
         P 0[Default]=1 P 0[Red]=0 P1[Default]=0 P1[Red]=0
         T0: P 0[Default] -> P1[Red]*2
         T1: P1[Red] ->
@@ -337,7 +347,8 @@ fn several_token_classes_are_colours() {
         P 0[Red] is labelled idle[Red]
         ignored Rates at timed
         ignored Priorities at 1
-    "#]]);
+    "#]],
+    );
     assert!(crate::language::parse_question("always P1[Red] < 3", &parse(&text, Pnml)).is_ok());
     assert_eq!(edited(Pnml, &text, set_tokens("P1[Red]", 1)), None);
 }
@@ -352,10 +363,13 @@ fn what_is_nearly_a_label_or_an_arc_is_not_passed_over() {
     let content = "<place id='p'><initalMarking><text>1</text></initalMarking></place><transition id='t'/>
         <edge source='p' target='t'/>
         <arc\u{a0}source='t'\u{2003}target='p'/>";
-    net(content, expect![[r#"
+    net(
+        content,
+        expect![[r#"
         p=0
         t: -> p
         line 1 at initalMarking: expected `initialMarking`, found `initalMarking`
         line 2 at edge: the arc type `edge` is not supported
-    "#]]);
+    "#]],
+    );
 }
