@@ -12,6 +12,8 @@ pub(super) enum Keyword {
     Priority,
     Note,
     Label,
+    /// A near miss. As a name it would quietly continue the statement above.
+    Misspelled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +69,9 @@ pub(super) fn keyword(word: &str, in_first_column: bool) -> Option<Keyword> {
         ("pr", _) | ("PR", true) => Keyword::Priority,
         ("nt", _) | ("NT" | "an", true) => Keyword::Note,
         ("lb", _) | ("LB", true) => Keyword::Label,
+        ("Tr" | "rt" | "trr" | "ttr" | "trans" | "transition" | "Pl" | "lp" | "pll" | "ppl" | "place", true) => {
+            Keyword::Misspelled
+        }
         _ => return None,
     })
 }

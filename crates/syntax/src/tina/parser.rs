@@ -100,8 +100,8 @@ impl<'a> Parser<'a> {
         };
         if lacks_keyword {
             let strays = self.tokens[line..].iter().filter(|token| token.starts_line).take(MAX_ERRORS + 1);
-            let message = |found| format!("expected `tr`, `pl`, `net`, `pr` or `nt`, found {}", quoted(found));
-            self.errors.extend(strays.map(|token| SyntaxError::new(token.range, message(&self.text[token.range]))));
+
+            self.errors.extend(strays.map(|token| SyntaxError::new(token.range, no_keyword(&self.text[token.range]))));
         } else {
             self.errors.push(error);
         }
@@ -149,6 +149,7 @@ impl<'a, 't> Cursor<'a, 't> {
             Keyword::Net => Body::Net(self.name("the name of the net")?),
             Keyword::Place => Body::Node(self.declaration(true)?),
             Keyword::Transition => Body::Node(self.declaration(false)?),
+            Keyword::Misspelled => return Err(SyntaxError::new(self.since(0), no_keyword(&self.text[self.since(0)]))),
             Keyword::Priority => self.priority()?,
             Keyword::Label => Body::Label { node: self.name("a name")?, label: self.name("a label")? },
             Keyword::Note => {
@@ -335,6 +336,10 @@ impl<'a, 't> Cursor<'a, 't> {
             _ => String::new(),
         }
     }
+}
+
+fn no_keyword(found: &str) -> String {
+    format!("expected `tr`, `pl`, `net`, `pr` or `nt`, found {}", quoted(found))
 }
 
 fn unbrace(braced: &str) -> Cow<'_, str> {

@@ -76,6 +76,19 @@ fn a_broken_line_gives_one_error_and_costs_only_itself() {
 }
 
 #[test]
+fn a_line_continues_the_statement_above_unless_it_starts_with_nearly_a_keyword() {
+    read(
+        Tina,
+        "tr t\na b ->\nc\npl a (1)\nrt u a -> b\nwhat * 2\n",
+        expect![[r#"
+        a=1 b=0 c=0
+        t: a b -> c
+        line 5 at rt: expected `tr`, `pl`, `net`, `pr` or `nt`, found `rt`
+    "#]],
+    );
+}
+
+#[test]
 fn intervals_must_meet_and_priorities_have_no_cycle() {
     read(
         Tina,
