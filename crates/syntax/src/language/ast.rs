@@ -20,13 +20,14 @@ pub(super) struct Statement<'a> {
     pub(super) body: Body<'a>,
 }
 
+/// The rare kinds are boxed, as a large net has very many statements.
 pub(super) enum Body<'a> {
     Net(Name<'a>),
-    Constant(Name<'a>, Expr<'a>),
-    Colour(Name<'a>, ColourBody<'a>),
+    Constant(Name<'a>, Box<Expr<'a>>),
+    Colour(Name<'a>, Box<ColourBody<'a>>),
     Places(Vec<PlaceGroup<'a>>),
     Transition(Box<Transition<'a>>),
-    Assert(Ask<'a>),
+    Assert(Box<Ask<'a>>),
     Missing,
 }
 
@@ -47,7 +48,7 @@ pub(super) struct PlaceGroup<'a> {
     pub(super) names: Vec<Name<'a>>,
     pub(super) domain: Option<Domain<'a>>,
     pub(super) tokens: Option<Expr<'a>>,
-    pub(super) capacity: Option<Limit<'a>>,
+    pub(super) capacity: Option<Box<Limit<'a>>>,
 }
 
 pub(super) struct Limit<'a> {

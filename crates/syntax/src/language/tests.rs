@@ -343,6 +343,15 @@ fn no_mutation_of_an_example_panics() {
             assert!(
                 parsed.errors.iter().all(|error| mutant.get(std::ops::Range::<usize>::from(error.range)).is_some())
             );
+            if parsed.errors.is_empty() {
+                assert!(
+                    parsed.source.colours.meanings.values().all(|meaning| *meaning != crate::colour::Meaning::Broken)
+                );
+                assert_eq!(
+                    parsed.assertions.len(),
+                    mutant.lines().flat_map(|l| l.split('\r')).filter(|&l| l == "assert").count()
+                );
+            }
             assert!(parsed.source.occurrences.is_sorted_by(|a, b| a.range.end() <= b.range.start()));
         }
     }

@@ -113,7 +113,10 @@ impl<'d> Reader<'d> {
             "dot" => Some(Vec::new()),
             "bool" => Some(vec![this.boolean]),
             "finiteintrange" => Some(vec![this.range(element, name)?]),
-            "finiteenumeration" | "cyclicenumeration" => Some(vec![this.enumeration(element, "feconstant", name?)?]),
+            "finiteenumeration" | "cyclicenumeration" => match name {
+                Some(name) => Some(vec![this.enumeration(element, "feconstant", name)?]),
+                None => this.fail(element, "an enumeration must be declared as a `<namedsort>`"),
+            },
             "multisetsort" => this.inner(element).and_then(|inner| this.sort(inner, name)),
             "usersort" => {
                 let declaration = this.declaration(element, "declaration", SymbolKind::Colour)?;

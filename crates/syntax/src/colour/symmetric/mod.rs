@@ -17,7 +17,7 @@ use crate::builder::{Builder, Name};
 use crate::limits::{MAX_ELEMENTS, MAX_NESTING};
 use crate::text::quoted;
 use crate::xml::Element;
-use crate::{Decoration, ErrorKind, Format, Model, Parsed, SourceMap, SymbolId, SyntaxError};
+use crate::{Decoration, ErrorKind, Format, Model, Parsed, SourceMap, SymbolId, SyntaxError, TextRange};
 
 /// A net as it reads without its colours.
 pub(crate) struct Skeleton<'d> {
@@ -40,14 +40,18 @@ pub(crate) fn read_symmetric<'d>(
     let lists = root.descendants().filter(|element| element.name() == "declarations");
     reader.declare(&lists.flat_map(Element::children).collect::<Vec<_>>());
     let net = reader.net(&skeleton);
-    let mut builder = reader.builder;
+    let Reader { mut builder, first_broken, .. } = reader;
     std::mem::take(&mut skeleton.parsed.errors).into_iter().for_each(|error| builder.report(error));
     let Some(mut model) = unfold(&net, extent, &mut builder) else { return builder.finish() };
     // The body of a named operator is read at each of its uses.
     builder.source.occurrences.sort_by_key(|occurrence| occurrence.range.start());
     builder.source.occurrences.dedup();
     decorate(&mut model, &builder.source, &skeleton.parsed);
-    let parsed = builder.finish();
+    let mut parsed = builder.finish();
+    // A node that was not understood must never pass for one without tokens or arcs.
+    if let Some(range) = first_broken.filter(|_| parsed.errors.is_empty()) {
+        parsed.errors.push(SyntaxError::new(range, "the colours of this node could not be read"));
+    }
     if parsed.is_readable() { Parsed { model, ignored: skeleton.parsed.ignored, ..parsed } } else { parsed }
 }
 
@@ -85,6 +89,7 @@ struct Reader<'d> {
     sorts_in_use: FxHashSet<SortId>,
     /// Of the transition that is being read, each with its first slot in the binding.
     variables: Vec<(SymbolId, usize, Vec<SortId>)>,
+    first_broken: Option<TextRange>,
     depth: usize,
     /// Named operators can make a short text mean a huge term.
     terms_left: usize,
@@ -104,6 +109,7 @@ impl<'d> Reader<'d> {
             open_sorts: Vec::new(),
             sorts_in_use: FxHashSet::default(),
             variables: Vec::new(),
+            first_broken: None,
             depth: 0,
             terms_left: (text.len() + 1_000_000).min(MAX_ELEMENTS),
         }

@@ -30,11 +30,16 @@ impl<'d> Reader<'d> {
         let places = places.iter().map(|&(symbol, element)| self.place(symbol, element, plain)).collect();
         let transitions = transitions.iter().map(|&(symbol, element)| {
             self.transition(symbol, element, &arcs.remove(&symbol).unwrap_or_default(), plain).unwrap_or_else(|| {
-                self.colours().meanings.insert(symbol, Meaning::Broken);
+                self.mark_broken(symbol, element);
                 Transition::broken(symbol)
             })
         });
         ColouredNet { places, transitions: transitions.collect() }
+    }
+
+    fn mark_broken(&mut self, symbol: SymbolId, element: Element) {
+        self.colours().meanings.insert(symbol, Meaning::Broken);
+        self.first_broken.get_or_insert(element.name_range());
     }
 
     /// The sort or term of a label: `Some(None)` if there is no label. Its `text` is only a comment.
@@ -58,7 +63,7 @@ impl<'d> Reader<'d> {
                 self.builder.source.symbols[symbol.0 as usize].parameters = self.colours().sorts.names(&domain);
                 self.colours().meanings.insert(symbol, Meaning::Domain(domain));
             }
-            None => _ = self.colours().meanings.insert(symbol, Meaning::Broken),
+            None => self.mark_broken(symbol, element),
         }
     }
 
@@ -68,11 +73,14 @@ impl<'d> Reader<'d> {
         let initial = domain.as_ref().and_then(|domain| {
             match (self.structure(element, "hlinitialMarking")?, plain.model.marking[id]) {
                 (Some(term), _) => self.bag(term, domain, None),
-                (None, 0) => None,
+                (None, 0) => Some(Bag::EMPTY),
                 (None, count) if domain.is_empty() => Some(dots(count)),
                 (None, _) => self.fail(element, "a place with a sort needs an `<hlinitialMarking>` for its tokens"),
             }
         });
+        if initial.is_none() {
+            self.first_broken.get_or_insert(element.name_range());
+        }
         let capacity = plain.model.net.capacity(id);
         if capacity.is_some() && domain.as_ref().is_some_and(|domain| !domain.is_empty()) {
             self.fail::<()>(element, "a capacity on a place with a sort is not supported");

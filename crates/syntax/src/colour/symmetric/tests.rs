@@ -171,6 +171,23 @@ fn questions_take_the_names_and_the_ids_of_values() {
 }
 
 #[test]
+fn no_part_of_a_net_is_dropped_without_an_error() {
+    let nodes = [
+        place("p", "ENE", "tuple(tuple('low #1) all:E)"),
+        transition("t", "and(lessthan(?n #3) equality(partitionelementof~refpartition='P'(?x) 'low))"),
+        arc("p", "t", "numberof(2 tuple(?w useroperator~declaration='skip'(?x)))"),
+    ];
+    let text = document(&nodes);
+    for (at, _) in text.match_indices(['<', '\'']).step_by(2) {
+        let mutant = format!("{}z{}", &text[..=at], &text[at + 1..]);
+        let parsed = crate::parse(&mutant, Format::Pnml);
+        let is_broken =
+            parsed.source.colours.meanings.values().any(|meaning| *meaning == crate::colour::Meaning::Broken);
+        assert!(!is_broken || !parsed.errors.is_empty(), "{mutant}");
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_an_error() {
     let errors =
         |nodes: &[String]| read(nodes).errors.iter().map(|error| error.message.clone() + "\n").collect::<String>();

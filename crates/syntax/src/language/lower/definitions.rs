@@ -37,12 +37,11 @@ impl<'a> Lowering<'a> {
         let (mut names, mut kind) = (Vec::new(), SymbolKind::Constant);
         match &statement.body {
             Body::Constant(_, value) => value.collect_names(&mut names),
-            Body::Colour(_, ColourBody::Range(first, last)) => {
-                [first, last].iter().for_each(|end| end.collect_names(&mut names))
-            }
-            Body::Colour(_, ColourBody::Product(domain)) => {
-                (names, kind) = (domain.colours.iter().collect(), SymbolKind::Colour)
-            }
+            Body::Colour(_, body) => match &**body {
+                ColourBody::Range(first, last) => [first, last].iter().for_each(|end| end.collect_names(&mut names)),
+                ColourBody::Product(domain) => (names, kind) = (domain.colours.iter().collect(), SymbolKind::Colour),
+                ColourBody::Values(_) => {}
+            },
             _ => {}
         }
         names.iter().filter_map(|name| self.checker.find(kind, &name.text)).collect()

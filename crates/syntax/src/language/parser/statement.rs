@@ -36,16 +36,16 @@ impl<'a> Parser<'a> {
             Kind::Const => {
                 let name = self.name("a name for the constant")?;
                 self.expect(Kind::Assign, "`=`");
-                Body::Constant(name, self.sum("a number"))
+                Body::Constant(name, Box::new(self.sum("a number")))
             }
             Kind::Color => {
                 let name = self.name("a name for the colour")?;
                 self.expect(Kind::Assign, "`=`");
-                Body::Colour(name, self.colour_body())
+                Body::Colour(name, Box::new(self.colour_body()))
             }
             Kind::Place => Body::Places(self.separated(Self::place_group)),
             Kind::Transition => Body::Transition(Box::new(self.transition()?)),
-            _ => Body::Assert(self.ask()),
+            _ => Body::Assert(Box::new(self.ask())),
         })
     }
 
@@ -106,9 +106,9 @@ impl<'a> Parser<'a> {
         let capacity = self.eat_word("capacity").then(|| {
             let start = self.previous.start();
             let (tokens, is_strict) = (self.sum("a number"), self.eat_word("strict"));
-            Limit { range: self.since(start), tokens, is_strict }
+            Box::new(Limit { range: self.since(start), tokens, is_strict })
         });
-        (!names.is_empty()).then(|| PlaceGroup { names, domain, tokens, capacity })
+        (!names.is_empty()).then_some(PlaceGroup { names, domain, tokens, capacity })
     }
 
     fn transition(&mut self) -> Option<Transition<'a>> {
@@ -198,8 +198,10 @@ fn continuation(body: &Body) -> &'static str {
         Body::Transition(transition) if transition.tests.is_some() => "`and`, `reset` or the next statement",
         Body::Transition(transition) if transition.resets.is_some() => "`,`, `when` or the next statement",
         Body::Transition(_) => "`+`, `when`, `reset` or the next statement",
-        Body::Assert(Ask::Always(_) | Ask::Never(_) | Ask::Home(_)) => "`and`, `or` or the next statement",
-        Body::Assert(Ask::Reachable(..)) => "`and`, `or`, `avoiding` or the next statement",
+        Body::Assert(ask) if matches!(**ask, Ask::Always(_) | Ask::Never(_) | Ask::Home(_)) => {
+            "`and`, `or` or the next statement"
+        }
+        Body::Assert(ask) if matches!(**ask, Ask::Reachable(..)) => "`and`, `or`, `avoiding` or the next statement",
         _ => "the next statement",
     }
 }

@@ -15,6 +15,7 @@ const VARIABLES: [(&str, usize); 4] = [("x", 0), ("y", 0), ("u", 1), ("v", 1)];
 const PLACES: [(&str, &[usize]); 4] = [("p", &[0]), ("q", &[1]), ("r", &[0, 1]), ("s", &[0, 0])];
 
 type Written<T> = (String, Box<dyn Fn(&[i64]) -> T>);
+type Relation = fn(&i64, &i64) -> bool;
 type Arcs = BTreeMap<(ArcKind, String), u64>;
 
 fn values(colour: usize) -> std::ops::Range<i64> {
@@ -49,7 +50,7 @@ fn condition(rng: &mut Rng, depth: u8) -> Written<bool> {
     if depth == 0 {
         let colour = rng.usize(..2);
         let ((left, a), (right, b)) = (value(rng, colour), value(rng, colour));
-        let relations: [(&str, fn(&i64, &i64) -> bool); 5] =
+        let relations: [(&str, Relation); 5] =
             [("==", i64::eq), ("==", i64::eq), ("!=", i64::ne), ("<", i64::lt), (">=", i64::ge)];
         let (sign, holds) = relations[rng.usize(..5)];
         return (format!("{left} {sign} {right}"), Box::new(move |at| holds(&a(at), &b(at))));
