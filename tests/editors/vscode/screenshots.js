@@ -18,7 +18,7 @@ async function openAlone(file) {
 
 try {
   const settings = { "breadcrumbs.enabled": false, "editor.hover.above": false, "editor.occurrencesHighlight": "off" };
-  await code.start({ settings, viewport: { width: 1000, height: 620 }, deviceScaleFactor: 1.5 });
+  await code.start({ settings, viewport: { width: 1100, height: 720 }, deviceScaleFactor: 1.5 });
 
   await openAlone("queue.petri");
   await code.see(".codelens-decoration", "Replay");
