@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod commands;
 mod examples;
 mod input;

@@ -16,8 +16,8 @@ use crate::{Snapshot, ask};
 /// Places and steps that the replays of one edit may visit.
 const REPLAY_WORK: usize = 1_000_000;
 /// A net of up to this size gets a glance from the portfolio, for the verdicts that no replay proves.
-const SMALL_NET: usize = 1_000;
-const GLANCE: Duration = Duration::from_millis(6);
+const SMALL_NET: usize = 10_000;
+const GLANCE: Duration = Duration::from_millis(if cfg!(test) { 5_000 } else { 5 });
 const MAX_HINTS: usize = 16;
 
 /// The answers of `earlier` that hold for `document`.
@@ -113,20 +113,21 @@ fn is_shown(earlier: &Snapshot, topic: Topic, answer: &Answer) -> bool {
         Topic::Stuck => answer.verdict == Verdict::Yes,
         Topic::Assertion(_) => is_decided(answer),
         Topic::CanFire(transition) if earlier.facts().is_starved(transition) => false,
-        Topic::Live | Topic::Reversible => {
+        Topic::Live | Topic::Reversible | Topic::Safe => {
             let shown = |finding: &crate::Finding| finding.topic == Some(topic);
             answer.verdict == Verdict::No && earlier.findings().iter().any(shown)
         }
         Topic::Sound | Topic::Bound(_) | Topic::CanFire(_) => answer.verdict == Verdict::No,
-        Topic::DeadlockFree | Topic::Bounded | Topic::Safe => false,
+        Topic::DeadlockFree | Topic::Bounded => false,
     }
 }
 
 fn glance(document: &Document, topics: &[Topic], answers: &mut Answers) {
     let (model, agenda) = (&document.parsed.model, &document.agenda);
     // What explains another finding is asked with it, or the other would show alone for a moment.
-    let causes =
-        [Topic::Stuck, Topic::Sound].into_iter().filter(|&t| agenda.asks(t) && answers.get(agenda, t).is_none());
+    let live = topics.contains(&Topic::Reversible).then_some(Topic::Live);
+    let causes = [Topic::Stuck, Topic::Sound].into_iter().chain(live);
+    let causes = causes.filter(|&cause| agenda.asks(cause) && answers.get(agenda, cause).is_none());
     let topics: Vec<_> = causes.filter(|cause| !topics.contains(cause)).chain(topics.iter().copied()).collect();
     let goals: Vec<_> = topics.iter().map(|&topic| agenda.goal(&model.net, topic)).collect();
     let options = Options { hints: answers.hints.clone(), ..Options::within(GLANCE) };

@@ -3,10 +3,10 @@ use petri_net::{Guard, Node, PlaceId, TransitionId};
 use petri_syntax::{SymbolId, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases, unmarked_siphon};
+use super::{Finding, Report, Rule, Severity, causes, phrases, unmarked_siphon, unsound_workflow};
 use crate::Snapshot;
 use crate::agenda::Topic;
-use crate::wording::quoted;
+use crate::wording::{list, quoted};
 
 pub(super) const RULE: Rule = Rule {
     code: "dead-transition",
@@ -24,7 +24,7 @@ pl red (1)
 tr go red -> green
 tr stop green -> red
 tr crash red green -> red green
-#  ^^^^^ dead-transition: `crash` can never fire: it needs a token on `red` and a token on `green`, and never has that at once
+#  ^^^^^ dead-transition: `crash` can never fire: `red` and `green` are never marked together
 ",
     find,
 };
@@ -41,8 +41,10 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     let dead: Vec<_> = (0..source.symbols.len() as u32).map(SymbolId).filter(is_dead).collect();
     let origins = origins(snapshot, dead.iter().flat_map(|&id| instances(id)));
     let starvation_is_reported = report.has(&unmarked_siphon::RULE);
+    let is_unsound = report.has(&unsound_workflow::RULE);
     let is_explained = |t: TransitionId| {
         origins[&t.into()] != t.into()
+            || is_unsound
             || report.blamed.contains(&t)
             || starvation_is_reported && snapshot.facts().is_starved(t)
     };
@@ -107,9 +109,13 @@ fn unmet(snapshot: &Snapshot, guards: &[Guard]) -> String {
             format!("it needs {}, which never holds more than {most}", phrases::need(snapshot, guard))
         }
         (None, [only]) => format!("it needs {}, which never happens", phrases::need(snapshot, *only)),
+        _ if guards.iter().all(|guard| guard.needs_tokens() && guard.threshold == 1) => {
+            let places: Vec<_> = guards.iter().map(|guard| guard.place).collect();
+            format!("{} are never marked together", phrases::symbols(snapshot, &places))
+        }
         _ => {
-            let needs = crate::wording::list(guards.iter().map(|&guard| phrases::need(snapshot, guard)), 4);
-            format!("it needs {needs}, and never has that at once")
+            let needs = list(guards.iter().map(|&guard| phrases::need(snapshot, guard)), 4);
+            format!("it needs {needs}, and never has all that at once")
         }
     }
 }

@@ -45,15 +45,17 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
     let waiting: Vec<_> = causes::waiting(snapshot.net(), &dead).collect();
     let blocked: Vec<_> = waiting.iter().flat_map(|&place| causes::takers(snapshot.net(), place)).collect();
-    let moment = phrases::moment(snapshot, answer.trace.as_deref());
+    let start =
+        format!("the net can deadlock: {} nothing can fire", phrases::moment(snapshot, answer.trace.as_deref()));
+    let on_transition = |transition| {
+        let obstacle = phrases::obstacle(snapshot, &dead, transition).unwrap_or_default();
+        Finding::on(&RULE, snapshot, transition, format!("{start}, and {obstacle}"))
+    };
     let never = blocked.iter().find(|&&t| never_fires(snapshot, t) && !snapshot.facts().is_starved(t));
-    let finding = match (never, culprit(snapshot, &dead, &blocked), blocked.first()) {
-        (None, Some(siphon), _) => on_siphon(snapshot, &siphon.places, &moment),
-        (Some(&transition), _, _) | (None, None, Some(&transition)) => {
-            let obstacle = phrases::obstacle(snapshot, &dead, transition).unwrap_or_default();
-            let message = format!("the net can deadlock: {moment} nothing can fire, and {obstacle}");
-            Finding::on(&RULE, snapshot, transition, message)
-        }
+    let first = blocked.iter().min_by_key(|&&transition| snapshot.facts().is_starved(transition));
+    let finding = match (never, culprit(snapshot, &dead, &blocked), first) {
+        (None, Some(siphon), _) => on_siphon(snapshot, &siphon.places, &start),
+        (Some(&transition), _, _) | (None, None, Some(&transition)) => on_transition(transition),
         (None, None, None) => return,
     };
     report.blamed.extend(blocked);
@@ -66,18 +68,19 @@ fn never_fires(snapshot: &Snapshot, transition: TransitionId) -> bool {
     symbol.instances.clone().all(|instance| snapshot.is_dead(TransitionId(instance)))
 }
 
-/// Prefers a siphon that the waiting tokens wait for, and one that is more than a used-up source.
+/// The siphon that the waiting tokens wait for. A source that was used up long before is not to blame.
 fn culprit(snapshot: &Snapshot, dead: &Marking, blocked: &[TransitionId]) -> Option<RootCause> {
-    let blocked: FxHashSet<_> = blocked.iter().collect();
-    causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, dead).into_iter().min_by_key(|siphon| {
-        (!siphon.dead.iter().any(|t| blocked.contains(t)), snapshot.net().producers(siphon.entry).is_empty())
-    })
+    let (net, blocked) = (snapshot.net(), blocked.iter().copied().collect::<FxHashSet<_>>());
+    let is_source = |siphon: &RootCause| net.producers(siphon.entry).is_empty();
+    let mut siphons = causes::emptied_siphons(net, &snapshot.model().marking, dead);
+    siphons.retain(|siphon| !is_source(siphon) || causes::takers(net, siphon.entry).any(|t| blocked.contains(&t)));
+    siphons.into_iter().min_by_key(|siphon| (!siphon.dead.iter().any(|t| blocked.contains(t)), is_source(siphon)))
 }
 
-fn on_siphon(snapshot: &Snapshot, places: &[PlaceId], moment: &str) -> Finding {
+fn on_siphon(snapshot: &Snapshot, places: &[PlaceId], start: &str) -> Finding {
     let resource = places.iter().find(|&&place| snapshot.model().marking[place] > 0).unwrap_or(&places[0]);
     let siphon = phrases::siphon(snapshot, places);
-    let message = format!("the net can deadlock: {moment} nothing can fire, as {siphon} has run empty");
+    let message = format!("{start}, as {siphon} has run empty");
     Finding::on(&RULE, snapshot, *resource, message).involving(snapshot, places.iter().copied(), "is in the siphon")
 }
 
@@ -114,6 +117,19 @@ tr fill empty -> full
 tr pack full*2 -> empty*2
 #  ^^^^ deadlock: the net can deadlock: after `fill` nothing can fire, and `pack` needs 2 tokens on `full`
 #  ^^^^ dead-transition (hint): …
+",
+        );
+    }
+
+    #[test]
+    fn a_source_that_was_used_up_is_not_blamed() {
+        check(
+            "
+pl start (1)
+pl permit (1)
+tr go start -> busy
+tr finish busy permit -> permit
+#  ^^^^^^ deadlock: the net can deadlock: after `go`, `finish` nothing can fire, and `finish` needs a token on `busy`
 ",
         );
     }

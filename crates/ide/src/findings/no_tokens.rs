@@ -1,3 +1,5 @@
+use std::cmp::Reverse;
+
 use petri_analysis::structure::is_isolated;
 
 use super::{Finding, Report, Rule, Severity, phrases};
@@ -25,7 +27,8 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
         return;
     }
     let roots = &snapshot.facts().unmarked.roots;
-    let Some(root) = roots.iter().min_by_key(|root| (root.places.len(), std::cmp::Reverse(root.dead.len()))) else {
+    let Some(root) = roots.iter().min_by_key(|root| (!net.producers(root.entry).is_empty(), Reverse(root.dead.len())))
+    else {
         return;
     };
     let entry = phrases::symbol(snapshot, root.entry);

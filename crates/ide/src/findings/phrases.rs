@@ -9,6 +9,18 @@ use crate::wording::{count, list, quoted, sequence};
 
 /// The most names in one list, and steps in one trace.
 const SHOWN: usize = 8;
+/// Generated names are long, so a list also ends after about this many bytes.
+const WIDTH: usize = 110;
+
+/// How many of `names` to show.
+fn fitting<'a>(names: impl Iterator<Item = &'a str>) -> usize {
+    let mut width = 0;
+    let fits = |name: &&str| {
+        width += name.len();
+        width <= WIDTH
+    };
+    names.take(SHOWN).take_while(fits).count().max(2)
+}
 
 pub(super) fn node(snapshot: &Snapshot, node: impl Into<Node>) -> String {
     quoted(snapshot.name(node))
@@ -26,14 +38,17 @@ pub(super) fn folded<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> 
 }
 
 pub(super) fn symbols<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> String {
-    list(folded(snapshot, nodes).into_iter().map(|symbol| quoted(snapshot.symbol_name(symbol))), SHOWN)
+    let symbols = folded(snapshot, nodes);
+    let names = || symbols.iter().map(|&symbol| snapshot.symbol_name(symbol));
+    list(names().map(quoted), fitting(names()))
 }
 
 /// `a`, `b` (3 times), `c`
 pub(super) fn steps(snapshot: &Snapshot, trace: &[TransitionId]) -> String {
     let runs = || trace.chunk_by(|a, b| a == b);
-    if runs().count() > SHOWN {
-        return sequence(trace.iter().map(|&step| node(snapshot, step)), SHOWN);
+    let shown = fitting(runs().map(|run| snapshot.name(run[0])));
+    if runs().count() > shown {
+        return sequence(trace.iter().map(|&step| node(snapshot, step)), shown);
     }
     let run = |run: &[TransitionId]| match run.len() {
         1 => node(snapshot, run[0]),

@@ -28,7 +28,10 @@ tr stop busy -> idle slots
 };
 
 fn find(snapshot: &Snapshot, report: &mut Report) {
-    let Some(structure) = snapshot.structure().filter(|_| !report.has_remark()) else { return };
+    // Before the search has spoken, the hint might show only for a moment.
+    let Some(structure) = snapshot.structure().filter(|_| snapshot.stuck().is_some() && !report.has_remark()) else {
+        return;
+    };
     let (net, source) = (snapshot.net(), snapshot.source());
     let redundant: FxHashMap<Node, _> = structure.redundant.items.iter().map(|one| (one.place.into(), one)).collect();
     let is_redundant = |id| {

@@ -37,8 +37,9 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
     for siphon in structure.unguarded_siphons.iter().filter(|siphon| !is_monitored(snapshot, siphon)) {
         let Some(&marked) = siphon.iter().find(|&&place| snapshot.model().marking[place] > 0) else { continue };
-        let name = phrases::siphon(snapshot, siphon);
-        let message = format!("{name} holds no marked trap, so it may run empty: the search has not settled that");
+        let name = phrases::symbols(snapshot, siphon);
+        let message =
+            format!("the siphon of {name} holds no marked trap, so it may run empty: the search has not settled that");
         let finding = Finding::on(&RULE, snapshot, marked, message);
         report.add(finding.involving(snapshot, siphon.iter().copied(), "is in the siphon"));
     }

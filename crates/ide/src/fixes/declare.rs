@@ -1,6 +1,6 @@
-//! Declares an unknown place or transition.
+//! Declares an unknown name.
 
-use petri_syntax::{NetEdit, SymbolKind};
+use petri_syntax::{NetEdit, SymbolKind, language};
 
 use super::{Fix, nearest_name};
 use crate::rewrite::Proposal;
@@ -10,21 +10,31 @@ use crate::{Finding, Snapshot};
 pub(super) const FIX: Fix = Fix { codes: &["unknown-name"], propose };
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
-    let (noun, name, edit) = match nearest_name::unknown(snapshot, finding) {
-        Some((name, SymbolKind::Place)) => {
-            ("place", name, NetEdit::AddPlace { name: name.into(), tokens: 0, arcs: Vec::new() })
-        }
-        Some((name, SymbolKind::Transition)) => {
-            ("transition", name, NetEdit::AddTransition { name: name.into(), arcs: Vec::new() })
-        }
-        _ => return Vec::new(),
+    let Some((error, name, kind)) = nearest_name::unknown(snapshot, finding) else { return Vec::new() };
+    let (noun, edit) = match kind {
+        SymbolKind::Place => ("place", Some(NetEdit::AddPlace { name: name.into(), tokens: 0, arcs: Vec::new() })),
+        SymbolKind::Transition => ("transition", Some(NetEdit::AddTransition { name: name.into(), arcs: Vec::new() })),
+        SymbolKind::Constant => ("constant", None),
+        SymbolKind::Colour => ("colour", None),
+        SymbolKind::ColourValue | SymbolKind::Variable => ("name", None),
     };
-    Proposal::new(snapshot, format!("Declare the {noun} {}", quoted(name)), &[edit]).into_iter().collect()
+    let title = format!("Declare the {noun} {}", quoted(name));
+    // The language can tell a place's colours from its use, which no edit of the net says.
+    match language::declare(snapshot.text(), snapshot.parsed(), error) {
+        Some(edits) => vec![Proposal { title, edits }],
+        None => edit.and_then(|edit| Proposal::new(snapshot, title, &[edit])).into_iter().collect(),
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use crate::testing::Editor;
+
+    #[test]
+    fn a_place_gets_the_colours_of_its_use() {
+        let text = "color Seat = 0..1\nplace idle: Seat = all\ntransition sit(i: Seat): idle[i] -> eats[i]\n";
+        assert!(Editor::check(text).apply("eats", "Declare the place").unwrap().contains("place eats: Seat"));
+    }
 
     #[test]
     fn every_format_with_declarations_can_declare_a_place() {

@@ -81,6 +81,13 @@ mod tests {
     }
 
     #[test]
+    fn a_net_without_tokens_gets_one_on_its_source() {
+        let editor = Editor::check("tr decide reviewed -> decided\ntr review submitted -> reviewed\n");
+        let after = Editor::check(&editor.apply("submitted", "Put a token on `submitted`").unwrap());
+        assert_eq!((editor.codes(), after.codes()), (vec!["no-tokens"], vec![]));
+    }
+
+    #[test]
     fn a_heavy_arc_gets_enough_tokens() {
         let editor = Editor::check("place coins\ntransition pay: 3*coins -> 3*coins\n");
         assert_eq!(editor.apply("coins", "Put 3").unwrap(), "place coins = 3\ntransition pay: 3*coins -> 3*coins\n");

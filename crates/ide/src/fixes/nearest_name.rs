@@ -1,6 +1,6 @@
 //! Replaces an unknown name by a declared one that is spelt nearly the same.
 
-use petri_syntax::{ErrorKind, SymbolKind, TextEdit};
+use petri_syntax::{ErrorKind, SymbolKind, SyntaxError, TextEdit};
 
 use super::Fix;
 use crate::rewrite::Proposal;
@@ -13,7 +13,7 @@ const MAX_OFFERS: usize = 3;
 const LONGEST_NAME: usize = 200;
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
-    let Some((name, kind)) = unknown(snapshot, finding).filter(|(name, _)| name.len() <= LONGEST_NAME) else {
+    let Some((_, name, kind)) = unknown(snapshot, finding).filter(|(_, name, _)| name.len() <= LONGEST_NAME) else {
         return Vec::new();
     };
     let (written, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(3));
@@ -30,10 +30,10 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     near.into_iter().take(MAX_OFFERS).filter_map(|(_, name)| replace(snapshot, finding, name)).collect()
 }
 
-/// The name under an `unknown-name` finding, and what it should be.
-pub(super) fn unknown<'a>(snapshot: &'a Snapshot, finding: &Finding) -> Option<(&'a str, SymbolKind)> {
+/// The error behind an `unknown-name` finding, its name, and what it should be.
+pub(super) fn unknown<'a>(snapshot: &'a Snapshot, finding: &Finding) -> Option<(&'a SyntaxError, &'a str, SymbolKind)> {
     snapshot.parsed().errors.iter().filter(|error| error.range == finding.range).find_map(|error| match &error.kind {
-        ErrorKind::UnknownName { name, expected } => Some((name.as_str(), *expected)),
+        ErrorKind::UnknownName { name, expected } => Some((error, name.as_str(), *expected)),
         _ => None,
     })
 }

@@ -34,7 +34,6 @@ fn every_offered_fix_parses_and_removes_its_finding() {
             }
         }
     }
-    let common =
-        ["dead-transition", "isolated-node", "no-tokens", "redundant-place", "unbounded-place", "unmarked-siphon"];
+    let common = ["dead-transition", "isolated-node", "redundant-place", "unbounded-place", "unmarked-siphon"];
     assert!(common.iter().all(|code| mended.contains(code)), "{mended:?}");
 }

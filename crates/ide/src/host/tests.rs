@@ -37,7 +37,10 @@ fn a_witness_that_still_replays_is_shown_in_the_first_stage() {
 #[test]
 fn a_witness_that_no_longer_proves_anything_is_dropped_at_once() {
     let editor = Editor::check(LEAK);
-    assert_eq!(codes(&editor.host.edit(2, format!("{LEAK}tr work backlog?-2 ->\ntr ship backlog ->\n").into())), [""; 0]);
+    assert_eq!(
+        codes(&editor.host.edit(2, format!("{LEAK}tr work backlog?-2 ->\ntr ship backlog ->\n").into())),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -122,4 +125,17 @@ fn a_stopped_search_says_so_and_can_be_taken_up_again() {
     host.analyze(Limits { time: Duration::from_secs(60), ..Settings::default().limits() }, &|_| ());
     assert!(host.snapshot().structure().is_some());
     assert_eq!(host.snapshot().verdict(Topic::Stuck), Verdict::No);
+}
+
+#[test]
+fn no_warning_flickers_while_its_own_component_is_edited() {
+    for (text, line) in [
+        ("pl a (1)\ntr tick a -> a\ntr leap a*2 -> a\n", "tr tock a -> a\n"),
+        ("pl i (1)\ntr s i -> a b\ntr x a -> m\ntr y b -> m\ntr f m -> o\n", "tr g m -> o\n"),
+        ("pl cold (2)\ntr warm cold -> hot\ntr cool hot*2 -> hot cold\n", "tr idle hot -> hot\n"),
+    ] {
+        let editor = Editor::open(text);
+        let before = editor.codes();
+        assert_eq!((before.len(), codes(&editor.host.edit(2, format!("{text}{line}").into()))), (1, before));
+    }
 }
