@@ -17,6 +17,7 @@ mod saturation;
 mod select;
 mod space;
 mod store;
+mod stroll;
 
 pub(crate) use events::{Test, enabling};
 pub(crate) use race::Race;

@@ -36,8 +36,12 @@ pub(crate) struct Race {
 
 impl Race {
     /// The invariants come with their totals. Less `budget` gives worse orders.
-    pub(crate) fn new<'a>(net: &Net, invariants: impl Iterator<Item = (&'a Invariant, i128)>, budget: &Budget) -> Self {
-        Race { orders: Orders::new(net, invariants, budget), runners: Vec::new(), turns_ranked: 0 }
+    pub(crate) fn new<'a>(
+        marked: (&Net, &Marking),
+        invariants: impl Iterator<Item = (&'a Invariant, i128)>,
+        budget: &Budget,
+    ) -> Self {
+        Race { orders: Orders::new(marked, invariants, budget), runners: Vec::new(), turns_ranked: 0 }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -54,9 +58,9 @@ impl Race {
         loop {
             budget.spend(1)?;
             if self.runners.iter().all(|runner| !runner.found.is_empty())
-                && let Some(order) = self.orders.next(patient)
+                && let Some(order) = self.orders.next(net, patient)
             {
-                self.runners.push(Runner { space: Space::new(net, initial, &order), found: Vec::new(), spent: 0 });
+                self.runners.push(Runner { space: Space::new(net, initial, order), found: Vec::new(), spent: 0 });
             }
             let (at, spare) = (self.choose().ok_or(Stop::OutOfMemory)?, memory.saturating_sub(self.bytes()));
             let runner = &mut self.runners[at];

@@ -8,6 +8,7 @@ use petri_net::{Marking, Net};
 
 use super::space::{Set, Space};
 use super::store::Stop;
+use super::stroll::Stroll;
 use crate::Budget;
 
 /// The work of a random walk, which mostly ends in a terminal component.
@@ -63,12 +64,9 @@ impl Bottoms {
         Ok(Some(self.found[index]))
     }
 
-    fn walk(&mut self, net: &Net, mut marking: Marking) -> Marking {
-        for _ in 0..WALK.min(100 * net.size()) {
-            if let Some(transition) = self.rng.choice(net.transitions()) {
-                _ = net.fire(&mut marking, transition);
-            }
-        }
-        marking
+    fn walk(&mut self, net: &Net, start: Marking) -> Marking {
+        let mut stroll = Stroll::new(net, start);
+        while stroll.work < net.size() + WALK.min(300 * net.size()) && stroll.step(&mut self.rng).is_some() {}
+        stroll.marking
     }
 }

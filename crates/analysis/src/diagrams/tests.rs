@@ -3,6 +3,7 @@ use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
 use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, TransitionId};
 
 use super::levels::Order;
+use super::order::Orders;
 use super::*;
 use crate::Budget;
 use crate::structure::bounding_invariants;
@@ -115,8 +116,46 @@ fn future_of(space: &mut Space, net: &Net, set: Set) -> Option<Set> {
 fn raced(net: &Net, initial: &Marking, memory: usize) -> Result<(Space, Set), Stop> {
     let budget = &Budget::unlimited();
     let invariants = bounding_invariants(net, budget);
-    let mut race = Race::new(net, invariants.iter().filter_map(|i| Some((i, i.total(initial)?))), budget);
+    let mut race = Race::new((net, initial), invariants.iter().filter_map(|i| Some((i, i.total(initial)?))), budget);
     race.run((net, initial), (budget, budget), memory)
+}
+
+#[test]
+fn every_order_has_each_place_once() {
+    for seed in 0..60 {
+        let ((net, initial), budget) = (random_net(seed, Shape::of(seed)), &Budget::work(20 * seed.pow(2) + 1));
+        let invariants = bounding_invariants(&net, &Budget::unlimited());
+        let mut orders = Orders::new((&net, &initial), invariants.iter().map(|invariant| (invariant, 1)), budget);
+        while let Some(order) = orders.next(&net, budget) {
+            let mut places = order.concat();
+            places.sort_unstable();
+            assert!(places.into_iter().eq(net.places()) && order.iter().all(|unit| !unit.is_empty()), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_shuffled_ring_of_philosophers_gets_an_order_that_keeps_it_small() {
+    let count = 60;
+    let mut names: Vec<_> = (0..4 * count).map(PlaceId::new).collect();
+    Rng::with_seed(1).shuffle(&mut names);
+    let (mut builder, mut initial) = (NetBuilder::with_nodes(4 * count, 0), Marking::empty(4 * count));
+    for i in 0..count {
+        let [fork, thinks, waits, eats, next] = [0, 1, 2, 3, 4].map(|at| names[(4 * i + at) % names.len()]);
+        (initial[fork], initial[thinks]) = (1, 1);
+        let steps: [(&[_], &[_]); 3] =
+            [(&[thinks, fork], &[waits]), (&[waits, next], &[eats]), (&[eats], &[thinks, fork, next])];
+        for (inputs, outputs) in steps {
+            let t = builder.add_transition();
+            inputs.iter().for_each(|&place| builder.add_arc(ArcKind::Input, place, t, 1));
+            outputs.iter().for_each(|&place| builder.add_arc(ArcKind::Output, place, t, 1));
+        }
+    }
+    let net = builder.build().unwrap();
+    let (mut space, all) = raced(&net, &initial, 1 << 20).unwrap();
+    // The Pell-Lucas numbers count the rings in which the neighbour of one who eats is thinking.
+    let expected = (0..count).fold((2u128, 2), |(a, b), _| (b, a + 2 * b)).0;
+    assert_eq!(space.count(&net, all, &Budget::unlimited()).unwrap().0, expected.into());
 }
 
 #[test]

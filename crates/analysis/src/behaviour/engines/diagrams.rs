@@ -74,7 +74,7 @@ impl Engine for Diagrams<'_> {
 
 impl Diagrams<'_> {
     fn advance(&mut self, budget: &Budget, memory: usize) -> Result<(), Stop> {
-        let (task, net) = (self.task, self.task.net());
+        let (task, marked) = (self.task, (self.task.net(), self.task.initial()));
         loop {
             self.stage = match &mut self.stage {
                 Stage::Waiting => {
@@ -83,11 +83,10 @@ impl Diagrams<'_> {
                 }
                 Stage::Ready if has_pump(task, memory) => return Ok(()),
                 Stage::Ready => {
-                    let race = task.within(u64::MAX, |patient| Race::new(net, task.limits().invariants(), patient));
+                    let race = task.within(u64::MAX, |patient| Race::new(marked, task.limits().invariants(), patient));
                     Stage::Racing(Box::new(race))
                 }
                 Stage::Racing(race) => {
-                    let marked = (net, task.initial());
                     let (space, all) = task.within(u64::MAX, |patient| race.run(marked, (budget, patient), memory))?;
                     Stage::Answering(Box::new(Answers::new(task, space, all)))
                 }

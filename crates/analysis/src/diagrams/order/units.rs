@@ -10,7 +10,7 @@ use crate::Budget;
 use crate::structure::Invariant;
 
 /// The most places in a unit. A row of a relation costs this much.
-const WIDEST: usize = 200;
+pub(super) const WIDEST: usize = 200;
 
 /// Covers the places with disjoint parts of invariants, which come with their totals.
 pub(super) fn units<'a>(
