@@ -7,6 +7,8 @@ use crate::text;
 
 /// More tokens than this are written as a number.
 pub(crate) const MOST_DOTS: Tokens = 5;
+/// A larger number does not fit into a place. It is rounded there, and stands whole in the tooltip.
+pub(crate) const LARGEST_WRITTEN: Tokens = 99_999;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picture {

@@ -6,7 +6,7 @@ use kurbo::{PathEl, Point, Rect, Size, Vec2};
 use petri_net::{Node, Tokens};
 
 use crate::layout::smooth;
-use crate::picture::{Figure, Head, Link, MOST_DOTS, Shape, Tone};
+use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, MOST_DOTS, Shape, Tone};
 use crate::text::{self, FONT, FONT_SIZE, LINE_HEIGHT};
 use crate::{Layout, Picture, Theme};
 
@@ -153,7 +153,7 @@ impl Svg {
 
     fn tokens(&mut self, tokens: Tokens, rect: Rect) {
         if tokens > MOST_DOTS {
-            let number = if tokens < 100_000 { tokens.to_string() } else { format!("{:.1e}", tokens as f64) };
+            let number = if tokens <= LARGEST_WRITTEN { tokens.to_string() } else { format!("{:.1e}", tokens as f64) };
             let size = (48.0 / number.len() as f64).min(13.0);
             let at = position(rect.center() + Vec2::new(0.0, size * 0.35));
             return self.push(format!(

@@ -5,7 +5,7 @@ use petri_net::{Arc, ArcKind, Capacity, Net, Node};
 use rustc_hash::FxHashMap;
 
 use super::{Request, Source};
-use crate::picture::{Figure, Head, Link, Shape, Tone};
+use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, Shape, Tone};
 use crate::{Picture, layout, text};
 
 pub(super) fn draw(source: &Source<'_>, request: Request) -> Picture {
@@ -49,7 +49,9 @@ fn figure(source: &Source<'_>, node: Node, is_positioned: bool) -> Figure {
                 Capacity::Weak(limit) => format!("K = {limit}"),
                 Capacity::Strict(limit) => format!("K = {limit}, strict"),
             }));
-            Figure { beside: lines, tokens: source.marking[place], root: model.marking[place] > 0, ..figure }
+            let tokens = source.marking[place];
+            let exact = if tokens > LARGEST_WRITTEN { format!(": {tokens}") } else { String::new() };
+            Figure { beside: lines, tokens, tooltip: figure.tooltip + &exact, root: model.marking[place] > 0, ..figure }
         }
         Node::Transition(transition) => {
             let tone = if model.net.is_enabled(&source.marking, transition) { Tone::Enabled } else { Tone::Plain };

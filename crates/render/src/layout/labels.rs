@@ -9,7 +9,7 @@ use super::{Outline, Skeleton, Vertex};
 const COVERING: f64 = 1000.0;
 const CROSSING: f64 = 10.0;
 /// A label close to something else could be read as that one's.
-const CROWDING: f64 = 6.0;
+const CROWDING: f64 = 8.0;
 const CELL: f64 = 128.0;
 
 pub(super) struct Labels {
@@ -136,7 +136,11 @@ impl Page {
                     covers |= outline.rect.overlaps(spot);
                     crowds |= outline.rect.overlaps(wide);
                 }
-                Item::Link(link, line) if crosses(line, spot) => crossed.push(link),
+                Item::Link(link, line) if crosses(line, spot) => {
+                    crossed.push(link);
+                    // A link that runs along the text would be hidden, and not only cut.
+                    crowds |= unit(line.p1 - line.p0).y.abs() < 0.3;
+                }
                 Item::Link(link, line) if matches!(owner, Owner::Link(own) if own != link) => {
                     crowds |= crosses(line, wide)
                 }

@@ -137,12 +137,14 @@ impl<'a> Frame<'a> {
     /// Two layers stand further apart where the edges between them run far across.
     fn place_along(&mut self, ranks: &[usize]) {
         let count = ranks.iter().max().map_or(0, |last| last + 1);
-        let least = if self.skeleton.flow == Flow::Tokens { LAYER_GAP } else { LAYER_GAP * 0.6 };
-        let (mut thickness, mut gap) = (vec![0.0f64; count], vec![least; count]);
+        // With a layer for the labels, each edge has two gaps to cross.
+        let share = if self.skeleton.flow == Flow::Tokens { 1.0 } else { 0.6 };
+        let (mut thickness, mut gap) = (vec![0.0f64; count], vec![LAYER_GAP * share; count]);
         ranks.iter().zip(&self.room).for_each(|(&rank, room)| thickness[rank] = thickness[rank].max(room.width));
         for (from, to) in self.steps() {
             let rank = ranks[from].min(ranks[to]);
-            gap[rank] = gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.3).min(8.0 * LAYER_GAP));
+            gap[rank] =
+                gap[rank].max(((self.centres[from].y - self.centres[to].y).abs() * 0.3 * share).min(8.0 * LAYER_GAP));
         }
         for (edge, path) in self.skeleton.edges.iter().zip(&self.layers.paths) {
             if path.len() == 2 && edge.label != Size::ZERO {

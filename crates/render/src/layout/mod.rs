@@ -1,6 +1,7 @@
 //! Where the figures, links and labels of a picture go.
 
 mod align;
+mod ends;
 mod geometry;
 mod labels;
 mod layered;
@@ -105,7 +106,8 @@ impl Layout {
             let outlines = skeleton.outlines(&drawing.centres);
             let route =
                 |(edge, bends): (&Edge, &Vec<Point>)| geometry::route(outlines[edge.from], bends, outlines[edge.to]);
-            let routes: Vec<_> = skeleton.edges.iter().zip(&drawing.bends).map(route).collect();
+            let mut routes: Vec<_> = skeleton.edges.iter().zip(&drawing.bends).map(route).collect();
+            ends::spread(&outlines, &skeleton.edges, &mut routes);
             let labels = labels::place(&skeleton, &outlines, &routes, &drawing.label_room);
             if !labels.overlap || stretches == MOST_STRETCHES {
                 let (figure_labels, link_labels) = (labels.figures, labels.links);

@@ -70,7 +70,7 @@ fn amid_neighbours(skeleton: &Skeleton, vertex: usize, centres: &[Option<Point>]
 fn spiral(centre: Point) -> impl Iterator<Item = Point> {
     let ring = move |ring: u32| {
         let turn = move |step| Vec2::from_angle(TAU * (0.25 + f64::from(step) / f64::from(8 * ring)));
-        (0..8 * ring).map(move |step| centre + turn(step) * f64::from(ring) * CLEAR / 2.0)
+        (0..8 * ring).map(move |step| centre + turn(step) * f64::from(ring) * CLEAR * 0.6)
     };
     [centre].into_iter().chain((1..).flat_map(ring))
 }

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { plain } from "../register";
+import { warn } from "../messages";
 import type { Server } from "../server";
 import type { Choice } from "./protocol";
 
@@ -30,10 +30,6 @@ export async function exportPicture(
     });
     if (file) await vscode.workspace.fs.writeFile(file, new TextEncoder().encode(content));
   } catch (error) {
-    void vscode.window.showWarningMessage(plain(messageOf(error)));
+    warn(error);
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

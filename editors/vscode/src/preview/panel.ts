@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
 import { isNet } from "../languages";
+import { describe } from "../messages";
 import type { Server } from "../server";
-import { exportPicture, messageOf } from "./export";
+import { exportPicture } from "./export";
 import { page } from "./page";
 import { moves } from "./protocol";
 import type { Choice, Direction, FromWebview, Kind, Preview, Range, ToWebview } from "./protocol";
@@ -185,7 +186,7 @@ export class PreviewPanel {
   }
 
   private refuse(error: unknown): void {
-    this.post({ type: "refused", message: messageOf(error) });
+    this.post({ type: "refused", message: describe(error) });
   }
 
   private post(message: ToWebview): void {
