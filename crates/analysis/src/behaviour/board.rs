@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use petri_net::{Marking, Net, Table, Tokens};
 
 use super::claim::{Claim, Clause};
-use super::evidence::Presenter;
+use super::evidence::{Case, Presenter};
 use super::query::Query;
 use super::run::Run;
 use super::{Answer, Method, Options, Value, Verdict};
@@ -201,8 +201,8 @@ impl<'a> Board<'a> {
     }
 
     fn announce(&self, claim: usize, query: usize, failed: Option<&Clause>, outcome: Outcome) {
-        let verdict = (failed.is_none() != self.claims[claim].negated).into();
-        (self.report)(claim, self.presenter.present(verdict, &self.queries[query], failed, outcome));
+        let case = Case { queries: &self.queries, claim: &self.claims[claim], query, failed };
+        (self.report)(claim, self.presenter.present(case, outcome));
     }
 
     fn close(&self, query: usize) -> bool {

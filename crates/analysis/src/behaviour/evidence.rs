@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use petri_net::{Marking, Net, TransitionId};
+use petri_net::{Formula, Marking, Net, TransitionId};
 
 use super::board::Outcome;
-use super::claim::Clause;
+use super::claim::{Claim, Clause};
 use super::condition::Condition;
 use super::query::Query;
 use super::{Answer, Method, Options, Traces, Value, Verdict, shorten, soundness};
@@ -15,6 +15,25 @@ const LONGEST_TRACE: usize = 1_000_000;
 /// Thousands of goals may be asked at once. Those that only confirm that a transition can fire share this much.
 const ROUTINE_STEPS: usize = 1_000_000;
 const SHORTENING_WORK: u64 = 3_000_000;
+
+/// A claim that `query` has just decided, and the clause that fails if one does.
+pub(super) struct Case<'a> {
+    pub(super) queries: &'a [Query],
+    pub(super) claim: &'a Claim,
+    pub(super) query: usize,
+    pub(super) failed: Option<&'a Clause>,
+}
+
+impl<'a> Case<'a> {
+    /// Where the claim says no more than that some conditions are never met: a trace to any of them will do.
+    fn alternatives(&self) -> Option<Vec<(&'a Clause, &'a Condition)>> {
+        let alternative = |clause: &'a Clause| match &self.queries[clause.query] {
+            Query::Reach(goal) if !clause.wants_witness => Some((clause, goal)),
+            _ => None,
+        };
+        self.claim.clauses.iter().map(alternative).collect()
+    }
+}
 
 pub(super) struct Presenter<'a> {
     net: &'a Net,
@@ -29,17 +48,22 @@ impl<'a> Presenter<'a> {
         Presenter { net, initial, options, routine_steps: AtomicUsize::new(0), shortened: AtomicUsize::new(0) }
     }
 
-    pub(super) fn present(&self, verdict: Verdict, query: &Query, failed: Option<&Clause>, outcome: Outcome) -> Answer {
+    pub(super) fn present(&self, mut case: Case, outcome: Outcome) -> Answer {
         let witnessed = outcome.is_witnessed();
+        let verdict = (case.failed.is_none() != case.claim.negated).into();
         let mut answer = Answer { verdict, ..outcome.answer };
+        let is_whole_claim = case.claim.clauses.iter().filter(|clause| clause.decides).all(|c| c.query == case.query);
+        // A search for the whole claim's shortest trace follows, where the claim has several parts.
+        answer.shortest &= is_whole_claim;
         if let Some((run, end)) = outcome.run.filter(|_| self.options.traces != Traces::None) {
-            let routine = verdict == Verdict::Yes && matches!(query, Query::Reach(goal) if is_enabledness(goal));
+            let is_firing = matches!(&case.queries[case.query], Query::Reach(goal) if is_enabledness(goal));
+            let routine = verdict == Verdict::Yes && is_firing && self.options.traces != Traces::Shortest;
             if !routine || self.routine_steps.fetch_add(end, Relaxed) < ROUTINE_STEPS {
                 answer.trace = run.expanded(end, LONGEST_TRACE);
-                self.shorten(&mut answer, query, routine);
+                self.shorten(&mut answer, &mut case, routine);
             }
         }
-        if let Some(clause) = failed {
+        if let Some(clause) = case.failed {
             answer.place = answer.place.or(clause.place);
             answer.transition = answer.transition.or(clause.transition);
             if !witnessed && clause.transition.is_some() {
@@ -53,34 +77,33 @@ impl<'a> Presenter<'a> {
         answer
     }
 
-    fn shorten(&self, answer: &mut Answer, query: &Query, routine: bool) {
+    fn shorten(&self, answer: &mut Answer, case: &mut Case, routine: bool) -> Option<()> {
         const MOST_ROUTINE_TRACES: usize = 16;
-        let Some(trace) = answer.trace.as_mut().filter(|_| !answer.shortest) else { return };
+        let trace = answer.trace.as_mut().filter(|_| !answer.shortest)?;
         let work = match self.options.traces {
-            Traces::None | Traces::Any => return,
-            Traces::Short if routine && self.shortened.fetch_add(1, Relaxed) >= MOST_ROUTINE_TRACES => return,
+            Traces::None | Traces::Any => return None,
+            Traces::Short if routine && self.shortened.fetch_add(1, Relaxed) >= MOST_ROUTINE_TRACES => return None,
             Traces::Short => SHORTENING_WORK,
             Traces::Shortest => u64::MAX,
         };
+        let end = |trace: &[TransitionId]| self.net.replay(self.initial, trace).ok();
+        let alternatives = case.alternatives();
+        let goal = match (&alternatives, &case.queries[case.query]) {
+            (Some(alternatives), _) => Condition::any(alternatives.iter().map(|&(_, goal)| goal.clone())),
+            (None, Query::Reach(goal)) => goal.clone(),
+            (None, Query::Home(_) | Query::Live(_)) => Condition::of(&Formula::exactly(&end(trace)?), self.net)?,
+            _ => return None,
+        };
         let cancelled = || self.options.cancelled.load(Relaxed);
         let budget = Budget::work(work).until(self.options.deadline).watching(&cancelled);
-        let Some(goal) = self.end_of(query, trace) else { return };
         let shortest = shorten::shorten(self.net, self.initial, &goal, trace, self.options.memory / 2, &budget);
-        if shortest && matches!(query, Query::Reach(_)) {
-            answer.shortest = true;
+        let end = end(trace)?;
+        case.failed = Some(alternatives?.into_iter().find(|(_, goal)| goal.holds(self.net, &end))?.0);
+        if shortest {
             answer.method = if trace.is_empty() { Method::InitialMarking } else { Method::Search };
+            answer.shortest = true;
         }
-    }
-
-    /// What another trace would have to reach in order to be a witness too.
-    fn end_of(&self, query: &Query, trace: &[TransitionId]) -> Option<Condition> {
-        match query {
-            Query::Reach(goal) => Some(goal.clone()),
-            Query::Home(_) | Query::Live(_) => {
-                Condition::of(&petri_net::Formula::exactly(&self.net.replay(self.initial, trace).ok()?), self.net)
-            }
-            _ => None,
-        }
+        Some(())
     }
 }
 

@@ -196,7 +196,7 @@ fn each_engine_is_right_by_itself_on_whole_and_reduced_nets() {
 #[test]
 fn shortest_traces_are_shortest() {
     for (seed, net, graph) in bounded_nets(200) {
-        let goal = random_formula(&mut Rng::with_seed(seed), &net, 1);
+        let goal = Formula::Or([seed, !seed].map(|seed| random_formula(&mut Rng::with_seed(seed), &net, 1)).into());
         let least = depth(&graph, |marking| goal.holds(&net, marking), |_| true);
         let goals = [Goal::Ask(Question::Reachable { goal, avoiding: None })];
         let options = Options { traces: Traces::Shortest, ..options() };
