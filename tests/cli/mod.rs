@@ -2,6 +2,7 @@
 
 mod check;
 mod commands;
+mod convert;
 mod examples;
 mod input;
 mod limits;

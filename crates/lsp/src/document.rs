@@ -8,14 +8,14 @@ use petri_ide::game::Game;
 use petri_ide::{Host, Snapshot, Stage};
 use petri_syntax::Format;
 use tokio::sync::{Notify, watch};
-use tokio::task::spawn_blocking;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, MessageType, TextDocumentItem, Url};
 
-use crate::features::diagnostics::Publisher;
+use crate::features::diagnostics::{self, Publisher};
 use crate::positions::Lines;
 use crate::session::{Session, failure};
 use crate::view::View;
+use crate::worker::Worker;
 
 /// The stages before the search are limited by work, and end well within this.
 const TIME_FOR_STRUCTURE: Duration = Duration::from_secs(30);
@@ -140,7 +140,7 @@ impl Document {
     }
 
     async fn follow(self: Arc<Self>, session: Arc<Session>) {
-        let mut publisher = Publisher::default();
+        let (worker, mut publisher) = (Worker::start("edits"), Publisher::default());
         loop {
             let revision = self.revision.borrow().clone();
             if !revision.is_open {
@@ -148,36 +148,51 @@ impl Document {
             }
             let is_edit = revision.serial != self.analysed.borrow().serial;
             let reconfigure = self.settings_changed.swap(false, Ordering::Relaxed);
-            let (document, shared, lines) = (self.clone(), session.clone(), revision.lines.clone());
-            let text = is_edit.then_some((revision.version, lines));
-            let snapshot = spawn_blocking(move || document.update(&shared, text, reconfigure)).await;
-            let view = snapshot.as_ref().ok().and_then(Option::clone).map(|snapshot| View {
-                uri: self.uri.clone(),
-                version: revision.version,
-                lines: revision.lines,
-                snapshot,
-                game: Arc::default(),
-                client: session.abilities(),
-            });
+            let view = self.catch_up(&session, &worker, &revision, is_edit, reconfigure).await;
             self.analysed.send_replace(Analysed { serial: revision.serial, view: view.clone() });
-            if snapshot.is_err() {
-                self.drop_host();
-                let message = format!("petri failed on {}, and starts afresh at the next edit", self.uri);
-                session.client.log_message(MessageType::ERROR, message).await;
+            let is_newest = || self.serial() == Some(revision.serial);
+            if is_newest() {
+                let shown = view.clone();
+                let found = worker.run(move || shown.as_ref().map(diagnostics::all)).await.flatten();
+                publisher.publish(&session, &self, revision.serial, revision.version, found.unwrap_or_default()).await;
             }
-            publisher.publish(&session, &self, revision.serial, revision.version, view.clone()).await;
-            if let Some(view) = view.filter(|_| self.serial() == Some(revision.serial)) {
-                if is_edit || reconfigure {
-                    session.scheduler.analyze(&session, self.clone(), view.snapshot.settings().limits());
-                }
-                if !is_edit {
-                    session.refresh.views();
-                }
+            if let Some(view) = view.filter(|_| is_newest() && (is_edit || reconfigure)) {
+                session.scheduler.analyze(&session, self.clone(), view.snapshot.settings().limits());
+            }
+            // After an edit the editor asks again by itself.
+            if !is_edit {
+                session.refresh.views();
             }
             self.news.notified().await;
         }
         self.analysed.send_replace(Analysed { serial: u64::MAX, view: None });
-        let _ = spawn_blocking(move || self.drop_host()).await;
+        worker.run(move || self.drop_host()).await;
+    }
+
+    async fn catch_up(
+        self: &Arc<Self>,
+        session: &Arc<Session>,
+        worker: &Worker,
+        revision: &Revision,
+        is_edit: bool,
+        reconfigure: bool,
+    ) -> Option<View> {
+        let (document, shared) = (self.clone(), session.clone());
+        let text = is_edit.then(|| (revision.version, revision.lines.clone()));
+        let Some(snapshot) = worker.run(move || document.update(&shared, text, reconfigure)).await else {
+            self.drop_host();
+            let message = format!("petri failed on {}, and starts afresh at the next edit", self.uri);
+            session.client.log_message(MessageType::ERROR, message).await;
+            return None;
+        };
+        Some(View {
+            uri: self.uri.clone(),
+            version: revision.version,
+            lines: revision.lines.clone(),
+            snapshot: snapshot?,
+            game: Arc::default(),
+            client: session.abilities(),
+        })
     }
 
     /// Hands the host what has changed, and takes its newest snapshot.

@@ -15,6 +15,7 @@ mod session;
 mod settings;
 mod transport;
 mod view;
+mod worker;
 
 use std::io::{self, BufReader};
 use std::sync::mpsc;
@@ -36,7 +37,7 @@ pub enum Ending {
 pub fn serve_stdio() -> io::Result<Ending> {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
-        .thread_stack_size(8 << 20)
+        .thread_stack_size(worker::STACK_SIZE)
         .enable_time()
         .build()?;
     let (end, ended) = mpsc::channel();

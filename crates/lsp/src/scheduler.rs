@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::ProgressToken;
 use crate::document::Document;
 use crate::progress::Progress;
 use crate::session::Session;
+use crate::worker::Worker;
 
 const MAX_DOCUMENTS: usize = 2;
 
@@ -100,7 +101,7 @@ fn spawn(session: Arc<Session>, document: Arc<Document>, limits: Limits) {
         let analysed = document.clone();
         let analyze = move || analysed.host().map(|host| host.analyze(limits, &|_| analysed.wake()));
         // After a panic the findings that are published stand, and the next edit tries again.
-        let _ = tokio::task::spawn_blocking(analyze).await;
+        Worker::start("analysis").run(analyze).await;
         session.scheduler.finish(&session, &document);
     });
 }

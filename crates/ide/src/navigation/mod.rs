@@ -30,17 +30,6 @@ fn is_node(symbol: &Symbol) -> bool {
     matches!(symbol.kind, SymbolKind::Place | SymbolKind::Transition)
 }
 
-fn noun(kind: SymbolKind) -> &'static str {
-    match kind {
-        SymbolKind::Place => "place",
-        SymbolKind::Transition => "transition",
-        SymbolKind::Constant => "constant",
-        SymbolKind::Colour => "colour",
-        SymbolKind::ColourValue => "colour value",
-        SymbolKind::Variable => "variable",
-    }
-}
-
 /// How well `name` fits what was typed, ignoring case: 0 as a prefix, 1 with its letters in order.
 pub fn fit(typed: &str, name: &str) -> Option<u8> {
     let folded = |text| str::chars(text).flat_map(char::to_lowercase);

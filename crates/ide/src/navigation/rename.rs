@@ -2,7 +2,7 @@
 
 use petri_syntax::{Format, Parsed, Symbol, SymbolKind, TextEdit, TextRange, TextSize};
 
-use super::{noun, symbols};
+use super::symbols;
 use crate::Snapshot;
 use crate::wording::quoted;
 
@@ -28,7 +28,7 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
         .spell(name)
         .ok_or_else(|| format!("{} cannot be written as a name in {}", quoted(name), format.name()))?;
     if let Some((_, other)) = symbols(source).find(|(_, other)| other.name == name && clash(format, symbol, other)) {
-        return Err(format!("there is already a {} named {}", noun(other.kind), quoted(name)));
+        return Err(format!("there is already a {} named {}", other.kind.noun(), quoted(name)));
     }
 
     let mut ranges: Vec<_> = source.occurrences_of(id).map(|occurrence| occurrence.range).collect();

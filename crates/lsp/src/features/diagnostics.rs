@@ -27,13 +27,8 @@ impl Publisher {
         document: &Document,
         serial: u64,
         version: i32,
-        view: Option<View>,
+        diagnostics: Vec<Diagnostic>,
     ) {
-        if document.serial() != Some(serial) {
-            return;
-        }
-        let diagnostics = tokio::task::spawn_blocking(move || view.as_ref().map(all)).await;
-        let diagnostics = diagnostics.ok().flatten().unwrap_or_default();
         let is_new_text = std::mem::replace(&mut self.serial, serial) != serial;
         if !is_new_text && diagnostics == self.diagnostics {
             return;
@@ -84,7 +79,7 @@ fn report(items: Vec<Diagnostic>, previous: Option<String>) -> DocumentDiagnosti
     RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report }.into()
 }
 
-fn all(view: &View) -> Vec<Diagnostic> {
+pub(crate) fn all(view: &View) -> Vec<Diagnostic> {
     view.snapshot.findings().iter().map(|finding| diagnostic(view, finding)).collect()
 }
 

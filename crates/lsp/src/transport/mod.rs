@@ -114,3 +114,43 @@ fn write_all(outgoing: mpsc::Receiver<Outgoing>, mut output: impl Write) -> io::
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::session::Lane;
+
+    async fn panics_at_once(_: &Server) -> Result<(), Error> {
+        panic!("in a handler")
+    }
+
+    async fn panics_at_work(server: &Server) -> Result<(), Error> {
+        server.session.work(Lane::Quick, || panic!("in a feature")).await
+    }
+
+    #[test]
+    fn a_panic_fails_only_its_request() {
+        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_time().build().unwrap();
+        let (end, _ended) = mpsc::channel();
+        let service = LspService::build(|client| Server::new(client, end.clone()));
+        let (service, socket) =
+            service.custom_method("now", panics_at_once).custom_method("later", panics_at_work).finish();
+        let ((input, mut to_server), (from_server, output)) = (io::pipe().unwrap(), io::pipe().unwrap());
+        start(service, socket, io::BufReader::new(input), output, runtime.handle(), end).unwrap();
+
+        let mut from_server = io::BufReader::new(from_server);
+        let mut error_code = |method: &str, params: Value| {
+            let request = json!({"jsonrpc": "2.0", "id": method, "method": method, "params": params});
+            frames::write(&mut to_server, request.to_string().as_bytes()).unwrap();
+            let response: Value = serde_json::from_slice(&frames::read(&mut from_server).unwrap().unwrap()).unwrap();
+            response["error"]["code"].as_i64()
+        };
+        assert_eq!(error_code("initialize", json!({"capabilities": {}})), None);
+        for method in ["now", "later"].repeat(5) {
+            assert_eq!(error_code(method, Value::Null), Some(-32603));
+        }
+        assert_eq!(error_code("workspace/symbol", json!({"query": ""})), None);
+    }
+}
