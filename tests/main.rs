@@ -1,6 +1,7 @@
 //! End-to-end tests of the `petri` binary: from a shell, and from an editor. They are one program, so it links once.
 
 mod cli;
+#[path = "../xtask/src/bench/client.rs"]
 mod client;
 mod protocol;
 

@@ -44,7 +44,7 @@ pub(crate) fn interrupted() -> bool {
 #[derive(clap::Args, Clone, Debug)]
 #[command(next_help_heading = "Limits", about = None, long_about = None)]
 pub(crate) struct Limits {
-    /// Wall time, reading included; what is undecided by then is unknown
+    /// Wall time, reading included; the rest stays unknown [default: 10; for check, search.time a file]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,
     /// Memory for searches [default: 1024]

@@ -1,7 +1,6 @@
 //! `cargo xtask bench`: the speed and memory of the release binary, measured from outside as an editor meets them.
 
 #[expect(dead_code, reason = "the tests use the rest")]
-#[path = "../../../tests/client.rs"]
 mod client;
 mod families;
 mod flows;
