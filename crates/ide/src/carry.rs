@@ -17,6 +17,7 @@ use crate::{Snapshot, ask};
 const REPLAY_WORK: usize = 1_000_000;
 /// A net of up to this size gets a glance from the portfolio, for the verdicts that no replay proves.
 const SMALL_NET: usize = 10_000;
+/// A test must not depend on the load of its machine.
 const GLANCE: Duration = Duration::from_millis(if cfg!(test) { 5_000 } else { 5 });
 const MAX_HINTS: usize = 16;
 

@@ -62,7 +62,7 @@ fn message(snapshot: &Snapshot, question: &Question, answer: &Answer) -> String 
         }
         (Question::DeadlockFree, _, _) => format!("this fails: {moment} nothing can fire"),
         (Question::Reversible, _, _) => format!("this fails: the initial marking cannot be reached again {moment}"),
-        (Question::Home(_), _, _) => format!("this fails: no run gets there {moment}"),
+        (Question::Home(_), _, _) => format!("this fails: {moment}, no run gets there any more"),
         (Question::Always(formula) | Question::Never(formula), _, _) => {
             let mut places = Vec::new();
             mentioned(formula, &mut places);

@@ -48,6 +48,17 @@ pub(super) fn waiting<'a>(net: &'a Net, marking: &'a Marking) -> impl Iterator<I
     marking.marked().map(|(place, _)| place).filter(|&place| !is_sink(net, place))
 }
 
+/// Whether the structure alone shows that a place never gets a token, or that a transition never fires.
+pub(super) fn is_starved(snapshot: &Snapshot, node: impl Into<Node>) -> bool {
+    match node.into() {
+        Node::Transition(transition) => snapshot.facts().is_starved(transition),
+        Node::Place(place) => {
+            let is_unfed = snapshot.model().marking[place] == 0 && snapshot.net().producers(place).is_empty();
+            is_unfed || snapshot.facts().unmarked.places.binary_search(&place).is_ok()
+        }
+    }
+}
+
 /// Whether tokens stick at `marking` for the sake of an unmarked siphon, which has a finding of its own.
 pub(super) fn is_starvation(snapshot: &Snapshot, marking: &Marking) -> bool {
     let (net, facts) = (snapshot.net(), snapshot.facts());

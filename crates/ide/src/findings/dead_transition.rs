@@ -77,14 +77,11 @@ fn origins(snapshot: &Snapshot, dead: impl Iterator<Item = TransitionId>) -> FxH
 
 fn finding(snapshot: &Snapshot, transition: TransitionId, origin: Node) -> Finding {
     let guards = snapshot.net().guards(transition);
-    let empty =
-        |guard: &&Guard| guard.needs_tokens() && snapshot.facts().unmarked.places.binary_search(&guard.place).is_ok();
+    let empty = guards.iter().find(|guard| guard.needs_tokens() && causes::is_starved(snapshot, guard.place));
     let is_coloured = !snapshot.source().symbol(snapshot.source().symbol_of(transition)).parameters.is_empty();
-    let (reason, involved) = if let Some(guard) = guards.iter().find(empty) {
-        (
-            format!("it needs {}, which never gets a token", phrases::symbol(snapshot, guard.place)),
-            std::slice::from_ref(guard),
-        )
+    let (reason, involved) = if let Some(guard) = empty.filter(|_| !is_coloured) {
+        let place = phrases::node(snapshot, guard.place);
+        (format!("it needs {place}, which never gets a token"), std::slice::from_ref(guard))
     } else if origin != transition.into() {
         (format!("it comes after {}, which is dead", phrases::symbol(snapshot, origin)), &[][..])
     } else if is_coloured {
@@ -111,7 +108,7 @@ fn unmet(snapshot: &Snapshot, guards: &[Guard]) -> String {
         (None, [only]) => format!("it needs {}, which never happens", phrases::need(snapshot, *only)),
         _ if guards.iter().all(|guard| guard.needs_tokens() && guard.threshold == 1) => {
             let places: Vec<_> = guards.iter().map(|guard| guard.place).collect();
-            format!("{} are never marked together", phrases::symbols(snapshot, &places))
+            format!("{} are never marked together", list(places.iter().map(|&place| phrases::node(snapshot, place)), 4))
         }
         _ => {
             let needs = list(guards.iter().map(|&guard| phrases::need(snapshot, guard)), 4);

@@ -82,8 +82,7 @@ fn breaks(snapshot: &Snapshot, slip: Node, meant: Node) -> bool {
         }
         _ => return false,
     };
-    let starves =
-        |place: PlaceId| !is_sink(net, place) && snapshot.facts().unmarked.places.binary_search(&place).is_ok();
+    let starves = |place: PlaceId| !is_sink(net, place) && causes::is_starved(snapshot, place);
     let gives_tokens = snapshot.model().marking[slip] > 0 || !net.producers(slip).is_empty() && !starves(slip);
     if starves(slip) || starves(meant) && gives_tokens && is_sink(net, slip) {
         return true;

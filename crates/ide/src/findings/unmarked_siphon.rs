@@ -2,7 +2,7 @@ use petri_analysis::structure::RootCause;
 use petri_syntax::SymbolId;
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Report, Rule, Severity, phrases};
+use super::{Finding, Report, Rule, Severity, causes, phrases};
 use crate::Snapshot;
 
 pub(super) const RULE: Rule = Rule {
@@ -14,7 +14,7 @@ Every transition that puts a token into a siphon also needs one from it. So an e
 transitions that need it are dead. The usual causes are a forgotten token and a forgotten arc.
 
 There is one warning for each root cause: places that are empty only because they lie behind it are not reported. In a
-coloured net, a siphon counts where it leaves some transition without any binding that can fire.
+coloured net, a siphon counts where a place gets no token of any colour, and a transition can fire with no binding.
 
 **Fix:** put a token on the place of the siphon that helps most.",
     example: "
@@ -29,16 +29,18 @@ tr leave busy -> idle key
 };
 
 fn find(snapshot: &Snapshot, report: &mut Report) {
-    let mut starved = FxHashMap::default();
+    let source = snapshot.source();
+    let mut known = FxHashMap::default();
+    // Of a coloured node, unused instances are common. It counts only where all are starved.
     let mut is_starved = |id: SymbolId| {
-        let instances = || snapshot.source().symbol(id).instances.clone().map(petri_net::TransitionId);
-        *starved.entry(id).or_insert_with(|| instances().all(|instance| snapshot.facts().is_starved(instance)))
+        *known.entry(id).or_insert_with(|| source.symbol(id).nodes().all(|node| causes::is_starved(snapshot, node)))
     };
     // The siphons of a coloured place's instances are one mistake.
     let mut by_symbol = FxHashMap::<SymbolId, Vec<&RootCause>>::default();
-    for root in &snapshot.facts().unmarked.roots {
-        if !report.is_muted(root.entry) && root.dead.iter().any(|&dead| is_starved(snapshot.source().symbol_of(dead))) {
-            by_symbol.entry(snapshot.source().symbol_of(root.entry)).or_default().push(root);
+    for root in snapshot.facts().unmarked.roots.iter().filter(|root| !report.is_muted(root.entry)) {
+        let entry = source.symbol_of(root.entry);
+        if is_starved(entry) && root.dead.iter().any(|&dead| is_starved(source.symbol_of(dead))) {
+            by_symbol.entry(entry).or_default().push(root);
         }
     }
     let groups = by_symbol.into_values().collect();
@@ -108,6 +110,19 @@ transition leave(i: Seat): busy[i] -> idle[i] + key[i]
 color Seat = 0..2
 place idle: Seat = 0
 transition tick(i: Seat): idle[i] -> idle[i]
+",
+        );
+    }
+
+    #[test]
+    fn a_place_that_lacks_one_colour_is_not_called_empty() {
+        check(
+            "
+color Light = {green, red}
+place light: Light = green
+transition drive: light[green] -> light[green]
+transition brake: light[red] -> light[red]
+#          ^^^^^ dead-transition: `brake` can never fire: it needs `light[red]`, which never gets a token
 ",
         );
     }
