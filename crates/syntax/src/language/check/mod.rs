@@ -48,17 +48,6 @@ fn name_space(kind: SymbolKind) -> usize {
     }
 }
 
-pub(super) fn noun(kind: SymbolKind) -> &'static str {
-    match kind {
-        SymbolKind::Place => "place",
-        SymbolKind::Transition => "transition",
-        SymbolKind::Colour => "colour",
-        SymbolKind::Constant => "constant",
-        SymbolKind::ColourValue => "colour value",
-        SymbolKind::Variable => "variable",
-    }
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn new(text: &'a str, colours: Cow<'a, Colours>) -> Self {
         let (names, values) = Default::default();
@@ -102,10 +91,10 @@ impl<'a> Checker<'a> {
 
     pub(super) fn unknown<T>(&mut self, expected: SymbolKind, name: &Name) -> Option<T> {
         use SymbolKind::*;
-        let (written, what) = (shorten(&name.text), noun(expected));
+        let (written, what) = (shorten(&name.text), expected.noun());
         let kinds = [Place, Transition, Colour, Constant, ColourValue, Variable];
         let message = match kinds.into_iter().find(|&kind| self.find(kind, &name.text).is_some()) {
-            Some(other) => format!("`{written}` is a {}, not a {what}", noun(other)),
+            Some(other) => format!("`{written}` is a {}, not a {what}", other.noun()),
             None => format!("there is no {what} `{written}`"),
         };
         let kind = ErrorKind::UnknownName { name: name.text.to_string(), expected };

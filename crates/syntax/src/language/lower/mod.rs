@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use text_size::TextRange;
 
 use super::ast::{Body, Name, Statement};
-use super::check::{Checker, noun};
+use super::check::Checker;
 use super::{parser, question};
 use crate::builder::Builder;
 use crate::colour::{self, Extent};
@@ -78,7 +78,7 @@ impl<'a> Lowering<'a> {
     fn is_taken(&mut self, name: &Name, rivals: &[SymbolKind]) -> bool {
         let Some(first) = rivals.iter().find_map(|&kind| self.checker.find(kind, &name.text)) else { return false };
         let first = self.builder.source.symbol(first);
-        self.duplicate(name, first.range, format!("there is already a {} {}", noun(first.kind), quoted(&name.text)));
+        self.duplicate(name, first.range, format!("there is already a {} {}", first.kind.noun(), quoted(&name.text)));
         true
     }
 
