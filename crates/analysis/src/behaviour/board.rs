@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use petri_net::{Marking, Net, Table, Tokens};
 
-use super::claim::{Claim, Clause};
+use super::claim::{Claim, Clause, Role};
 use super::evidence::{Case, Presenter};
 use super::query::Query;
 use super::run::Run;
@@ -77,7 +77,7 @@ impl<'a> Board<'a> {
             .zip(0..)
             .flat_map(|(claim, c)| claim.clauses.iter().zip(0..).map(move |(clause, at)| (clause.query, (c, at))));
         let uses = Table::grouped(queries.len(), clauses);
-        let deciding = |claim: &Claim| claim.clauses.iter().filter(|clause| clause.decides).count();
+        let deciding = |claim: &Claim| claim.clauses.iter().filter(|clause| clause.role == Role::Deciding).count();
         let state = State {
             users: (0..queries.len()).map(|query| uses[query].len() as u32).collect(),
             spans: vec![Span { reached: 0, limit: u128::MAX, proof: None }; queries.len()],
@@ -181,10 +181,11 @@ impl<'a> Board<'a> {
             let (index, claim) = (index as usize, &self.claims[index as usize]);
             let clause = &claim.clauses[at as usize];
             let Some(missing) = state.missing[index] else { continue };
-            if clause.wants_witness != outcome.is_witnessed() {
-                decided.push((index, Some(clause), outcome.clone()));
+            let holds = clause.wants_witness == outcome.is_witnessed();
+            if holds == (clause.role == Role::Sufficient) {
+                decided.push((index, Some(clause).filter(|_| !holds), outcome.clone()));
                 self.retire(&mut state, index);
-            } else if clause.decides {
+            } else if clause.role == Role::Deciding {
                 let support = joined(state.support[index].take(), &outcome);
                 if missing == 1 {
                     decided.push((index, None, support));

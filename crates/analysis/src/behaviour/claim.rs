@@ -1,17 +1,26 @@
 //! Puts each goal in terms of queries.
 
-use petri_net::{Formula, Net, PlaceId, Question, TransitionId};
+use petri_net::{Formula, Marking, Net, PlaceId, Question, TransitionId};
 use rustc_hash::FxHashMap;
 
 use super::condition::Condition;
 use super::query::{Group, Query};
 use super::{Goal, Unsoundness};
 
-/// A claim fails with its first failing clause, and holds once all its deciding clauses do.
+/// A claim holds if and only if all its deciding clauses do.
 pub(super) struct Claim {
     pub(super) clauses: Vec<Clause>,
     /// The goal's verdict is the opposite of the claim's.
     pub(super) negated: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Deciding,
+    /// It follows from the deciding clauses, and offers a quicker way to fail.
+    Necessary,
+    /// They follow from it, so it offers a quicker way to hold. Its failure means nothing.
+    Sufficient,
 }
 
 #[derive(Clone)]
@@ -19,8 +28,7 @@ pub(super) struct Clause {
     pub(super) query: usize,
     /// Whether the clause holds if the query has a witness, or if it has none.
     pub(super) wants_witness: bool,
-    /// Otherwise the clause follows from the deciding ones, and only offers a quicker way to fail.
-    pub(super) decides: bool,
+    pub(super) role: Role,
     /// What the answer names if this clause fails.
     pub(super) place: Option<PlaceId>,
     pub(super) transition: Option<TransitionId>,
@@ -28,8 +36,8 @@ pub(super) struct Clause {
 }
 
 impl Clause {
-    pub(super) fn shortcut(self) -> Clause {
-        Clause { decides: false, ..self }
+    pub(super) fn necessary(self) -> Clause {
+        Clause { role: Role::Necessary, ..self }
     }
 
     pub(super) fn blaming(self, fault: Unsoundness) -> Clause {
@@ -61,7 +69,7 @@ impl<'a> Queries<'a> {
     pub(super) fn none(&mut self, query: Query) -> Clause {
         let next = self.ids.len();
         let query = *self.ids.entry(query).or_insert(next);
-        Clause { query, wants_witness: false, decides: true, place: None, transition: None, fault: None }
+        Clause { query, wants_witness: false, role: Role::Deciding, place: None, transition: None, fault: None }
     }
 
     pub(super) fn some(&mut self, query: Query) -> Clause {
@@ -75,6 +83,14 @@ impl<'a> Queries<'a> {
             whole => vec![whole],
         };
         parts.into_iter().map(|part| self.none(Query::Reach(part))).collect()
+    }
+
+    /// For a whole claim. A net without any deadlock is the easier thing to prove, as no place is observed.
+    fn only_never(&mut self, condition: Condition) -> Vec<Clause> {
+        let is_special_deadlock = condition.implies_deadlock() && matches!(condition, Condition::All(_));
+        let none_at_all = is_special_deadlock
+            .then(|| Clause { role: Role::Sufficient, ..self.none(Query::Reach(Condition::Deadlock)) });
+        self.never(condition).into_iter().chain(none_at_all).collect()
     }
 
     pub(super) fn safe(&mut self) -> Vec<Clause> {
@@ -94,8 +110,8 @@ impl<'a> Queries<'a> {
     fn live(&mut self, groups: Vec<Vec<TransitionId>>) -> Vec<Clause> {
         let Some(first) = groups.first() else { return Vec::new() };
         let deadlock = Clause { transition: first.first().copied(), ..self.none(Query::Reach(Condition::Deadlock)) };
-        let mut clauses = vec![deadlock.shortcut()];
-        clauses.extend(groups.iter().map(|group| self.can_fire(group).shortcut()));
+        let mut clauses = vec![deadlock.necessary()];
+        clauses.extend(groups.iter().map(|group| self.can_fire(group).necessary()));
         let groups = groups.into_iter().map(|members| Group { named: members.first().copied(), members }).collect();
         clauses.push(self.none(Query::Live(groups)));
         clauses
@@ -105,11 +121,11 @@ impl<'a> Queries<'a> {
         let when_dead =
             target.map_leaves(&mut |leaf| if *leaf == Condition::Deadlock { Condition::TRUE } else { leaf.clone() });
         let stuck = Condition::all([Condition::Deadlock, when_dead.negated(self.net)]);
-        vec![self.none(Query::Reach(stuck)).shortcut(), self.none(Query::Home(target))]
+        vec![self.none(Query::Reach(stuck)).necessary(), self.none(Query::Home(target))]
     }
 
     /// `None` for a goal that is not put to the engines in this way, or whose numbers are too large.
-    pub(super) fn claim(&mut self, goal: &Goal, initial: &petri_net::Marking) -> Option<Claim> {
+    pub(super) fn claim(&mut self, goal: &Goal, initial: &Marking) -> Option<Claim> {
         let net = self.net;
         let condition = |formula: &Formula| Condition::of(formula, net);
         let clauses = match goal {
@@ -126,15 +142,15 @@ impl<'a> Queries<'a> {
             Goal::Ask(Question::TransitionLive(group)) => self.live(vec![group.clone()]),
             Goal::Ask(Question::Reversible) => self.home(condition(&Formula::exactly(initial))?),
             Goal::Ask(Question::Home(formula)) => self.home(condition(formula)?),
-            Goal::Ask(Question::Always(formula)) => self.never(condition(formula)?.negated(net)),
-            Goal::Ask(Question::Never(formula)) => self.never(condition(formula)?),
+            Goal::Ask(Question::Always(formula)) => self.only_never(condition(formula)?.negated(net)),
+            Goal::Ask(Question::Never(formula)) => self.only_never(condition(formula)?),
             Goal::Ask(Question::Reachable { goal, avoiding: None }) => {
-                return Some(Claim { clauses: self.never(condition(goal)?), negated: true });
+                return Some(Claim { clauses: self.only_never(condition(goal)?), negated: true });
             }
             Goal::Ask(Question::Reachable { goal, avoiding: Some(avoiding) }) => {
                 let (goal, avoiding) = (condition(goal)?, condition(avoiding)?);
                 let end = Condition::all([goal.clone(), avoiding.negated(net)]);
-                vec![self.some(Query::Reach(end)).shortcut(), self.some(Query::Avoid { goal, avoiding })]
+                vec![self.some(Query::Reach(end)).necessary(), self.some(Query::Avoid { goal, avoiding })]
             }
         };
         Some(Claim { clauses, negated: false })

@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use petri_net::{Formula, Marking, Net, TransitionId};
 
 use super::board::Outcome;
-use super::claim::{Claim, Clause};
+use super::claim::{Claim, Clause, Role};
 use super::condition::Condition;
 use super::query::Query;
-use super::{Answer, Method, Options, Traces, Value, Verdict, shorten, soundness};
-use crate::Budget;
+use super::{Answer, Method, Options, Proof, Traces, Value, Verdict, shorten, soundness};
+use crate::{Budget, structure};
 
 const LONGEST_TRACE: usize = 1_000_000;
 /// Thousands of goals may be asked at once. Those that only confirm that a transition can fire share this much.
@@ -31,7 +31,7 @@ impl<'a> Case<'a> {
             Query::Reach(goal) if !clause.wants_witness => Some((clause, goal)),
             _ => None,
         };
-        self.claim.clauses.iter().map(alternative).collect()
+        self.claim.clauses.iter().filter(|clause| clause.role != Role::Sufficient).map(alternative).collect()
     }
 }
 
@@ -52,7 +52,8 @@ impl<'a> Presenter<'a> {
         let witnessed = outcome.is_witnessed();
         let verdict = (case.failed.is_none() != case.claim.negated).into();
         let mut answer = Answer { verdict, ..outcome.answer };
-        let is_whole_claim = case.claim.clauses.iter().filter(|clause| clause.decides).all(|c| c.query == case.query);
+        let is_whole_claim =
+            case.claim.clauses.iter().filter(|clause| clause.role == Role::Deciding).all(|c| c.query == case.query);
         // A search for the whole claim's shortest trace follows, where the claim has several parts.
         answer.shortest &= is_whole_claim;
         if let Some((run, end)) = outcome.run.filter(|_| self.options.traces != Traces::None) {
@@ -73,8 +74,23 @@ impl<'a> Presenter<'a> {
                 answer.value = Some(Value::Unsound(fault));
                 soundness::locate(self.net, self.initial, fault, &mut answer);
             }
+            let is_deadlock = matches!(&case.queries[case.query], Query::Reach(Condition::Deadlock));
+            if verdict == Verdict::No
+                && (is_deadlock || answer.transition.is_some())
+                && self.options.traces != Traces::None
+            {
+                answer.proofs.extend(self.empty_siphon(&answer));
+            }
         }
         answer
+    }
+
+    /// A siphon that is empty after the trace, and starves the transition that the answer names.
+    fn empty_siphon(&self, answer: &Answer) -> Option<Proof> {
+        let end = self.net.replay(self.initial, answer.trace.as_ref()?).ok()?;
+        let roots = structure::unmarked_siphon(self.net, &end).roots.into_iter();
+        let starving = roots.filter(|root| answer.transition.is_none_or(|transition| root.dead.contains(&transition)));
+        starving.max_by_key(|root| root.dead.len()).map(|root| Proof::EmptySiphon(root.places))
     }
 
     fn shorten(&self, answer: &mut Answer, case: &mut Case, routine: bool) -> Option<()> {

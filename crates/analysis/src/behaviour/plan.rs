@@ -11,6 +11,8 @@ use crate::{Budget, Exhausted};
 
 /// A new task restarts the engines, so its net must be smaller than this part of the one that it replaces.
 const WORTH_REPLACING: f64 = 0.9;
+/// Of the queries at the last reduction, at most this part must be left.
+const WORTH_REDUCING_AGAIN: f64 = 0.75;
 const WORTH_SINGLING_OUT: f64 = 0.8;
 const MOST_SINGLES: usize = 24;
 const MOST_FAILURES: usize = 6;
@@ -94,7 +96,7 @@ impl<'a> Planner<'a> {
         for family in &mut self.families {
             family.queries.retain(|&query| board.is_open(query));
             if !family.queries.is_empty()
-                && family.queries.len() <= family.reduced_for / 4 * 3 + family.reduced_for % 4 / 2
+                && family.queries.len() as f64 <= WORTH_REDUCING_AGAIN * family.reduced_for as f64
             {
                 family.reduce_together(board, &mut add);
                 in_time()?;
@@ -140,6 +142,14 @@ fn reduce(board: &Board, reducer: &mut Reducer) {
 
 impl<'a> Family<'a> {
     fn reduce_together(&mut self, board: &Board, add: &mut impl FnMut(&Reducer) -> Option<&'a Task<'a>>) {
+        self.singles.retain(|task| task.open().next().is_some());
+        if self.queries.len() == 1
+            && let Some(single) = self.singles.pop()
+        {
+            self.task.replace(single).into_iter().for_each(|old| old.set_share(0.0));
+            self.reduced_for = 1;
+            return;
+        }
         let reducer = self.reducer.get_or_insert_with(|| {
             let queries = self.queries.iter().map(|&id| (id, board.queries[id].clone())).collect();
             let reducer = Reducer::new(board.net, board.initial, self.keep, queries);
@@ -153,8 +163,7 @@ impl<'a> Family<'a> {
             && let Some(task) = add(reducer)
         {
             self.size = reducer.size();
-            let singles = self.singles.extract_if(.., |_| self.queries.len() == 1);
-            singles.chain(self.task.replace(task)).for_each(|old| old.set_share(0.0));
+            self.task.replace(task).into_iter().for_each(|old| old.set_share(0.0));
         }
     }
 

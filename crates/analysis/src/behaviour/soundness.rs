@@ -60,7 +60,7 @@ impl Workflow {
         add(queries.quasi_live(), Unsoundness::DeadTransition);
         if net.is_monotone() && net.transitions().all(|transition| !net.outputs(transition).is_empty()) {
             // A run that completes from some marking leaves tokens behind from any larger one.
-            add(vec![queries.none(Query::Finite).shortcut()], Unsoundness::Unbounded);
+            add(vec![queries.none(Query::Finite).necessary()], Unsoundness::Unbounded);
         }
         Claim { clauses, negated: false }
     }

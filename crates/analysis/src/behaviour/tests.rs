@@ -13,7 +13,7 @@ use super::engines::ENGINES;
 use super::reduce::{Keep, Reducer};
 use super::task::Task;
 use super::*;
-use crate::Budget;
+use crate::{Budget, structure};
 
 /// `PETRI_SEEDS=100` runs a hundred times as many.
 pub(super) fn seeds(usual: u64) -> u64 {
@@ -51,6 +51,7 @@ fn random_goals(rng: &mut Rng, net: &Net) -> Vec<Goal> {
         Question::Reversible,
         Question::Always(formula()),
         Question::Never(formula()),
+        Question::Never(Formula::And(vec![Formula::Deadlock, formula()])),
         Question::Home(formula()),
         Question::Reachable { goal: formula(), avoiding: None },
         Question::Reachable { goal: formula(), avoiding: Some(formula()) },
@@ -101,11 +102,14 @@ fn check(net: &Net, graph: &NaiveGraph, goal: &Goal, answer: &Answer, seed: u64)
     for proof in &answer.proofs {
         let holds = |marking: &Marking| match proof {
             Proof::Invariant { weights, total, exact } => {
-                let sum = crate::structure::weighted_tokens(weights, marking).unwrap();
+                let sum = structure::weighted_tokens(weights, marking).unwrap();
                 sum == *total || !exact && sum < *total
             }
             Proof::MarkedTrap(trap) => trap.iter().any(|&place| marking[place] > 0),
-            Proof::EmptySiphon(_) => true,
+            Proof::EmptySiphon(siphon) => {
+                let end = net.replay(&graph.markings[0], answer.trace.as_ref().unwrap()).unwrap();
+                structure::largest_siphon(net, |place| siphon.contains(&place) && end[place] == 0) == *siphon
+            }
         };
         assert!(graph.markings.iter().all(holds), "{context}");
     }

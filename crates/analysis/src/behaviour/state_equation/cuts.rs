@@ -87,7 +87,7 @@ pub(super) fn unsupplied(equation: &mut Equation, direction: Direction) -> Optio
     let held = |place: PlaceId| match direction {
         Direction::Forwards => equation.initial[place],
         Direction::Backwards if net.is_reset(place) => Tokens::MAX,
-        Direction::Backwards => (equation.tokens(place) + EPSILON) as Tokens,
+        Direction::Backwards => (equation.tokens(place) - EPSILON).ceil() as Tokens,
     };
     let held: Vec<Tokens> = net.places().map(held).collect();
     let fires: Vec<bool> = net.transitions().map(|transition| equation.firings(transition) > EPSILON).collect();
