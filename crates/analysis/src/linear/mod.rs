@@ -53,7 +53,7 @@ mod tests {
                     Bounds { lower: rng.bool().then_some(lower), upper: rng.bool().then(|| lower + rng.i128(0..9)) };
                 if rows.is_empty() || rng.bool() {
                     let row: Vec<_> = (0..columns)
-                        .filter_map(|c| (rng.usize(..columns) < 3).then(|| (c, [-1, 1, 1, -2][rng.usize(..4)])))
+                        .filter_map(|c| Some((c, *[-1, 1, 1, -2].get(rng.usize(..columns.max(4)))?)))
                         .collect();
                     system.add_row(row.iter().copied(), bounds);
                     rows.push(row);
