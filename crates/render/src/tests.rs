@@ -112,6 +112,8 @@ fn a_large_net_shows_a_neighbourhood_and_says_so() {
     assert_eq!(picture.cut(), Some("Cut: the 5 of 10000 nodes nearest to p77. Dashed ones have more arcs."));
     let rim: Vec<_> = picture.figures.iter().filter(|figure| figure.open).map(|figure| &figure.tooltip).collect();
     assert_eq!(rim, ["p76", "p78"]);
+    let parts = draw(&tina("tr t a -> b\ntr u c -> d\n"), Request { limit: Some(5), ..Request::default() }, &[]);
+    assert_eq!(parts.unwrap().nodes().len(), 5);
 }
 
 #[test]

@@ -16,11 +16,12 @@ impl MarkingGraph {
     pub fn explore(net: &Net, initial: &Marking, max_markings: usize, max_edges: usize) -> Self {
         let mut graph = MarkingGraph { markings: vec![initial.clone()], edges: Vec::new(), open: Vec::new() };
         let mut indices = FxHashMap::from_iter([(initial.clone(), 0)]);
+        // Each try copies a marking, also one that leads out of the picture.
+        let mut tries = 0..max_edges.saturating_mul(4);
         while let Some(marking) = graph.markings.get(graph.open.len()).cloned() {
             let (source, mut open) = (graph.open.len(), false);
-            // No more than `max_edges` are tried, because each try copies a marking.
-            for (tried, transition) in net.enabled(&marking).enumerate() {
-                if graph.edges.len().max(tried) >= max_edges {
+            for transition in net.enabled(&marking) {
+                if graph.edges.len() >= max_edges || tries.next().is_none() {
                     open = true;
                     break;
                 }

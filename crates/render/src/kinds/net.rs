@@ -80,11 +80,13 @@ fn other_end(arc: Arc, node: Node) -> Node {
     if node == arc.place.into() { arc.transition.into() } else { arc.place.into() }
 }
 
-/// Breadth-first from `centre`, until either limit is reached. The nodes come in the order of the net.
+/// Breadth-first from `centre`, and then through the components after its own, until either limit is reached.
+/// The nodes come in the order of the net.
 fn neighbourhood(net: &Net, centre: Node, max_nodes: usize, max_arcs: usize) -> Vec<Node> {
     // For each node that has been met, its arcs to the chosen ones.
     let mut ties = FxHashMap::from_iter([(centre, 0)]);
     let (mut met, mut chosen, mut arcs) = (vec![centre], 0, 0);
+    let mut rest = net.nodes().skip_while(|&node| node != centre);
     while let Some(&node) = met.get(chosen).filter(|node| chosen < max_nodes && arcs + ties[node] <= max_arcs) {
         (chosen, arcs) = (chosen + 1, arcs + ties[&node]);
         for neighbour in net.arcs_of(node).map(|arc| other_end(arc, node)) {
@@ -92,6 +94,9 @@ fn neighbourhood(net: &Net, centre: Node, max_nodes: usize, max_arcs: usize) -> 
                 met.push(neighbour);
                 0
             }) += 1;
+        }
+        if chosen == met.len() {
+            met.extend(rest.find(|other| !ties.contains_key(other)).inspect(|&other| _ = ties.insert(other, 0)));
         }
     }
     met.truncate(chosen);
