@@ -20,7 +20,7 @@ pub struct CoverabilityGraph {
     pub edges: Vec<Edge>,
     /// The leaves of a tree that repeat the marking of an earlier node, in order.
     pub repeats: Vec<usize>,
-    /// The nodes that have successors beyond the limit, in order.
+    /// The nodes with successors that the limit has left out, in order.
     pub cut: Vec<usize>,
     /// False if an omega stands on a place that could be drained to pass an inhibitor arc, or if a count
     /// overflowed. Then some reachable markings may be covered by no node.
@@ -43,6 +43,8 @@ fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> Coverabilit
     let (mut tree, mut draft) = (Tree::new(net, initial), Draft::default());
     let mut first_with = FxHashMap::from_iter([(tree.marking(0).to_vec(), 0)]);
     let (mut edges, mut repeats, mut cut) = (Vec::new(), Vec::new(), Vec::new());
+    // Past the limit a successor is only looked for among the nodes that there are, and that only so often.
+    let mut lookups = limit.saturating_mul(10).saturating_add(1000);
     for from in (0..).take(limit.max(1)) {
         if from == tree.nodes.len() {
             break;
@@ -53,6 +55,13 @@ fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> Coverabilit
         }
         for transition in net.transitions() {
             let enabled = omega::is_enabled(net, transition, |place| omega::tokens_on(tree.marking(from), place));
+            if enabled && tree.nodes.len() >= limit {
+                if lookups == 0 {
+                    cut.push(from);
+                    break;
+                }
+                lookups -= 1;
+            }
             if !enabled || !tree.fire(net, from, transition, &mut draft) {
                 continue;
             }

@@ -58,6 +58,9 @@ pub(super) struct Tree {
 /// `n log n`, and Dickson's lemma still applies to the depths that are powers of two.
 const ANCESTORS_SEEN: usize = 64;
 
+/// The most work that one node spends on cycles that may not be repeatable.
+const MOST_REHEARSAL: usize = 1 << 20;
+
 impl Tree {
     pub(super) fn new(net: &Net, initial: &Marking) -> Self {
         let mut tree = Tree {
@@ -150,6 +153,9 @@ impl Tree {
         let (mut next, mut work) = (Some(parent), 0);
         for _ in 0..ANCESTORS_SEEN.saturating_mul(1 << depth.trailing_zeros()) {
             let Some(ancestor) = self.first_lighter(next, weight) else { break };
+            if !self.monotone && work > MOST_REHEARSAL {
+                break;
+            }
             next = self.nodes[ancestor].parent;
             work += 2;
             if !signature.may_cover(self.nodes[ancestor].signature) {

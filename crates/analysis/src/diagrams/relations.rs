@@ -166,7 +166,7 @@ impl Relations {
             }
         }
         row.moves.end = self.moves.len() as u32;
-        self.work += 16 + outcomes.len();
+        self.work += 32 + 2 * outcomes.len();
         self.outcomes = outcomes;
         let rows = &mut self.entries[relation as usize].rows;
         if rows.len() <= local as usize {

@@ -139,11 +139,6 @@ impl Saturation {
         budget: &Budget,
     ) -> Result<Node, Stop> {
         loop {
-            if store.meter.is_due() {
-                store.meter.count(std::mem::take(&mut self.relations.work));
-                store.meter.check(store.bytes() + levels.bytes() + self.bytes(), budget)?;
-                self.cache.adapt(2 * store.meter.cache_limit());
-            }
             if let Some(call) = self.advance(store, levels, *at, budget)? {
                 *at -= 1;
                 self.frames[*at].open(store, call);
@@ -169,8 +164,13 @@ impl Saturation {
         budget: &Budget,
     ) -> Result<Option<Call>, Stop> {
         let (frame, relations) = (&mut self.frames[level], &mut self.relations);
-        while let Some(Move { to, below }) = frame.next_move(store, levels, relations, level)? {
-            store.meter.count(2);
+        loop {
+            store.meter.count(2 + std::mem::take(&mut relations.work));
+            if store.meter.is_due() {
+                store.meter.check(store.bytes() + levels.bytes() + relations.bytes() + self.cache.bytes(), budget)?;
+                self.cache.adapt(2 * store.meter.cache_limit());
+            }
+            let Some(Move { to, below }) = frame.next_move(store, levels, relations, level)? else { return Ok(None) };
             let within =
                 if frame.call.within == ANYWHERE { ANYWHERE } else { store.forest.child(frame.call.within, to) };
             if within == frame.children.get(to as usize).map_or(EMPTY, |&(child, _)| child) || within == EMPTY {
@@ -183,14 +183,7 @@ impl Saturation {
                 Some(node) => frame.absorb(store, node, budget)?,
                 None => return Ok(Some(call)),
             }
-            // A level of an unbounded net can go on for ever without a call.
-            if store.meter.is_due() {
-                store.meter.count(std::mem::take(&mut relations.work));
-                store.meter.check(store.bytes() + levels.bytes() + relations.bytes() + self.cache.bytes(), budget)?;
-                self.cache.adapt(2 * store.meter.cache_limit());
-            }
         }
-        Ok(None)
     }
 
     #[inline]
@@ -203,6 +196,10 @@ impl Saturation {
         }
         store.meter.count(6 + self.edges.len());
         let node = store.forest.node(&self.edges);
+        // The node is closed already, which `plain_result` can only tell for the commonest closures.
+        if node != EMPTY && ![NOTHING, Relations::all_within(level)].contains(&frame.call.closure) {
+            self.cache.insert(Call { node, relation: IDENTITY, ..frame.call }.key(), node);
+        }
         self.cache.insert(frame.call.key(), node);
         node
     }

@@ -3,6 +3,7 @@
 use petri_net::PlaceId;
 use rustc_hash::FxHashMap;
 
+use super::cache::Cache;
 use super::events::{Tail, Test};
 use super::forest::{EMPTY, Forest, Node};
 use super::layers::{Layers, Sum};
@@ -48,9 +49,9 @@ impl Space {
         if let Some(&known) = self.selections.tests.get(&(set, relation, passing)) {
             return Ok(known);
         }
-        let states = States::starting_with((self.levels.top(), relation));
+        let states = States::new((self.levels.top(), relation), self.store.meter.cache_limit());
         let mut operation = Testing { levels: &mut self.levels, tests: &mut self.tests, passing, states };
-        let result = Set(self.store.apply(&mut operation, [set.0, 0], budget)?);
+        let result = Set(self.store.apply(&mut operation, [FIRST_STATE, set.0], budget)?);
         Ok(*self.selections.tests.entry((set, relation, passing)).or_insert(result))
     }
 
@@ -69,39 +70,53 @@ impl Space {
         let (sum, top) = (Sum::new(&self.levels, terms)?, self.levels.top());
         let layers = self.layers.of(&self.store.forest, set.0, top, budget)?;
         let ranges = layers.ranges(&sum, top, budget)?;
-        let mut operation = Comparing { layers, sum: &sum, ranges, states: States::starting_with((top, least)) };
+        let mut operation =
+            Comparing { layers, sum: &sum, ranges, states: States::new((top, least), self.store.meter.cache_limit()) };
         let result = match operation.decide(0, least) {
             Some(node) => node,
-            None => self.store.apply(&mut operation, [0, 0], budget)?,
+            None => self.store.apply(&mut operation, [FIRST_STATE, 0], budget)?,
         };
         Ok(Set(*self.selections.sums.entry(key).or_insert(result)))
     }
 }
 
-/// The numbered states of an automaton that reads a diagram from the top, and the results for a node in a state.
+/// The numbered states of an automaton that reads a diagram from the top, and the results for a state at a node.
 struct States<T> {
     list: Vec<T>,
     numbers: FxHashMap<T, u32>,
-    results: FxHashMap<Key, Node>,
+    results: Cache<2>,
+    cache_limit: usize,
 }
 
+/// Not 0, which a cache keeps for its free slots.
+const FIRST_STATE: u32 = 1;
+
 impl<T: Copy + Eq + std::hash::Hash> States<T> {
-    fn starting_with(first: T) -> Self {
-        States { list: vec![first], numbers: FxHashMap::default(), results: FxHashMap::default() }
+    fn new(first: T, cache_limit: usize) -> Self {
+        States { list: vec![first], numbers: FxHashMap::default(), results: Cache::new(), cache_limit }
     }
 
     fn bytes(&self) -> usize {
-        4 * size_of_val(&self.list[..]) + 24 * self.results.capacity()
+        4 * size_of_val(&self.list[..]) + self.results.bytes()
+    }
+
+    fn get(&self, number: u32) -> T {
+        self.list[(number - FIRST_STATE) as usize]
     }
 
     fn number(&mut self, state: T) -> u32 {
         if self.list.last() == Some(&state) {
-            return self.list.len() as u32 - 1;
+            return FIRST_STATE + self.list.len() as u32 - 1;
         }
         *self.numbers.entry(state).or_insert_with(|| {
             self.list.push(state);
-            self.list.len() as u32 - 1
+            FIRST_STATE + self.list.len() as u32 - 1
         })
+    }
+
+    fn remember(&mut self, key: Key, result: Node) {
+        self.results.insert(key, result);
+        self.results.adapt(self.cache_limit);
     }
 }
 
@@ -115,26 +130,26 @@ struct Testing<'a> {
 
 impl Operation for Testing<'_> {
     fn recall(&mut self, key: Key) -> Option<Node> {
-        self.states.results.get(&key).copied()
+        self.states.results.get(key)
     }
 
     fn remember(&mut self, key: Key, result: Node) {
-        self.states.results.insert(key, result);
+        self.states.remember(key, result);
     }
 
     fn bytes(&self) -> usize {
-        self.states.bytes()
+        self.states.bytes() + self.tests.bytes()
     }
 
-    fn expand(&mut self, forest: &Forest, [node, state]: Key, agenda: &mut Agenda) {
-        let (level, pending) = self.states.list[state as usize];
+    fn expand(&mut self, forest: &Forest, [state, node]: Key, agenda: &mut Agenda) {
+        let (level, pending) = self.states.get(state);
         for edge in forest.edges(node) {
             // A test changes no count, so it cannot overflow.
             match self.tests.row(self.levels, pending, level, edge.local).map_or(NOTHING, |row| row.stay) {
                 IDENTITY if self.passing => agenda.known(edge.local, edge.child),
                 NOTHING if !self.passing => agenda.known(edge.local, edge.child),
                 IDENTITY | NOTHING => {}
-                rest => agenda.wanted(edge.local, [edge.child, self.states.number((level - 1, rest))]),
+                rest => agenda.wanted(edge.local, [self.states.number((level - 1, rest)), edge.child]),
             }
         }
     }
@@ -158,24 +173,24 @@ impl Comparing<'_> {
 
 impl Operation for Comparing<'_> {
     fn recall(&mut self, key: Key) -> Option<Node> {
-        self.states.results.get(&key).copied()
+        self.states.results.get(key)
     }
 
     fn remember(&mut self, key: Key, result: Node) {
-        self.states.results.insert(key, result);
+        self.states.remember(key, result);
     }
 
     fn bytes(&self) -> usize {
         self.states.bytes()
     }
 
-    fn expand(&mut self, _: &Forest, [node, state]: Key, agenda: &mut Agenda) {
-        let (level, constant) = self.states.list[state as usize];
+    fn expand(&mut self, _: &Forest, [state, node]: Key, agenda: &mut Agenda) {
+        let (level, constant) = self.states.get(state);
         for edge in &self.layers.edges[node as usize] {
             let rest = constant - self.sum.share(level, edge);
             match self.decide(edge.child as usize, rest) {
                 Some(child) => agenda.known(edge.local, child),
-                None => agenda.wanted(edge.local, [edge.child, self.states.number((level - 1, rest))]),
+                None => agenda.wanted(edge.local, [self.states.number((level - 1, rest)), edge.child]),
             }
         }
     }

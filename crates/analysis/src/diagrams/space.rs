@@ -136,6 +136,10 @@ impl Space {
         let test = |transition| self.tests.events.add_test(&self.levels, &enabling(net, transition));
         let tests: Vec<_> = net.transitions().map(test).collect();
         let layers = self.layers.of(&self.store.forest, set.0, self.levels.top(), budget)?;
+        let bits: usize = (1..=self.levels.top()).map(|at| self.levels.domain(at).len().ilog2() as usize + 1).sum();
+        if layers.nodes.len().saturating_mul(3 * size_of::<BigUint>() + bits / 8) > self.store.meter.memory {
+            return Err(Stop::OutOfMemory);
+        }
         let mut below = layers.paths_below(budget)?;
         let firings = layers.count_passes((&self.levels, &self.tests.events), &tests, &below, budget)?;
         Ok((below.swap_remove(0), firings))

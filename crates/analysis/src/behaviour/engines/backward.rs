@@ -2,8 +2,9 @@
 //! what the condition depends on.
 //!
 //! Any other condition is first weakened to such a one. That it cannot be covered then still excludes the query, and a
-//! run counts only if it replays to the condition itself.
+//! run counts only if it replays to the condition itself. A maximum is the record so far if one more cannot be covered.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use petri_net::{PlaceId, Tokens};
@@ -16,6 +17,8 @@ use crate::behaviour::task::Task;
 use crate::coverability::{Backward, Coverage, Pruning, least_above};
 use crate::{Budget, Exhausted};
 
+const METHOD: Method = Method::BackwardCoverability;
+
 /// The most minimal markings that a condition is spelt out to.
 const MOST_TARGETS: usize = 2000;
 
@@ -24,9 +27,10 @@ const FIRST_TURN: u64 = 100_000;
 
 type Target = Vec<(PlaceId, Tokens)>;
 
-struct Attempt<'a> {
+struct Attempt {
     id: usize,
-    goal: &'a Condition,
+    /// For a maximum, the record that the search tries to beat.
+    record: u128,
     search: Option<Backward>,
     turn: u64,
 }
@@ -34,16 +38,17 @@ struct Attempt<'a> {
 struct Backwards<'a> {
     task: &'a Task<'a>,
     pruning: Option<Pruning>,
-    attempts: VecDeque<Attempt<'a>>,
+    attempts: VecDeque<Attempt>,
     bytes: usize,
 }
 
 pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
-    let attempt = |(id, query): (usize, &'a Query)| match query {
-        Query::Reach(goal) if !goal.implies_deadlock() => Some(Attempt { id, goal, search: None, turn: FIRST_TURN }),
-        _ => None,
+    let suits = |(_, query): &(usize, &Query)| match query {
+        Query::Reach(goal) => !goal.implies_deadlock(),
+        other => matches!(other, Query::Maximum(_)),
     };
-    let attempts: VecDeque<_> = task.open().filter_map(attempt).collect();
+    let attempt = |(id, _)| Attempt { id, record: 0, search: None, turn: FIRST_TURN };
+    let attempts: VecDeque<_> = task.open().filter(suits).map(attempt).collect();
     attempts.front()?;
     Some(Box::new(Backwards { task, pruning: None, attempts, bytes: 0 }))
 }
@@ -60,14 +65,14 @@ impl Engine for Backwards<'_> {
             let spare = memory.saturating_sub(self.bytes + pruning.bytes());
             match attempt.run(task, pruning, &budget.part(attempt.turn), spare) {
                 Ok(Progress::OutOfMemory) => end = Progress::OutOfMemory,
-                Ok(_) => {}
-                Err(Exhausted) => {
+                Ok(Progress::Finished) => {}
+                Ok(Progress::Paused) | Err(Exhausted) => {
                     attempt.turn = attempt.turn.saturating_add(attempt.turn / 2);
                     self.bytes += attempt.bytes();
                     self.attempts.push_back(attempt);
                 }
             }
-            if budget.spend(100).is_err() && !self.attempts.is_empty() {
+            if budget.spend(1000).is_err() && !self.attempts.is_empty() {
                 return Progress::Paused;
             }
         }
@@ -79,7 +84,7 @@ impl Engine for Backwards<'_> {
     }
 }
 
-impl Attempt<'_> {
+impl Attempt {
     fn bytes(&self) -> usize {
         self.search.as_ref().map_or(0, Backward::bytes)
     }
@@ -92,16 +97,31 @@ impl Attempt<'_> {
         memory: usize,
     ) -> Result<Progress, Exhausted> {
         let (net, initial) = (task.net(), task.initial());
+        let (goal, is_maximum) = match &task.queries()[self.id] {
+            Query::Reach(goal) => (Cow::Borrowed(goal), false),
+            Query::Maximum(places) => {
+                let record = task.span(self.id).0.max(places.iter().map(|&place| u128::from(initial[place])).sum());
+                if std::mem::replace(&mut self.record, record) != record {
+                    self.search = None;
+                }
+                (Cow::Owned(Condition::at_least(places.iter().map(|&place| (place, 1)), record as i128 + 1)), true)
+            }
+            _ => return Ok(Progress::Finished),
+        };
         let search = self.search.get_or_insert_with(|| {
             let mut search = Backward::default();
-            targets(task, self.goal).iter().for_each(|target| search.add_target(initial, pruning, target));
+            targets(task, &goal).iter().for_each(|target| search.add_target(initial, pruning, target));
             search
         });
         match search.run((net, initial), pruning, budget, memory)? {
-            Coverage::By(trace) if net.replay(initial, &trace).is_ok_and(|end| self.goal.holds(net, &end)) => {
-                task.found(self.id, &trace.into(), Method::BackwardCoverability);
+            Coverage::By(trace) if net.replay(initial, &trace).is_ok_and(|end| goal.holds(net, &end)) => {
+                task.found(self.id, &trace.into(), METHOD);
+                if is_maximum && task.span(self.id).0 > self.record {
+                    return Ok(Progress::Paused);
+                }
             }
-            Coverage::Impossible => task.excluded(self.id, Method::BackwardCoverability, Vec::new()),
+            Coverage::Impossible if is_maximum => task.exactly(self.id, self.record, METHOD),
+            Coverage::Impossible => task.excluded(self.id, METHOD, Vec::new()),
             Coverage::OutOfMemory => return Ok(Progress::OutOfMemory),
             Coverage::By(_) | Coverage::Overflow => {}
         }
@@ -114,7 +134,11 @@ fn targets(task: &Task, condition: &Condition) -> Vec<Target> {
     let spelt_out = match condition {
         Condition::AtLeast(inequality) => shares(task, inequality),
         Condition::Deadlock => None,
-        Condition::Any(parts) => Some(parts.iter().flat_map(|part| targets(task, part)).collect()),
+        Condition::Any(parts) => {
+            let most = MOST_TARGETS + parts.len();
+            Some(parts.iter().flat_map(|part| targets(task, part)).take(most + 1).collect::<Vec<_>>())
+                .filter(|all| all.len() <= most)
+        }
         Condition::All(parts) => {
             let mut factors: Vec<_> = parts.iter().map(|part| targets(task, part)).collect();
             factors.sort_by_key(Vec::len);

@@ -113,18 +113,23 @@ impl Answers {
 
     /// Some steps of a query cannot pause, so each try may outlast the slice.
     fn run(&mut self, task: &Task, budget: &Budget, memory: usize) -> Result<(), Stop> {
-        self.space.limit_memory(memory);
+        // An operation does not see what the others have left behind.
+        self.space.limit_memory(memory - memory / 4);
+        let mut end = Ok(());
         loop {
+            if self.space.bytes() > memory {
+                return Err(Stop::OutOfMemory);
+            }
             if self.pending.is_empty() {
                 self.pending.extend(self.postponed.drain(..).rev());
                 self.allowance = self.allowance.saturating_mul(2);
             }
-            let Some(id) = self.pending.pop() else { return Ok(()) };
+            let Some(id) = self.pending.pop() else { return end };
             if task.is_open(id) {
                 match task.within(self.allowance, |patient| self.answer(task, id, patient)) {
                     Err(Stop::Paused) => self.postponed.push(id),
-                    Err(Stop::OutOfMemory) if self.space.bytes() > memory => return Err(Stop::OutOfMemory),
-                    Ok(()) | Err(Stop::Overflow | Stop::OutOfMemory) => {}
+                    Err(Stop::OutOfMemory) => end = Err(Stop::OutOfMemory),
+                    Ok(()) | Err(Stop::Overflow) => {}
                 }
                 if budget.is_exhausted() && self.pending.len() + self.postponed.len() > 0 {
                     return Err(Stop::Paused);
