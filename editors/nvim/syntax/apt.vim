@@ -2,7 +2,8 @@ if exists("b:current_syntax")
   finish
 endif
 
-syntax match aptSection /\.\%(type\|name\|description\|options\|places\|transitions\|flows\|initial_marking\|final_markings\)\>/
+syntax match aptSection /\.\%(type\|name\|description\|options\|places\|transitions\|flows\)\>/
+syntax match aptSection /\.\%(initial_marking\|final_markings\)\>/
 syntax match aptTransition /\w\+\ze\s*:/
 syntax match aptAttribute /\w\+\ze\s*=/
 syntax match aptNumber /\<\d\+\ze\s*\*/

@@ -19,5 +19,3 @@ export function registerOnNet(
   };
   context.subscriptions.push(vscode.commands.registerCommand(command, handler));
 }
-
-export { plain } from "./messages";

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { ShowMessageNotification, ExecuteCommandRequest, LanguageClient, State } from "vscode-languageclient/node";
+import { ExecuteCommandRequest, LanguageClient, ShowMessageNotification, State } from "vscode-languageclient/node";
 import { findBinary } from "./binary";
 import { formats } from "./languages";
 import { describe, plain, warn } from "./messages";

@@ -78,7 +78,7 @@ local VIEWS = {
   lenses = [[vim.iter(vim.lsp.codelens.get(0))
     :map(function(l) return vim.fn.getline(l.range.start.line + 1) .. " <- " .. l.command.title end):join("\n")]],
   screen = [[vim.cmd.redraw() and vim.iter(vim.fn.range(1, vim.o.lines)):map(function(row)
-    return vim.iter(vim.fn.range(1, vim.o.columns)):map(function(column) return vim.fn.screenstring(row, column) end):join("")
+    return vim.iter(vim.fn.range(1, vim.o.columns)):map(function(c) return vim.fn.screenstring(row, c) end):join("")
   end):join("\n")]],
   highlights = [[vim.inspect(vim.inspect_pos())]],
   clients = [[vim.iter(vim.lsp.get_clients({ bufnr = 0 })):map(function(c) return c.name .. c.id end):join(" ")]],
@@ -100,6 +100,11 @@ end
 function Editor:open(file)
   self:command("edit " .. vim.fn.fnameescape(file))
   self:sees("clients", "petri")
+end
+
+--- Writes a file into the editor's folder.
+function Editor:write(file, lines)
+  vim.fn.writefile(lines, self.folder .. "/" .. file)
 end
 
 --- Puts the cursor on the first match of a Vim pattern.

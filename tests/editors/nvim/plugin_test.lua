@@ -1,10 +1,17 @@
 local no_server = { path = vim.fn.tempname() }
 
 test("files get their type", function(nvim)
-  vim.fn.writefile(vim.fn.readfile(nvim.folder .. "/printer.pnml"), nvim.folder .. "/pipe.xml")
-  vim.fn.writefile({ "<project/>" }, nvim.folder .. "/pom.xml")
-  local types = { ["a.petri"] = "petri", ["a.NET"] = "tina", ["a.tapn"] = "pnml", ["a.lola"] = "lola", ["a.apt"] = "apt" }
-  types["pipe.xml"], types["pom.xml"] = "pnml", "xml"
+  nvim:write("pipe.xml", vim.fn.readfile(nvim.folder .. "/printer.pnml"))
+  nvim:write("pom.xml", { "<project/>" })
+  local types = {
+    ["a.petri"] = "petri",
+    ["a.NET"] = "tina",
+    ["a.tapn"] = "pnml",
+    ["a.lola"] = "lola",
+    ["a.apt"] = "apt",
+    ["pipe.xml"] = "pnml",
+    ["pom.xml"] = "xml",
+  }
   for file, filetype in pairs(types) do
     nvim:command("edit " .. file)
     assert(nvim:get("vim.bo.filetype") == filetype, file)
@@ -13,10 +20,26 @@ end, no_server)
 
 test("each format is highlighted without a server", function(nvim)
   local cases = {
-    { "petri", 'transition eat: "a # b" -> () when x # why', { eat = "Transition", ["b\""] = "Quoted", when = "Keyword", why = "Comment" } },
-    { "tina", "tr go [1,w[ p*3 {a # b} -> net", { go = "Transition", ["w\\["] = "Number", ["3"] = "Number", b = "Braced" } },
-    { "lola", "TRANSITION t.1 CONSUME p#1: 3; { why }", { ["1"] = "Transition", CONSUME = "Keyword", ["3"] = "Number", why = "Comment" } },
-    { "apt", '.flows go: {2*p} -> {} [a="//"] // why', { flows = "Section", go = "Transition", ["//"] = "String", why = "Comment" } },
+    {
+      "petri",
+      'transition eat: "a # b" -> () when x # why',
+      { eat = "Transition", ["b\""] = "Quoted", when = "Keyword", why = "Comment" },
+    },
+    {
+      "tina",
+      "tr go [1,w[ p*3 {a # b} -> net",
+      { go = "Transition", ["w\\["] = "Number", ["3"] = "Number", b = "Braced" },
+    },
+    {
+      "lola",
+      "TRANSITION t.1 CONSUME p#1: 3; { why }",
+      { ["1"] = "Transition", CONSUME = "Keyword", ["3"] = "Number", why = "Comment" },
+    },
+    {
+      "apt",
+      '.flows go: {2*p} -> {} [a="//"] // why',
+      { flows = "Section", go = "Transition", ["//"] = "String", why = "Comment" },
+    },
   }
   for _, case in ipairs(cases) do
     nvim:command("enew! | setfiletype " .. case[1])
@@ -49,7 +72,7 @@ test("the help covers every subcommand, and its tags are fresh", function(nvim)
   for _, name in ipairs(nvim:get("vim.tbl_keys(require('petri.commands').subcommands)")) do
     nvim:sees("text", "\n:Petri " .. name .. "%s")
   end
-  vim.fn.writefile(vim.fn.readfile("editors/nvim/doc/petri.txt"), nvim.folder .. "/petri.txt")
+  nvim:write("petri.txt", vim.fn.readfile("editors/nvim/doc/petri.txt"))
   vim.cmd.helptags(nvim.folder)
   assert(vim.fn.readblob(nvim.folder .. "/tags") == vim.fn.readblob("editors/nvim/doc/tags"), "run :helptags")
 end, no_server)

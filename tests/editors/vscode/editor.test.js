@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
-import { Workbench } from "./workbench.js";
+import { Workbench, eventually } from "./workbench.js";
 
 const code = new Workbench();
 const PLANTED = path.join(code.folder, "planted");
@@ -133,7 +133,7 @@ scenario("a missing server is explained, and a restart recovers", async () => {
   await code.see(".squiggly-warning");
 });
 
-scenario("an untrusted folder cannot choose the server", async () => {
+scenario("a folder chooses the server only once it is trusted", async () => {
   await code.open("printer.net");
   await code.see(".squiggly-warning");
   await code.configure({ "petri.server.path": "${workspaceFolder}/planted" });
@@ -141,4 +141,8 @@ scenario("an untrusted folder cannot choose the server", async () => {
   await code.configure({});
   await code.see(".squiggly-warning");
   assert.ok(!fs.existsSync(`${PLANTED}.ran`));
+
+  await code.run("Workspaces: Manage Workspace Trust");
+  await code.find(".workspace-trust-editor .monaco-button", /^Trust/).click();
+  await eventually(() => assert.ok(fs.existsSync(`${PLANTED}.ran`)));
 });

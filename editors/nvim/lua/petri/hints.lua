@@ -1,5 +1,5 @@
---- Keeps inlay hints fresh. Neovim 0.11 draws them once for each version of the text, but ours also change as the search
---- and the game go on.
+--- Keeps inlay hints fresh. Neovim 0.11 draws them once for each version of the text, but ours also change as the
+--- search and the game go on.
 local M = {}
 
 --- The last answer for each buffer.
