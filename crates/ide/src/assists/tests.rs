@@ -7,8 +7,11 @@ use petri_syntax::{Format, Model, apply_edits, parse};
 
 use crate::testing::{Editor, random_text};
 
-/// Each edge as its two markings on the places of `original`, and the name of its transition.
-fn edges(model: &Model, original: &Model) -> Option<(usize, BTreeSet<(Vec<u64>, String, Vec<u64>)>)> {
+/// A marking, the name of a transition, and the next marking.
+type Edge = (Vec<u64>, String, Vec<u64>);
+
+/// The number of markings, and the edges as seen on the places of `original`.
+fn edges(model: &Model, original: &Model) -> Option<(usize, BTreeSet<Edge>)> {
     let graph = NaiveGraph::explore(&model.net, &model.marking, 300)?;
     let places: Vec<_> = original.names.places.iter().map(|name| model.names.find_place(name).unwrap()).collect();
     let counts = |state: usize| places.iter().map(|&place| graph.markings[state][place]).collect::<Vec<_>>();
