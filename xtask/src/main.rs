@@ -8,6 +8,7 @@ mod install;
 mod manual;
 mod test;
 mod tools;
+mod woflan;
 mod workspace;
 
 use std::process::ExitCode;
@@ -32,6 +33,8 @@ enum Task {
     Bench(bench::Args),
     /// Score petri on the Model Checking Contest's nets
     Conformance(conformance::Args),
+    /// Time soundness beside Woflan in pm4py
+    Woflan(woflan::Args),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Task::Dist => dist::run(),
         Task::Bench(args) => bench::run(args),
         Task::Conformance(args) => conformance::run(args),
+        Task::Woflan(args) => woflan::run(args),
     };
     result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
