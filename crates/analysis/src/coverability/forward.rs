@@ -26,8 +26,8 @@ pub enum Progress {
     Finished,
 }
 
-/// Grows towards a set of omega-markings that covers exactly what the net can cover.
-/// Every method takes the net that it was made for.
+/// Grows towards a set of omega-markings that covers exactly what the net can cover. Its maximal members are then
+/// the minimal coverability set. Every method takes the net that it was made for.
 pub struct CoverabilitySet {
     tree: Tree,
     known: HashTable<NodeId>,

@@ -14,7 +14,7 @@ use crate::structure::Invariant;
 /// The work of the first turn of each order, on top of some for each node and arc.
 const FIRST_TURN: (u64, u64) = (400_000, 20);
 
-/// How many turns the leader may be ahead of the others. Each turn is as long as all before it.
+/// How many turns the leader may be ahead of the others. Each turn doubles the work of an order.
 const LEAD: usize = 3;
 
 /// The number of turns after which orders begin to drop out, and the number of orders that stay.

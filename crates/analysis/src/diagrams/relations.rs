@@ -42,6 +42,10 @@ pub(super) struct Row {
     pub(super) moves: Range<u32>,
 }
 
+/// The most tails that an open relation hands down to the next level. Beyond this such sets grow too many, and the
+/// tails are fired from above like any other move.
+const WIDEST_CLOSURE: usize = 15;
+
 const UNKNOWN: Row = Row { stay: Relation::MAX, moves: 0..0 };
 
 struct Entry {
@@ -57,7 +61,7 @@ pub(super) struct Relations {
     direction: Direction,
     starting: Table<Tail>,
     entries: Vec<Entry>,
-    known: HashTable<Relation>,
+    known: HashTable<(u64, Relation)>,
     tails: Vec<Tail>,
     moves: Vec<Move>,
     row_count: usize,
@@ -110,16 +114,16 @@ impl Relations {
 
     fn intern(&mut self, level: usize, open: bool, tails: &[Tail]) -> Relation {
         let key = (level as u32, open, tails);
-        let key_of = |&relation: &Relation| {
+        let key_of = |relation: Relation| {
             let entry = &self.entries[relation as usize];
             (entry.level, entry.open, &self.tails[entry.tails.start as usize..entry.tails.end as usize])
         };
         let hash = FxBuildHasher.hash_one(key);
-        if let Some(&relation) = self.known.find(hash, |relation| key_of(relation) == key) {
+        if let Some(&(_, relation)) = self.known.find(hash, |&(_, relation)| key_of(relation) == key) {
             return relation;
         }
         let (relation, start) = (self.entries.len() as Relation, self.tails.len() as u32);
-        self.known.insert_unique(hash, relation, |relation| FxBuildHasher.hash_one(key_of(relation)));
+        self.known.insert_unique(hash, (hash, relation), |&(hash, _)| hash);
         self.tails.extend_from_slice(tails);
         self.entries.push(Entry { level: key.0, open, tails: start..self.tails.len() as u32, rows: Vec::new() });
         relation
@@ -162,7 +166,12 @@ impl Relations {
                 row.stay = self.union_of(&tails);
             } else if below > 0 {
                 tails.retain(|&tail| self.events.step(tail).acts);
-                row.stay = self.intern(below, true, &tails);
+                if tails.len() <= WIDEST_CLOSURE {
+                    row.stay = self.intern(below, true, &tails);
+                } else {
+                    let below = self.union_of(&tails);
+                    self.moves.push(Move { to, below });
+                }
             }
         }
         row.moves.end = self.moves.len() as u32;

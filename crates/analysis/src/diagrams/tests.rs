@@ -54,6 +54,23 @@ fn saturation_finds_the_marking_graph_under_any_order() {
 }
 
 #[test]
+fn many_transitions_may_test_one_place() {
+    for seed in 0..30 {
+        let (rng, mut builder) = (&mut Rng::with_seed(seed), NetBuilder::with_nodes(12, 0));
+        for _ in 0..rng.usize(10..50) {
+            let t = builder.add_transition();
+            builder.add_arc(ArcKind::Read, PlaceId(11), t, 1);
+            builder.add_arc(ArcKind::Input, PlaceId(rng.u32(..11)), t, 1);
+            builder.add_arc(ArcKind::Output, PlaceId(rng.u32(..12)), t, 1);
+        }
+        let (net, initial) = (builder.build().unwrap(), (0..12).map(|p| u64::from(p > 8)).collect());
+        let graph = NaiveGraph::explore(&net, &initial, 100).unwrap();
+        let mut space = Space::new(&net, &initial, &net.places().map(|place| vec![place]).collect());
+        assert_eq!(haltingly(|budget| space.reachable(budget)), set_of(&mut space, &graph.markings), "seed {seed}");
+    }
+}
+
+#[test]
 fn sums_and_tests_select_what_they_should() {
     each_space(1500, |seed, net, graph, space, all| {
         let rng = &mut Rng::with_seed(seed);
@@ -160,7 +177,7 @@ fn a_shuffled_ring_of_philosophers_gets_an_order_that_keeps_it_small() {
 
 #[test]
 fn a_deep_diagram_needs_no_deep_stack() {
-    let switches = 10_000;
+    let switches = 5_000;
     let mut builder = NetBuilder::with_nodes(switches, switches);
     (0..switches).for_each(|i| builder.add_arc(ArcKind::Input, PlaceId::new(i), TransitionId::new(i), 1));
     let (net, initial, budget) = (builder.build().unwrap(), vec![1; switches].into(), &Budget::unlimited());

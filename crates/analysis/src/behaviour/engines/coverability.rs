@@ -268,3 +268,49 @@ fn holds_in_the_limit(
     }
     holds
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use petri_net::testing::{NaiveGraph, Shape, random_formula, random_net};
+    use petri_net::{Marking, Net, Question};
+
+    use super::super::alone::alone;
+    use crate::behaviour::{Goal, Value, Verdict};
+
+    fn walked(rng: &mut Rng, net: &Net, initial: &Marking) -> Vec<Marking> {
+        let mut seen = vec![initial.clone()];
+        for _ in 0..400 {
+            let from = &seen[if rng.usize(..8) == 0 { rng.usize(..seen.len()) } else { seen.len() - 1 }];
+            seen.extend(net.successor(from, rng.choice(net.transitions()).unwrap()));
+        }
+        seen
+    }
+
+    #[test]
+    fn no_run_of_an_unbounded_net_contradicts_either_direction() {
+        for start in [super::start, super::super::backward::start] {
+            let mut decided = [0; 3];
+            for seed in 0..1000 {
+                let (rng, (net, initial)) = (&mut Rng::with_seed(seed), random_net(seed, Shape::of(seed)));
+                if NaiveGraph::explore(&net, &initial, 60).is_some() {
+                    continue;
+                }
+                let (seen, formula) = (walked(rng, &net, &initial), random_formula(rng, &net, 2));
+                let ask = |goal| alone(start, (&net, &initial), goal, 30_000);
+                if let Some(answer) = ask(Goal::Ask(Question::Never(formula.clone()))) {
+                    let ends = answer.trace.map_or(seen.clone(), |trace| vec![net.replay(&initial, &trace).unwrap()]);
+                    let never = !ends.iter().any(|marking| formula.holds(&net, marking));
+                    assert_eq!(answer.verdict, Verdict::from(never), "seed {seed}");
+                    decided[usize::from(never)] += 1;
+                }
+                let places = rng.choose_multiple(net.places(), 2);
+                if let Some(Value::Bound(bound)) = ask(Goal::Bound(places.clone())).and_then(|answer| answer.value) {
+                    assert!(seen.iter().all(|m| places.iter().map(|&p| m[p]).sum::<u64>() <= bound), "seed {seed}");
+                    decided[2] += 1;
+                }
+            }
+            assert!(decided.iter().all(|&count| count >= 10), "{decided:?}");
+        }
+    }
+}

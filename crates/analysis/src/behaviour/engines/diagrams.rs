@@ -288,3 +288,38 @@ fn select(space: &mut Space, net: &Net, set: Set, condition: &Condition, budget:
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use petri_net::{ArcKind, Marking, NetBuilder, PlaceId, Question, TransitionId};
+
+    use super::super::alone::alone;
+    use crate::behaviour::{Goal, Verdict};
+
+    #[test]
+    fn a_group_may_die_in_one_of_many_terminal_components() {
+        // Each of eight tokens goes left or right for good, and there fires a loop.
+        let (mut builder, mut initial, mut loops) = (NetBuilder::default(), Marking::default(), Vec::new());
+        for _ in 0..8 {
+            let [start, left, right]: [PlaceId; 3] = [1, 0, 0].map(|tokens| {
+                initial.push(tokens);
+                builder.add_place()
+            });
+            for side in [left, right] {
+                let (go, stay) = (builder.add_transition(), builder.add_transition());
+                builder.add_arc(ArcKind::Input, start, go, 1);
+                builder.add_arc(ArcKind::Output, side, go, 1);
+                builder.add_arc(ArcKind::Read, side, stay, 1);
+                loops.push(stay);
+            }
+        }
+        let net = builder.build().unwrap();
+        let ask = |group: Vec<TransitionId>| {
+            let goal = Goal::Ask(Question::TransitionLive(group));
+            let answer = alone(super::start, (&net, &initial), goal, u64::MAX).unwrap();
+            (answer.verdict, answer.trace.map(|trace| trace.len()))
+        };
+        assert_eq!(ask(loops[..2].to_vec()), (Verdict::Yes, None));
+        assert_eq!(ask(loops.iter().copied().step_by(2).collect()), (Verdict::No, Some(8)));
+    }
+}

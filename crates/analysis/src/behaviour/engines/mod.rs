@@ -1,5 +1,7 @@
 //! The engines of the portfolio. Each file says which queries its engine settles, and why it may.
 
+#[cfg(test)]
+mod alone;
 mod avoiding;
 mod backward;
 mod best_first;

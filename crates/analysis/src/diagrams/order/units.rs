@@ -1,5 +1,5 @@
-//! Places that share a level: the states of one sequential process, or a place and its complement.
-//! Any partition is correct. This one has few levels, each with few states.
+//! Units from invariants. A unit is places that share a level: the states of one sequential process, or a place
+//! and its complement. Any partition is correct. This one has few levels, each with few states.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
