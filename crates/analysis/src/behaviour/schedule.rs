@@ -56,7 +56,7 @@ pub(super) fn work(board: &Board) -> Method {
         if scheduler.is_over() {
             break;
         }
-        let memory = board.options.memory.saturating_sub(scheduler.queue().memory());
+        let memory = scheduler.memory().saturating_sub(scheduler.queue().memory());
         let progress = board.within(FIRST_WORK, |budget| slot.run(budget, memory, &mut Vec::new()));
         scheduler.queue().give_back(slot, progress);
     }
@@ -158,6 +158,11 @@ impl<'a> Scheduler<'a> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Engines count what grows with the search. The rest of the limit is for the nets, and for growing a table.
+    fn memory(&self) -> usize {
+        self.board.options.memory / 4 * 3
+    }
+
     fn is_over(&self) -> bool {
         self.board.is_over() || Instant::now() >= self.board.options.deadline
     }
@@ -174,7 +179,7 @@ impl<'a> Scheduler<'a> {
                     self.returned.wait_timeout(queue, SHORTEST_SLICE * 20).unwrap_or_else(PoisonError::into_inner).0;
                 continue;
             };
-            let spare = options.memory.saturating_sub(queue.memory() + slot.memory());
+            let spare = self.memory().saturating_sub(queue.memory() + slot.memory());
             let memory = slot.memory() + spare / options.threads.saturating_sub(queue.running).max(1);
             (queue.running, queue.promised) = (queue.running + 1, queue.promised + memory);
             drop(queue);

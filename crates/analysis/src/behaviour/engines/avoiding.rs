@@ -68,6 +68,7 @@ impl Search<'_> {
             return None;
         }
         let mut enabled = if holds[AVOIDED] { Vec::new() } else { self.frontier.cursor.enabled().to_vec() };
+        self.frontier.affords(enabled.len()).then_some(())?;
         enabled.sort_unstable();
         _ = budget.spend(self.frontier.take_work(enabled.len()));
         self.next += 1;

@@ -107,6 +107,10 @@ impl<'a> Search<'a> {
                 break;
             }
             self.choose(stubborn, &mut chosen);
+            if !self.frontier.affords(chosen.len() * (1 + self.cost / 256)) {
+                self.report(task, record);
+                return None;
+            }
             self.scratch.clone_from(self.frontier.cursor.marking());
             let queued = self.queue.len();
             if chosen.iter().any(|&transition| self.step(task, transition).is_none()) {

@@ -48,6 +48,9 @@ impl Engine for BreadthFirst<'_> {
             self.frontier.cursor.hits(|query| hits.push(query));
             hits.drain(..).for_each(|query| self.hit(query));
             self.frontier.cursor.enabled().clone_into(&mut enabled);
+            if !self.frontier.affords(enabled.len()) {
+                return Progress::OutOfMemory;
+            }
             enabled.sort_unstable();
             row.clear();
             if enabled.iter().try_for_each(|&t| self.frontier.step(t).map(|(state, _)| row.push((state, t)))).is_err() {

@@ -19,6 +19,9 @@ const FEATURE_BITS: u32 = 24;
 /// Counts above this look alike in a pair.
 const MOST_IN_A_PAIR: Tokens = 7;
 
+/// A changed place is paired with this many marked places at most.
+const MOST_PARTNERS: usize = 1_000;
+
 struct Novelty<'a> {
     task: &'a Task<'a>,
     frontier: Frontier<'a>,
@@ -67,9 +70,13 @@ impl Engine for Novelty<'_> {
                 records.push((query, state));
             }
             self.frontier.cursor.enabled().clone_into(&mut enabled);
+            if !self.frontier.affords(enabled.len()) {
+                break Progress::Finished;
+            }
             self.marked.clear();
             let marking = self.frontier.cursor.marking();
             self.marked.extend(marking.marked().map(|(place, tokens)| feature(place, tokens.min(MOST_IN_A_PAIR))));
+            self.marked.truncate(MOST_PARTNERS);
             let work = marking.counts().len() / 2 + enabled.len() * self.marked.len();
             if enabled.iter().any(|&transition| self.step(transition).is_none()) {
                 self.report(&mut records);

@@ -56,6 +56,12 @@ impl<'a> Frontier<'a> {
         self.cursor.take_work() + (successors + 1) * self.store.cost()
     }
 
+    /// An expansion is not interrupted, so one that would store too much at once is refused.
+    pub(crate) fn affords(&self, successors: usize) -> bool {
+        const MOST_WORK: usize = 2_000_000;
+        successors * self.store.cost() <= MOST_WORK
+    }
+
     /// Stores a successor of the marking visited: its number, and whether it is new.
     #[inline]
     pub(crate) fn step(&mut self, transition: TransitionId) -> Result<(u32, bool), Full> {
@@ -97,6 +103,7 @@ pub(crate) fn shortest_trace(
             return Some(frontier.trace(next));
         }
         frontier.cursor.enabled().clone_into(&mut enabled);
+        frontier.affords(enabled.len()).then_some(())?;
         enabled.sort_unstable();
         budget.spend(frontier.take_work(enabled.len())).ok()?;
         next += 1;
