@@ -48,14 +48,14 @@ impl Compressed {
         }
     }
 
-    fn split<'a>(&self, variable: &'a [(u32, i64)]) -> (&'a [(u32, i64)], &'a [(u32, i64)]) {
-        variable.split_at(variable.partition_point(|term| term.0 < self.equations))
+    fn column<'a>(&self, variable: &'a [(u32, i64)]) -> &'a [(u32, i64)] {
+        &variable[..variable.partition_point(|term| term.0 < self.equations)]
     }
 
     /// The equations over the variables that are left.
     pub(super) fn system(&self) -> System {
         let terms = self.variables.iter().zip(0..).flat_map(|(variable, index)| {
-            self.split(variable).0.iter().map(move |&(row, c)| (row as usize, (index, c)))
+            self.column(variable).iter().map(move |&(row, c)| (row as usize, (index, c)))
         });
         System { equations: Table::grouped(self.equations as usize, terms), zero: vec![false; self.variables.len()] }
     }
@@ -91,11 +91,11 @@ impl Compressed {
     fn merge(&mut self) -> bool {
         let mut twins = FxHashMap::<_, Vec<usize>>::default();
         for (index, variable) in self.variables.iter().enumerate() {
-            twins.entry(self.split(variable).0).or_default().push(index);
+            twins.entry(self.column(variable)).or_default().push(index);
         }
         let sets: Vec<_> = twins.into_values().filter(|set| set.len() > 1).collect();
         for set in &sets {
-            let length = self.split(&self.variables[set[0]]).0.len();
+            let length = self.column(&self.variables[set[0]]).len();
             let alternatives = set.iter().map(|&index| self.variables[index].split_off(length)).collect();
             set[1..].iter().for_each(|&index| self.variables[index].clear());
             self.variables[set[0]].push((self.first_choice + self.choices.len() as u32, 1));
@@ -157,7 +157,8 @@ impl Compressed {
     fn atoms(&self, solution: &Vector) -> Option<Vector> {
         let mut terms = Vector::new();
         for &(variable, times) in solution {
-            for &(atom, weight) in self.split(&self.variables[variable as usize]).1 {
+            let variable = &self.variables[variable as usize];
+            for &(atom, weight) in &variable[self.column(variable).len()..] {
                 terms.push((atom, weight.checked_mul(times)?));
             }
         }
