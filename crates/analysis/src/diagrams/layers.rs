@@ -193,7 +193,7 @@ impl Layers {
         Ok(counts)
     }
 
-    /// The number of pairs of a state and a test that it passes.
+    /// The number of pairs of a state and a test that it passes. Equal tests cost no more if they are adjacent.
     pub(super) fn count_passes(
         &self,
         (levels, events): (&Levels, &Events),
@@ -209,7 +209,8 @@ impl Layers {
             self.edges[node].iter().for_each(|edge| above[edge.child as usize] += &paths);
         }
         let (mut total, mut passing) = (BigUint::ZERO, vec![BigUint::ZERO; self.nodes.len()]);
-        for &test in tests {
+        for equal in tests.chunk_by(|a, b| a == b) {
+            let test = equal[0];
             let mut level = events.step(test).level;
             let mut tail = test;
             self.at(level).for_each(|node| passing[node].clone_from(&above[node]));
@@ -226,7 +227,9 @@ impl Layers {
                 tail = if step.level == level { step.rest } else { tail };
                 level -= 1;
             }
-            total += self.at(level).map(|node| std::mem::take(&mut passing[node]) * &below[node]).sum::<BigUint>();
+            budget.spend(self.at(level).len() * 4 * cost(&below[0]))?;
+            total += equal.len()
+                * self.at(level).map(|node| std::mem::take(&mut passing[node]) * &below[node]).sum::<BigUint>();
         }
         Ok(total)
     }

@@ -134,7 +134,8 @@ impl Space {
     /// The number of markings in a set that is not empty, and that of the firings from them.
     pub(crate) fn count(&mut self, net: &Net, set: Set, budget: &Budget) -> Result<(BigUint, BigUint), Stop> {
         let test = |transition| self.tests.events.add_test(&self.levels, &enabling(net, transition));
-        let tests: Vec<_> = net.transitions().map(test).collect();
+        let mut tests: Vec<_> = net.transitions().map(test).collect();
+        tests.sort_unstable();
         let layers = self.layers.of(&self.store.forest, set.0, self.levels.top(), budget)?;
         let bits: usize = (1..=self.levels.top()).map(|at| self.levels.domain(at).len().ilog2() as usize + 1).sum();
         if layers.nodes.len().saturating_mul(3 * size_of::<BigUint>() + bits / 8) > self.store.meter.memory {
