@@ -263,6 +263,8 @@ impl<'a> Builder<'a> {
             self.model.final_markings.push(marking);
         }
         self.source.occurrences.sort_by_key(|occurrence| occurrence.range.start());
+        // One name may be an end of two arcs.
+        self.source.occurrences.dedup_by_key(|occurrence| occurrence.range);
         self.source.statements.sort_by_key(|range| range.start());
         self.ignored.sort_by_key(|ignored| ignored.range.start());
         attach_docs(self.text, &mut self.source);

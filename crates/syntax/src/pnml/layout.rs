@@ -33,9 +33,12 @@ pub(super) struct Layout<'d> {
 
 /// The Petri Net API wraps its net in a module, and TAPAAL can switch a net off.
 pub(super) fn nets(root: Element) -> Vec<Element> {
+    if root.name() == "net" {
+        return vec![root];
+    }
     let is_active = |net: &Element| net.attribute("active").is_none_or(|active| active.text != "false");
     let in_modules = modules(root).flat_map(Element::children);
-    let candidates = [root].into_iter().chain(root.children()).chain(in_modules);
+    let candidates = root.children().chain(in_modules);
     candidates.filter(|element| element.name() == "net").filter(is_active).collect()
 }
 

@@ -228,6 +228,20 @@ fn a_file_without_a_net_is_no_empty_net() {
 }
 
 #[test]
+fn a_net_within_the_root_net_is_read_once() {
+    read(Pnml, "<net><net><transition id='t'/></net></net>", expect![["t: ->\n"]]);
+}
+
+#[test]
+fn a_transport_arc_passes_through_its_transition() {
+    let nodes = "<place id='p'/><place id='q'/><transition id='t'/>";
+    net(
+        &format!("{nodes}<transportArc source='p' transition='t' target='q' weight='2'/>"),
+        expect![["p=0 q=0\nt: p*2 -> q*2\n"]],
+    );
+}
+
+#[test]
 fn tokens_that_are_values_are_refused() {
     net(
         "<place id='p'><initialMarking><multiset/></initialMarking></place>",
