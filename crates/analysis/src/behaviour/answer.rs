@@ -53,9 +53,14 @@ pub enum Method {
 }
 
 impl Method {
-    /// Whether it says too little to stand for a verdict that needed other methods too.
-    pub(super) fn is_trivial(self) -> bool {
-        matches!(self, Method::InitialMarking | Method::Structure | Method::Walk)
+    /// A verdict that needed several methods names the one that says most.
+    pub(super) fn strength(self) -> u8 {
+        match self {
+            Method::InitialMarking => 0,
+            Method::Structure => 1,
+            Method::Walk | Method::Invariant | Method::Reductions => 2,
+            _ => 3,
+        }
     }
 
     /// Words that fit after "by", or after "unknown:".

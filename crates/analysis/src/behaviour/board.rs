@@ -228,7 +228,7 @@ fn joined(earlier: Option<Outcome>, next: &Outcome) -> Outcome {
     const MOST_PROOFS: usize = 16;
     let Some(Outcome { answer: earlier, .. }) = earlier else { return next.clone() };
     let mut answer = Answer::new(next.answer.verdict, next.answer.method);
-    if answer.method.is_trivial() {
+    if answer.method.strength() < earlier.method.strength() {
         answer.method = earlier.method;
     }
     if (1..MOST_PROOFS).contains(&earlier.proofs.len()) && !next.answer.proofs.is_empty() {
