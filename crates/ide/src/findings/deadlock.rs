@@ -16,7 +16,8 @@ The message gives a short trace, and the siphon that has run empty: once it is e
 weights, inhibitor arcs or capacities there may be no such siphon, and it names a transition that is blocked.
 
 A proper end is no deadlock: that is a dead marking with tokens on sink places alone, or one that the file declares to
-be final. In a workflow net the finding is `unsound-workflow`.
+be final. A net that ends with a resource back in its place needs such a declaration, or an `allow` comment. In a
+workflow net the finding is `unsound-workflow`.
 
 **Fix:** add a monitor place, which holds back the firing that would take the siphon's last token. It is offered only
 where the net is then proved free of deadlocks.",
