@@ -28,8 +28,8 @@ impl Picture {
 
 fn node(figure: &Figure, theme: Theme) -> String {
     let (shape, rounded) = match figure.shape {
-        Shape::Place => ("circle, fixedsize=true, width=0.5", ""),
-        Shape::Condition => ("circle, fixedsize=true, width=0.28", ""),
+        Shape::Place => ("circle, fixedsize=shape, width=0.5", ""),
+        Shape::Condition => ("circle, fixedsize=shape, width=0.28", ""),
         Shape::Transition => ("box", ""),
         Shape::Marking => ("box", ",rounded"),
     };

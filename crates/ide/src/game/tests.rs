@@ -1,14 +1,29 @@
+use std::sync::OnceLock;
+use std::time::Duration;
+
 use petri_syntax::apply_edits;
 use serde_json::json;
 
 use super::*;
-use crate::testing::Editor;
-use crate::{Host, Settings};
+use crate::{Host, Limits, Settings};
 
 const CHOICE: &str = "pl p (1)\npl r (1)\ntr a p -> q\ntr b p -> s\ntr c r -> u\ntr d q -> p\n";
 
 fn open(text: &str) -> Snapshot {
     Host::new(None, Settings::default()).edit(1, text.into())
+}
+
+/// Searches only until a place is found to be unbounded.
+fn with_pump(text: &str) -> Snapshot {
+    let (host, found) = (Host::new(None, Settings::default()), OnceLock::new());
+    host.edit(1, text.into());
+    host.analyze(Limits { time: Duration::from_secs(20), ..Settings::default().limits() }, &|snapshot| {
+        if snapshot.findings().iter().any(|finding| finding.code == "unbounded-place") {
+            found.get_or_init(|| snapshot);
+            host.cancel();
+        }
+    });
+    found.into_inner().unwrap()
 }
 
 fn fire(names: &str) -> Command {
@@ -66,9 +81,7 @@ fn an_edit_keeps_what_can_still_fire() {
 
 #[test]
 fn a_finding_is_replayed_and_its_pump_repeated() {
-    let snapshot =
-        Editor::open("# search.time = 0\npl idle (1)\ntr start idle -> busy\ntr work busy -> busy backlog\n")
-            .snapshot();
+    let snapshot = with_pump("pl idle (1)\ntr start idle -> busy\ntr work busy -> busy backlog\n");
     let replay = Game::default().lenses(&snapshot).into_iter().find(|lens| lens.title.contains("unbounded-place"));
     let mut game = played(&snapshot, [replay.unwrap().command]);
     assert_eq!(game.state(&snapshot).summary, "Initial marking, step 0 of 2");
