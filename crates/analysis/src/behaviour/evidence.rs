@@ -107,7 +107,11 @@ impl<'a> Presenter<'a> {
         let goal = match (&alternatives, &case.queries[case.query]) {
             (Some(alternatives), _) => Condition::any(alternatives.iter().map(|&(_, goal)| goal.clone())),
             (None, Query::Reach(goal)) => goal.clone(),
-            (None, Query::Home(_) | Query::Live(_)) => Condition::of(&Formula::exactly(&end(trace)?), self.net)?,
+            (None, query @ (Query::Home(_) | Query::Live(_))) => {
+                let lost = query.target(self.net, answer.transition)?;
+                trace.truncate(shorten::point_of_no_return(self.net, self.initial, &lost, trace, self.options));
+                Condition::of(&Formula::exactly(&end(trace)?), self.net)?
+            }
             _ => return None,
         };
         let cancelled = || self.options.cancelled.load(Relaxed);

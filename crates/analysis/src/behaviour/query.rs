@@ -1,6 +1,6 @@
 //! The few kinds of question that engines answer. Each goal is put in terms of these.
 
-use petri_net::{PlaceId, TransitionId};
+use petri_net::{Net, PlaceId, TransitionId};
 
 use super::condition::Condition;
 
@@ -25,9 +25,26 @@ pub(crate) enum Query {
     Live(Vec<Group>),
 }
 
+impl Query {
+    /// What cannot be reached after the witness of a [`Query::Home`], or of a [`Query::Live`] that names `dead`.
+    pub(super) fn target(&self, net: &Net, dead: Option<TransitionId>) -> Option<Condition> {
+        match self {
+            Query::Home(target) => Some(target.clone()),
+            Query::Live(groups) => groups.iter().find(|group| group.named == dead).map(|group| group.enabled(net)),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Group {
     pub(crate) members: Vec<TransitionId>,
     /// The transition of the user's net that an answer names when the group is dead.
     pub(crate) named: Option<TransitionId>,
+}
+
+impl Group {
+    pub(super) fn enabled(&self, net: &Net) -> Condition {
+        Condition::any(self.members.iter().map(|&member| Condition::enabled(net, member)))
+    }
 }

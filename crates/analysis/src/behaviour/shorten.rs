@@ -1,10 +1,14 @@
 //! Makes a witness short enough to read.
 
+use std::time::Instant;
+
 use petri_net::{Marking, Net, TransitionId};
 use rustc_hash::FxHashMap;
 
+use super::Options;
 use super::condition::Condition;
 use super::explicit::shortest_trace;
+use super::portfolio::first_unreachable;
 use crate::Budget;
 
 /// Replaces `trace`, which reaches `goal`, by one that is no longer. Says whether it is now a shortest one.
@@ -28,6 +32,31 @@ pub(super) fn shorten(
         adopt(trace, needed);
     }
     shortest_trace(net, initial, goal, memory, budget).is_some_and(|shortest| adopt(trace, shortest))
+}
+
+/// The length of an early part of `trace` after which `target` is proved unreachable, as it is after the whole.
+/// What is lost stays lost, so the point can be found by doubling and halving.
+pub(super) fn point_of_no_return(
+    net: &Net,
+    initial: &Marking,
+    target: &Condition,
+    trace: &[TransitionId],
+    options: &Options,
+) -> usize {
+    // Together the tries take a twentieth of the time that is left.
+    let one_try = options.deadline.saturating_duration_since(Instant::now()) / 100;
+    let deadline = Instant::now() + 5 * one_try;
+    let (mut low, mut lost) = (0, trace.len());
+    while low < lost && Instant::now() < deadline {
+        let length = (2 * low).min(low.midpoint(lost));
+        let Ok(marking) = net.replay(initial, &trace[..length]) else { break };
+        let options = Options { deadline: deadline.min(Instant::now() + one_try), ..options.clone() };
+        match first_unreachable(net, &marking, vec![target.clone()], options) {
+            Some(_) => lost = length,
+            None => low = length + 1,
+        }
+    }
+    lost
 }
 
 /// Cuts out each part whose effect is zero, as far as a linear hash of the effect can tell.

@@ -255,6 +255,14 @@ fn a_semiflow_is_realisable_only_with_enough_tokens() {
 }
 
 #[test]
+fn a_trace_ends_at_the_point_of_no_return_in_an_unbounded_net() {
+    let (net, initial) = net_of(&[1, 0, 0], &[(&[0], &[1]), (&[1], &[1, 2])]);
+    for question in [Question::Live, Question::Reversible] {
+        assert_eq!(ask(&net, &initial, Goal::Ask(question)).trace, Some(vec![TransitionId(0)]));
+    }
+}
+
+#[test]
 fn a_cancelled_search_is_unknown() {
     let (net, initial) = net_of(&[1], &[(&[0], &[0])]);
     let options = options();

@@ -8,13 +8,13 @@ use petri_net::{Marking, TransitionId};
 
 use super::{Engine, Progress};
 use crate::Budget;
-use crate::behaviour::Options;
 use crate::behaviour::condition::Condition;
 use crate::behaviour::explicit::{Cursor, Monitor, Temper};
 use crate::behaviour::portfolio::first_unreachable;
 use crate::behaviour::query::{Group, Query};
 use crate::behaviour::run::Run;
 use crate::behaviour::task::Task;
+use crate::behaviour::{Method, Options};
 use crate::structure;
 
 const MOST_SUSPECTS: usize = 8;
@@ -111,7 +111,12 @@ impl<'a> Probe<'a> {
                     if let Some(group) =
                         groups.iter().find(|group| all(group, &|t| is_dead || starved.binary_search(t).is_ok()))
                     {
-                        task.found_dead(id, &self.run, group, crate::behaviour::Method::Walk);
+                        task.found_dead(
+                            id,
+                            &self.run,
+                            group,
+                            if is_dead { Method::Walk } else { Method::Theorem("an empty siphon") },
+                        );
                         continue;
                     }
                     let stale = groups.iter().filter(|group| all(group, &|t| is_stale(self.fired[t.index()])));
@@ -141,11 +146,9 @@ impl<'a> Probe<'a> {
 
     fn ask(&self, marking: &Marking, suspects: &[(usize, Option<&Group>)], options: Options) {
         let (task, net) = (self.task, self.task.net());
-        let goal = |&(query, group): &(usize, Option<&Group>)| match (&task.queries()[query], group) {
-            (Query::Home(goal), _) => goal.clone(),
-            (_, group) => {
-                Condition::any(group.iter().flat_map(|group| &group.members).map(|&t| Condition::enabled(net, t)))
-            }
+        let goal = |&(query, group): &(usize, Option<&Group>)| match group {
+            Some(group) => group.enabled(net),
+            None => task.queries()[query].target(net, None).unwrap_or(Condition::TRUE),
         };
         match first_unreachable(net, marking, suspects.iter().map(goal).collect(), options)
             .map(|(at, method)| (suspects[at], method))
