@@ -125,7 +125,7 @@ pub(super) fn cancellation(petri: &Path) -> Result<()> {
         client.open(URI, "tina", "")?;
         let mut samples = Vec::new();
         for round in 0..10 {
-            client.change(URI, Value::Null, &(Family::Philosophers.text(Language::Tina, size) + ENDLESS_SEARCH))?;
+            client.change(URI, Value::Null, &(Family::Chain.text(Language::Tina, size) + ENDLESS_SEARCH))?;
             client.wait(|message| message["params"]["value"]["kind"] == "begin")?;
             sleep(PAUSE * 2 * round);
             samples.push(timed(|| {
