@@ -18,6 +18,7 @@ const MOST_SINGLES: usize = 24;
 const MOST_FAILURES: usize = 6;
 /// The work that one reduction may take for each node and arc.
 const REDUCTION_WORK: u64 = 2_000;
+const MOST_REDUCTION_WORK: u64 = 60_000_000;
 
 /// Makes a task that lives as long as the search.
 type NewTask<'a> = &'a (dyn Fn(Reduced) -> &'a Task<'a> + Sync);
@@ -137,7 +138,9 @@ impl<'a> Planner<'a> {
 
 fn reduce(board: &Board, reducer: &mut Reducer) {
     // A reduction that is cut short is still right.
-    _ = board.within(REDUCTION_WORK * (reducer.size() as u64 + 100), |budget| reducer.reduce(budget));
+    _ = board.within(MOST_REDUCTION_WORK.min(REDUCTION_WORK * (reducer.size() as u64 + 100)), |budget| {
+        reducer.reduce(budget)
+    });
 }
 
 impl<'a> Family<'a> {

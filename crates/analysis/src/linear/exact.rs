@@ -13,13 +13,6 @@ pub(crate) struct Refutation {
     pub(crate) gap: i128,
 }
 
-/// A value for each column, over one positive denominator.
-#[derive(Clone, Debug)]
-pub(crate) struct Solution {
-    pub(crate) numerators: Vec<i128>,
-    pub(crate) denominator: i128,
-}
-
 impl System {
     /// The refutation that these multipliers of the rows make, if they do.
     pub(super) fn refutation(&self, multipliers: &[(usize, f64)]) -> Option<Refutation> {
@@ -43,8 +36,9 @@ impl System {
         (most < 0).then_some(Refutation { terms, gap: most.checked_neg()? })
     }
 
-    /// After [`Solved::Feasible`](super::Solved::Feasible): the solution, if it can be made exact.
-    pub(crate) fn solution(&self) -> Option<Solution> {
+    /// After [`Solved::Feasible`](super::Solved::Feasible): the columns of the solution times their common
+    /// denominator, if they can be made exact.
+    pub(crate) fn solution(&self) -> Option<Vec<i128>> {
         let (numerators, denominator) = fractions((0..self.column_count()).map(|c| self.value(Variable::Column(c))))?;
         let fits = |variable, value: i128| {
             let Bounds { lower, upper } = self.bounds(variable);
@@ -57,7 +51,7 @@ impl System {
             fits(Variable::Row(row), self.row(row).iter().try_fold(0, add)?).then_some(())?;
         }
         let fit = numerators.iter().enumerate().all(|(column, &value)| fits(Variable::Column(column), value));
-        fit.then_some(Solution { numerators, denominator })
+        fit.then_some(numerators)
     }
 }
 

@@ -9,7 +9,7 @@ mod exact;
 mod simplex;
 mod vector;
 
-pub(crate) use exact::{Refutation, Solution};
+pub(crate) use exact::Refutation;
 pub(crate) use simplex::{Solved, System};
 
 /// An unknown of a [`System`], or one of its weighted sums of unknowns.
@@ -46,7 +46,8 @@ mod tests {
         for seed in 0..300 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let columns = rng.usize(1..40);
-            let (mut system, mut rows) = (System::new(columns), Vec::new());
+            let (mut system, mut rows) = (System::new(columns + 1), Vec::new());
+            system.set_bounds(Variable::Column(columns), Bounds { lower: Some(1), upper: Some(1) });
             for _ in 0..60 {
                 let lower = rng.i128(-4..2);
                 let bounds =
@@ -62,7 +63,8 @@ mod tests {
                 }
                 match system.solve(&Budget::unlimited()).unwrap() {
                     Solved::Feasible => {
-                        let Solution { numerators, denominator } = system.solution().unwrap();
+                        let numerators = system.solution().unwrap();
+                        let denominator = numerators[columns];
                         assert!(numerators.iter().all(|&x| x >= 0));
                         for (index, row) in rows.iter().enumerate() {
                             let sum: i128 = row.iter().map(|&(c, a)| i128::from(a) * numerators[c]).sum();

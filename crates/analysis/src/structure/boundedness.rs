@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Flow, Invariant, bounding_invariants};
 use crate::Budget;
-use crate::linear::{Bounds, Solution, Solved, System, Variable};
+use crate::linear::{Bounds, Solved, System, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Boundedness {
@@ -146,8 +146,8 @@ impl Search<'_> {
 }
 
 /// The first `places` columns of a solution, scaled to integers with gcd 1.
-pub(super) fn whole_weights(solution: &Solution, places: usize) -> Option<Flow<PlaceId>> {
-    let values = &solution.numerators[..places];
+pub(super) fn whole_weights(solution: &[i128], places: usize) -> Option<Flow<PlaceId>> {
+    let values = &solution[..places];
     let common = values.iter().fold(0, |common, &value| num_integer::gcd(common, value));
     let terms = values.iter().enumerate().filter(|&(_, &value)| value != 0);
     terms.map(|(place, value)| Some((PlaceId::new(place), i64::try_from(value / common).ok()?))).collect()

@@ -57,6 +57,7 @@ impl Engine for BestFirst<'_> {
             self.searches.retain(|search| task.is_own(search.query));
             let new = std::iter::from_fn(|| (self.searches.len() < MOST_SEARCHES).then(|| self.waiting.pop())?)
                 .find(|&q| task.is_own(q));
+            _ = budget.spend(new.map_or(0, |_| 4 * task.net().size()));
             let Some(mut search) = new.and_then(|query| Search::new(task, query)).or_else(|| self.searches.pop_front())
             else {
                 return Progress::Finished;

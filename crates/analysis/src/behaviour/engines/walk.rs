@@ -43,8 +43,9 @@ impl Engine for Walk<'_> {
             if self.walks.is_power_of_two() || self.walks.is_multiple_of(256) {
                 self.walker.prune();
             }
-            // Each length gets about the same time.
-            self.steps_left = 128 << self.walks.trailing_zeros().min(13);
+            // Each length gets about the same time. Some walks must be long enough to cross a large net.
+            let least = if self.walks % 16 == 1 { 128 + 2 * self.task.net().transition_count() as u64 } else { 128 };
+            self.steps_left = least << self.walks.trailing_zeros().min(13);
             self.temper.change(&mut self.rng);
         }
         self.walker.report();
