@@ -96,9 +96,10 @@ impl<'a> Equation<'a> {
         Some((*self.variables.entry(terms).or_insert_with_key(add), factor))
     }
 
+    /// Places that change alike share a variable, which is named after the last one asked about.
     fn explain(&mut self, multiple: Option<(Variable, i64)>, terms: Vec<(PlaceId, i64)>) {
         if let Some((variable, divisor)) = multiple {
-            self.meanings.entry(variable).or_insert(Meaning { terms, divisor });
+            self.meanings.insert(variable, Meaning { terms, divisor });
         }
     }
 
@@ -112,6 +113,7 @@ impl<'a> Equation<'a> {
 
     fn sum(&mut self, tokens: &[(PlaceId, i64)], firings: &[TransitionId]) -> Option<Option<(Variable, i64)>> {
         if let ([(place, weight @ (1 | -1))], []) = (tokens, firings) {
+            self.explain(self.changes[place.index()], vec![(*place, 1)]);
             return Some(self.changes[place.index()].map(|(variable, factor)| (variable, factor * weight)));
         }
         let mut columns: FxHashMap<usize, i64> = firings.iter().map(|transition| (transition.index(), 1)).collect();

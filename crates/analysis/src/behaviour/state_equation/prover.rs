@@ -54,12 +54,10 @@ pub(crate) struct Prover {
     exhaustive: bool,
     splits: usize,
     proofs: Vec<Proof>,
-    conflicts: usize,
+    has_refuted: bool,
 }
 
 const MOST_SPLITS: usize = 2_000;
-/// A refutation in more steps than this is not shown.
-const MOST_CONFLICTS_SHOWN: usize = 4;
 /// One choice of the SAT solver may be refuted in this many ways before it chooses again.
 const CONFLICTS_PER_CHOICE: usize = 16;
 
@@ -81,7 +79,7 @@ impl Prover {
             exhaustive: true,
             splits: 0,
             proofs,
-            conflicts: 0,
+            has_refuted: false,
         };
         let root = prover.encode(equation, goal, &mut FxHashMap::default())?;
         prover.require(root);
@@ -178,8 +176,9 @@ impl Prover {
         loop {
             if self.chosen.is_none() && !self.choose(equation, budget)? {
                 let proofs = std::mem::take(&mut self.proofs);
-                let shown =
-                    if self.conflicts <= MOST_CONFLICTS_SHOWN && self.roots.len() == 1 { proofs } else { Vec::new() };
+                // After a choice among cases, the invariants are only a part of the proof.
+                let has_cases = self.demands.iter().any(|demand| matches!(demand, Demand::Any(_)));
+                let shown = if has_cases { Vec::new() } else { proofs };
                 return Ok(if self.exhaustive { Step::Refuted(shown) } else { Step::GaveUp });
             }
             let Some(reasons) = self.assume_choice(equation) else { continue };
@@ -283,11 +282,8 @@ impl Prover {
                 |&(variable, weight): &(Variable, i128)| Some((variable, *reasons.get(&(variable, weight < 0))?));
             let used: Vec<(Variable, Lit)> = refutation.terms.iter().filter_map(reason).collect();
             self.add(&used.iter().map(|&(_, literal)| !literal).collect::<Vec<_>>());
-            self.conflicts += 1;
-            if self.conflicts <= MOST_CONFLICTS_SHOWN {
-                let new: Vec<_> =
-                    equation.proofs(&refutation).into_iter().filter(|proof| !self.proofs.contains(proof)).collect();
-                self.proofs.extend(new);
+            if !std::mem::replace(&mut self.has_refuted, true) {
+                self.proofs = equation.proofs(&refutation);
             }
             let Some(&(variable, _)) = used.last().filter(|_| self.sat.is_ok() && reasons.len() > used.len()) else {
                 break;
