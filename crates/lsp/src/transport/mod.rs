@@ -141,8 +141,9 @@ mod tests {
         start(service, socket, io::BufReader::new(input), output, runtime.handle(), end).unwrap();
 
         let mut from_server = io::BufReader::new(from_server);
+        let mut ids = 0..;
         let mut error_code = |method: &str, params: Value| {
-            let request = json!({"jsonrpc": "2.0", "id": method, "method": method, "params": params});
+            let request = json!({"jsonrpc": "2.0", "id": ids.next(), "method": method, "params": params});
             frames::write(&mut to_server, request.to_string().as_bytes()).unwrap();
             let response: Value = serde_json::from_slice(&frames::read(&mut from_server).unwrap().unwrap()).unwrap();
             response["error"]["code"].as_i64()
