@@ -60,7 +60,8 @@ impl<'a> Presenter<'a> {
             let is_firing = matches!(&case.queries[case.query], Query::Reach(goal) if is_enabledness(goal));
             let routine = verdict == Verdict::Yes && is_firing && self.options.traces != Traces::Shortest;
             if !routine || self.routine_steps.fetch_add(end, Relaxed) < ROUTINE_STEPS {
-                answer.trace = run.expanded(end, LONGEST_TRACE);
+                let early = self.until_lost(&answer, &case.queries[case.query], run.steps(end));
+                answer.trace = early.or_else(|| run.expanded(end, LONGEST_TRACE));
                 self.shorten(&mut answer, &mut case, routine);
             }
         }
@@ -85,6 +86,19 @@ impl<'a> Presenter<'a> {
         answer
     }
 
+    /// A witness against liveness or a home may go on long after the step that matters.
+    fn until_lost(
+        &self,
+        answer: &Answer,
+        query: &Query,
+        steps: impl Iterator<Item = TransitionId>,
+    ) -> Option<Vec<TransitionId>> {
+        const MOST_STEPS: usize = 10_000;
+        (!answer.shortest && self.options.traces != Traces::Any).then_some(())?;
+        let (lost, start) = (query.target(self.net, answer.transition)?, steps.take(MOST_STEPS).collect::<Vec<_>>());
+        shorten::point_of_no_return(self.net, self.initial, &lost, &start, self.options)
+    }
+
     /// A siphon that is empty after the trace, and starves the transition that the answer names.
     fn empty_siphon(&self, answer: &Answer) -> Option<Proof> {
         let end = self.net.replay(self.initial, answer.trace.as_ref()?).ok()?;
@@ -107,11 +121,7 @@ impl<'a> Presenter<'a> {
         let goal = match (&alternatives, &case.queries[case.query]) {
             (Some(alternatives), _) => Condition::any(alternatives.iter().map(|&(_, goal)| goal.clone())),
             (None, Query::Reach(goal)) => goal.clone(),
-            (None, query @ (Query::Home(_) | Query::Live(_))) => {
-                let lost = query.target(self.net, answer.transition)?;
-                trace.truncate(shorten::point_of_no_return(self.net, self.initial, &lost, trace, self.options));
-                Condition::of(&Formula::exactly(&end(trace)?), self.net)?
-            }
+            (None, Query::Home(_) | Query::Live(_)) => Condition::of(&Formula::exactly(&end(trace)?), self.net)?,
             _ => return None,
         };
         let cancelled = || self.options.cancelled.load(Relaxed);

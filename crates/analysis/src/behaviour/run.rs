@@ -56,7 +56,12 @@ impl Run {
     /// The steps up to `end` one by one, unless they are more than `limit`.
     pub(crate) fn expanded(&self, end: usize, limit: usize) -> Option<Vec<TransitionId>> {
         let length: u128 = self.blocks(0..end).map(|(steps, times)| steps.len() as u128 * u128::from(times)).sum();
-        (length <= limit as u128).then(|| self.blocks(0..end).flat_map(|(s, times)| s.repeat(times as usize)).collect())
+        (length <= limit as u128).then(|| self.steps(end).collect())
+    }
+
+    /// The steps up to `end`, one by one.
+    pub(crate) fn steps(&self, end: usize) -> impl Iterator<Item = TransitionId> {
+        self.blocks(0..end).flat_map(|(steps, times)| (0..times).flat_map(move |_| steps)).copied()
     }
 
     /// Fires a part of the run. `None` if it cannot fire.

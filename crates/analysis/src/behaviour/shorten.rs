@@ -34,7 +34,7 @@ pub(super) fn shorten(
     shortest_trace(net, initial, goal, memory, budget).is_some_and(|shortest| adopt(trace, shortest))
 }
 
-/// The length of an early part of `trace` after which `target` is proved unreachable, as it is after the whole.
+/// An early part of `trace` after which `target` is proved unreachable.
 /// What is lost stays lost, so the point can be found by doubling and halving.
 pub(super) fn point_of_no_return(
     net: &Net,
@@ -42,11 +42,11 @@ pub(super) fn point_of_no_return(
     target: &Condition,
     trace: &[TransitionId],
     options: &Options,
-) -> usize {
+) -> Option<Vec<TransitionId>> {
     // Together the tries take a twentieth of the time that is left.
     let one_try = options.deadline.saturating_duration_since(Instant::now()) / 100;
     let deadline = Instant::now() + 5 * one_try;
-    let (mut low, mut lost) = (0, trace.len());
+    let (mut low, mut lost) = (0, trace.len() + 1);
     while low < lost && Instant::now() < deadline {
         let length = (2 * low).min(low.midpoint(lost));
         let Ok(marking) = net.replay(initial, &trace[..length]) else { break };
@@ -56,7 +56,7 @@ pub(super) fn point_of_no_return(
             None => low = length + 1,
         }
     }
-    lost
+    trace.get(..lost).map(<[_]>::to_vec)
 }
 
 /// Cuts out each part whose effect is zero, as far as a linear hash of the effect can tell.

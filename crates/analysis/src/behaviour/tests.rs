@@ -263,6 +263,14 @@ fn a_trace_ends_at_the_point_of_no_return_in_an_unbounded_net() {
 }
 
 #[test]
+fn a_witness_that_is_too_long_to_show_still_gives_its_beginning() {
+    let steps: &[(&[u32], &[u32])] = &[(&[], &[0]), (&[0], &[1]), (&[0, 1], &[1, 1]), (&[1], &[2]), (&[2], &[0])];
+    let (net, initial) = net_of(&[1, 3, 2], steps);
+    let trace = ask(&net, &initial, Goal::Ask(Question::Reversible)).trace.unwrap();
+    assert!(net.replay(&initial, &trace).unwrap().total() > initial.total());
+}
+
+#[test]
 fn a_cancelled_search_is_unknown() {
     let (net, initial) = net_of(&[1], &[(&[0], &[0])]);
     let options = options();

@@ -57,7 +57,7 @@ impl Inverse {
         spend: impl Fn(usize) -> bool,
     ) -> Option<(Inverse, Vec<usize>)> {
         let (mut inverse, mut positions, mut work) = (Inverse::default(), vec![0; columns.len()], Vector::default());
-        for (column, triangular_at) in triangular_order(columns, &free) {
+        for (column, triangular_at) in triangular_order(columns, &free, &spend)? {
             work.reset(free.len());
             columns[column].iter().for_each(|&(row, x)| *work.entry(row as usize) = x);
             let position = match triangular_at {
@@ -76,7 +76,11 @@ impl Inverse {
 }
 
 /// Columns that need no elimination, each with its position, and then the spikes that were set aside to make them so.
-fn triangular_order(columns: &[&[(u32, f64)]], free: &[bool]) -> Vec<(usize, Option<usize>)> {
+fn triangular_order(
+    columns: &[&[(u32, f64)]],
+    free: &[bool],
+    spend: impl Fn(usize) -> bool,
+) -> Option<Vec<(usize, Option<usize>)>> {
     let entries =
         columns.iter().enumerate().flat_map(|(c, column)| column.iter().map(move |&(row, _)| (row as usize, c)));
     let by_row = Table::grouped(free.len(), entries.filter(|&(row, _)| free[row]));
@@ -86,6 +90,7 @@ fn triangular_order(columns: &[&[(u32, f64)]], free: &[bool]) -> Vec<(usize, Opt
     let (mut placed, mut order, mut spikes) = (vec![false; columns.len()], Vec::new(), Vec::new());
     loop {
         let single = std::iter::from_fn(|| singles.pop()).find(|&row| counts[row] == 1);
+        (single.is_some() || spend(rows.len())).then_some(())?;
         let Some(row) = single.or_else(|| {
             rows.retain(|&row| counts[row] > 0);
             rows.iter().copied().min_by_key(|&row| counts[row])
@@ -105,5 +110,5 @@ fn triangular_order(columns: &[&[(u32, f64)]], free: &[bool]) -> Vec<(usize, Opt
     }
     order.extend(spikes);
     order.extend((0..columns.len()).filter(|&column| !placed[column]).map(|column| (column, None)));
-    order
+    Some(order)
 }

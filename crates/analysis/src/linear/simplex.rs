@@ -161,6 +161,7 @@ impl System {
 
     fn iterate(&mut self, [multipliers, row, column]: &mut [Vector; 3], budget: &Budget) -> Result<Solved, Exhausted> {
         let mut fresh = false;
+        budget.spend(1)?;
         while self.pivots < 1000 + 20 * self.states.len() {
             if self.inverse.size() >= self.refactor_at {
                 if self.refactor(budget).is_none() {
