@@ -287,7 +287,8 @@ fn a_hint_follows_the_whole_item_in_every_format() {
         .initial_marking {a}
 
         <pnml><net id='n'><place id='a'‹stays empty›/></net></pnml>
-    "#]].assert_eq(&texts.map(|text| with_hints(&analysed(text))).join("\n"));
+    "#]]
+    .assert_eq(&texts.map(|text| with_hints(&analysed(text))).join("\n"));
 }
 
 #[test]

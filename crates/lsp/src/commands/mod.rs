@@ -19,7 +19,9 @@ use crate::preview;
 use crate::session::{Session, failure};
 
 pub(crate) fn names() -> Vec<String> {
-    let own = [SEARCH_LONGER, convert::CONVERT, preview::PICTURE].into_iter().chain(REWRITES.iter().map(|rewrite| rewrite.command));
+    let own = [SEARCH_LONGER, convert::CONVERT, preview::PICTURE]
+        .into_iter()
+        .chain(REWRITES.iter().map(|rewrite| rewrite.command));
     own.chain(petri_ide::game::COMMANDS.iter().copied()).map(String::from).collect()
 }
 
