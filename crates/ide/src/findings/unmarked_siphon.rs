@@ -40,9 +40,11 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     for root in snapshot.facts().unmarked.roots.iter().filter(|root| !report.is_muted(root.entry)) {
         let entry = source.symbol_of(root.entry);
         if is_starved(entry) && root.dead.iter().any(|&dead| is_starved(source.symbol_of(dead))) {
-            by_symbol.entry(entry).or_default().push(root);
+            let blamed = root.places.iter().map(|&place| source.symbol_of(place)).find(|id| by_symbol.contains_key(id));
+            by_symbol.entry(blamed.unwrap_or(entry)).or_default().push(root);
         }
     }
+    by_symbol.values_mut().for_each(|roots| roots.sort_by_key(|root| root.entry));
     let groups = by_symbol.into_values().collect();
     for roots in report.nearest(groups, |roots| (false, snapshot.range_of(roots[0].entry))) {
         report.add(finding(snapshot, &roots, &mut is_starved));
@@ -101,6 +103,17 @@ transition leave(i: Seat): busy[i] -> idle[i] + key[i]
 #          ^^^^^ dead-transition (hint): …
 ",
         );
+    }
+
+    #[test]
+    fn coloured_siphons_that_overlap_have_one_warning_and_one_fix() {
+        let text = "color Seat = 0..2\nplace think: Seat = all\nplace fork: Seat\nplace eat: Seat\n\
+                    transition take(i: Seat): think[i] + fork[i] + fork[i+1] -> eat[i]\n\
+                    transition put(i: Seat): eat[i] -> think[i] + fork[i] + fork[i+1]\n";
+        let editor = Editor::check(text);
+        assert_eq!(editor.codes(), ["unmarked-siphon", "dead-transition", "dead-transition"]);
+        assert_eq!(editor.titles("fork")[0], "Put 3 tokens on `fork` (preferred)");
+        assert_eq!(editor.apply("fork", "Put 3").unwrap(), text.replace("fork: Seat", "fork: Seat = all"));
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Puts tokens on a place of an unmarked siphon.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use petri_analysis::behaviour::{self, Options, Verdict};
@@ -22,8 +23,10 @@ const GLANCE: Duration = Duration::from_millis(40);
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let (source, entry) = (snapshot.source(), super::subject(snapshot, finding));
-    let roots = snapshot.facts().unmarked.roots.iter();
-    let roots: Vec<_> = roots.filter(|root| Some(source.symbol_of(root.entry)) == entry).collect();
+    let is_entry = |&place: &PlaceId| Some(source.symbol_of(place)) == entry;
+    let is_coloured = entry.is_some_and(|symbol| source.symbol(symbol).instances.len() > 1);
+    let is_blamed = |root: &&RootCause| is_entry(&root.entry) || is_coloured && root.places.iter().any(is_entry);
+    let roots: Vec<_> = snapshot.facts().unmarked.roots.iter().filter(is_blamed).collect();
     let mut symbols: Vec<_> =
         roots.iter().take(1).flat_map(|root| &root.places).map(|&p| source.symbol_of(p)).collect();
     symbols.dedup();
@@ -42,14 +45,21 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     candidates.into_iter().take(MAX_OFFERS).filter_map(proposal).collect()
 }
 
-/// Marks an instance of `symbol` in each siphon.
+/// Marks an instance of `symbol` in each siphon, and then those that would still never get a token.
 fn tokens(snapshot: &Snapshot, roots: &[&RootCause], symbol: SymbolId) -> Option<Vec<(PlaceId, Tokens)>> {
+    let (net, instances) = (snapshot.net(), &snapshot.source().symbol(symbol).instances);
     let mark = |root: &&RootCause| {
         let mut places = std::iter::once(&root.entry).chain(&root.places);
-        let place = *places.find(|&&place| snapshot.source().symbol_of(place) == symbol)?;
-        Some((place, largest_need(snapshot.net(), place)))
+        places.find(|place| instances.contains(&place.0)).copied()
     };
-    roots.iter().map(mark).collect()
+    let mut places: BTreeSet<_> = roots.iter().map(mark).collect::<Option<_>>()?;
+    if places.len() < instances.len() {
+        let mut marking = snapshot.model().marking.clone();
+        places.iter().for_each(|&place| marking[place] = 1);
+        let starved = structure::unmarked_siphon(net, &marking).places;
+        places.extend(starved.into_iter().filter(|place| instances.contains(&place.0)));
+    }
+    Some(places.into_iter().map(|place| (place, largest_need(net, place))).collect())
 }
 
 /// Enough tokens for any one transition that waits for `place`.
