@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use petri_net::{Node, TransitionId};
-use petri_syntax::{Format, SymbolId, SymbolKind, TextRange};
+use petri_syntax::{ErrorKind, Format, SymbolId, SymbolKind, TextRange};
 use rustc_hash::FxHashSet;
 
 use super::silence::Silences;
@@ -104,7 +104,7 @@ impl<'a> Report<'a> {
 
 /// A broken statement may be the one that marks or feeds a component, if it names one of its nodes.
 fn touched_by_errors(snapshot: &Snapshot) -> Vec<bool> {
-    let (facts, broken) = (snapshot.facts(), broken_text(snapshot));
+    let (facts, broken) = (snapshot.facts(), broken_text(snapshot, |_| true));
     let mut touched = vec![false; facts.components.len()];
     if broken.is_empty() {
         return touched;
@@ -119,14 +119,22 @@ fn touched_by_errors(snapshot: &Snapshot) -> Vec<bool> {
     if everything { vec![true; touched.len()] } else { touched }
 }
 
+/// Whether a statement that could not be read holds a name, and so may be what declares it.
+pub(super) fn may_be_declared(snapshot: &Snapshot) -> impl Fn(&str) -> bool {
+    let broken = broken_text(snapshot, |kind| *kind == ErrorKind::Syntax && snapshot.format() != Format::Pnml);
+    let mentioned: FxHashSet<_> = broken.into_iter().flat_map(|span| words(&snapshot.text()[span])).collect();
+    move |name| words(name).next().is_some() && words(name).all(|word| mentioned.contains(word))
+}
+
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
-/// For each error, its statement and what the reader skipped after it. The spans do not overlap.
-fn broken_text(snapshot: &Snapshot) -> Vec<Range<usize>> {
+/// For each wanted error, its statement and what the reader skipped after it. The spans do not overlap.
+fn broken_text(snapshot: &Snapshot, wanted: impl Fn(&ErrorKind) -> bool) -> Vec<Range<usize>> {
     let (text, statements) = (snapshot.text(), &snapshot.source().statements);
-    let mut errors: Vec<_> = snapshot.parsed().errors.iter().map(|error| error.range).collect();
+    let errors = snapshot.parsed().errors.iter().filter(|error| wanted(&error.kind));
+    let mut errors: Vec<_> = errors.map(|error| error.range).collect();
     errors.sort_unstable_by_key(|range| range.start());
     let mut spans: Vec<Range<usize>> = Vec::new();
     for error in errors {
