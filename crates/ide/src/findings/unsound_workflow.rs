@@ -70,7 +70,7 @@ fn doubling(snapshot: &Snapshot, topic: Topic, answer: &Answer) -> Option<(Place
     })?;
     let cut = Answer { trace: Some(trace[..length].to_vec()), ..Answer::new(answer.verdict, answer.method) };
     let (name, moment) = (phrases::node(snapshot, place), phrases::moment(snapshot, cut.trace.as_deref()));
-    let fault = format!("{moment}, {name} holds {} tokens of one case", marking[place]);
+    let fault = format!("{name} holds {} tokens of one case {moment}", marking[place]);
     Some((place, on_place(snapshot, place, &fault).resting_on(snapshot, topic, &cut)))
 }
 
@@ -149,7 +149,7 @@ mod tests {
 pl start (1)
 tr split start -> a b
 tr x a -> merged
-#         ^^^^^^ unsound-workflow: the workflow is unsound: after `split`, …
+#         ^^^^^^ unsound-workflow: the workflow is unsound: `merged` holds 2 tokens of one case after `split`, …
 tr y b -> merged
 tr finish merged -> done
 ",
