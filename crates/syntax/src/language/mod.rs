@@ -79,7 +79,7 @@ fn shorten(text: &str) -> String {
 
 /// The known word that `word` most likely misspells.
 fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
-    let (word, most) = (word.to_lowercase(), word.len().div_ceil(4).min(2));
+    let (word, most) = (word.to_lowercase(), word.len().div_ceil(4).min(2).min(word.len().saturating_sub(1)));
     let close = known.into_iter().filter(|other| other.len().abs_diff(word.len()) <= most && word.len() < 100);
     let distances = close.map(|other| (strsim::osa_distance(&word, &other.to_lowercase()), other));
     distances.filter(|&(distance, _)| distance <= most).min().map(|(_, other)| other)

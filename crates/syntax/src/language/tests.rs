@@ -356,3 +356,8 @@ fn no_mutation_of_an_example_panics() {
         }
     }
 }
+
+#[test]
+fn one_letter_is_not_taken_for_a_slip_of_another() {
+    assert_eq!([nearest("s", ["a"]), nearest("s", ["S"]), nearest("p3", ["p1"])], [None, Some("S"), Some("p1")]);
+}
