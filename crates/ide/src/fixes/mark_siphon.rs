@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use petri_analysis::Budget;
 use petri_analysis::behaviour::{self, Options, Verdict};
-use petri_analysis::structure::{self, RootCause};
+use petri_analysis::structure::{self, Invariant, RootCause};
 use petri_net::{ArcKind, Net, PlaceId, Tokens};
 use petri_syntax::{NetEdit, SymbolId};
 
@@ -18,6 +19,7 @@ pub(super) const FIX: Fix = Fix { codes: &["unmarked-siphon", "no-tokens"], prop
 
 const MAX_CANDIDATES: usize = 6;
 const MAX_OFFERS: usize = 3;
+const INVARIANT_WORK: u64 = 2_000_000;
 /// For the search that tells whether a candidate leaves a deadlock.
 const GLANCE: Duration = Duration::from_millis(40);
 
@@ -33,7 +35,9 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     symbols.sort_by_key(|&symbol| Some(symbol) != entry);
     let candidate = |symbol| Some((symbol, tokens(snapshot, &roots, symbol)?));
     let mut candidates: Vec<_> = symbols.into_iter().take(MAX_CANDIDATES).filter_map(candidate).collect();
-    candidates.sort_by_cached_key(|(_, tokens)| faults_left(snapshot, tokens));
+    let mut marked = structure::bounding_invariants(snapshot.net(), &Budget::work(INVARIANT_WORK));
+    marked.retain(|invariant| invariant.total(&snapshot.model().marking) != Some(0));
+    candidates.sort_by_cached_key(|(_, tokens)| faults_left(snapshot, &marked, tokens));
     let proposal = |(symbol, tokens): (SymbolId, Vec<(PlaceId, Tokens)>)| {
         let amount = match tokens.iter().map(|&(_, count)| u128::from(count)).sum() {
             1 => "a token".into(),
@@ -68,13 +72,17 @@ pub(super) fn largest_need(net: &Net, place: PlaceId) -> Tokens {
     needs.map(|&(_, weight)| weight).max().unwrap_or(1)
 }
 
-/// Lower is better: the transitions that are still starved, and whether the net can then get stuck.
-fn faults_left(snapshot: &Snapshot, tokens: &[(PlaceId, Tokens)]) -> (usize, bool) {
+/// Lower is better: the transitions that are still starved; whether a marked invariant gains a token, which would
+/// double a process or a resource; and whether the net can then get stuck.
+fn faults_left(snapshot: &Snapshot, marked: &[Invariant], tokens: &[(PlaceId, Tokens)]) -> (usize, bool, bool) {
+    let mut held = marked.iter().flat_map(|invariant| &invariant.weights);
+    let doubles = held.any(|(place, _)| tokens.first().is_some_and(|(chosen, _)| chosen == place));
     let (net, mut marking) = (snapshot.net(), snapshot.model().marking.clone());
     tokens.iter().for_each(|&(place, count)| marking[place] = count);
     let goal = snapshot.document().agenda.goal(net, Topic::Stuck);
     let stuck = behaviour::decide(net, &marking, &[goal], &Options::within(GLANCE), &|_, _| ());
-    (structure::unmarked_siphon(net, &marking).dead.len(), stuck.iter().any(|answer| answer.verdict == Verdict::Yes))
+    let starved = structure::unmarked_siphon(net, &marking).dead.len();
+    (starved, doubles, stuck.iter().any(|answer| answer.verdict == Verdict::Yes))
 }
 
 #[cfg(test)]
@@ -88,6 +96,16 @@ mod tests {
             editor.titles("key"),
             ["Put a token on `key` (preferred)", "Put a token on `busy`", "Allow `unmarked-siphon` here"]
         );
+    }
+
+    #[test]
+    fn a_free_lock_is_marked_even_if_that_uncovers_a_deadlock() {
+        let editor = Editor::check(
+            "pl pen (1)\npl ann (1)\npl bob (1)\npl ink\n\
+             tr a1 ann pen -> a_waits\ntr a2 a_waits ink -> a_busy\ntr a3 a_busy -> ann pen ink\n\
+             tr b1 bob ink -> b_waits\ntr b2 b_waits pen -> b_busy\ntr b3 b_busy -> bob pen ink\n",
+        );
+        assert_eq!(editor.titles("ink")[0], "Put a token on `ink` (preferred)");
     }
 
     #[test]
