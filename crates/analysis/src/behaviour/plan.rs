@@ -13,7 +13,7 @@ use crate::{Budget, Exhausted};
 const WORTH_REPLACING: f64 = 0.9;
 /// Of the queries at the last reduction, at most this part must be left.
 const WORTH_REDUCING_AGAIN: f64 = 0.75;
-const WORTH_SINGLING_OUT: f64 = 0.8;
+const WORTH_SINGLING_OUT: f64 = 0.7;
 const MOST_SINGLES: usize = 24;
 const MOST_FAILURES: usize = 6;
 /// The work that one reduction may take for each node and arc.

@@ -56,6 +56,8 @@ struct DepthFirst<'a> {
     only_deadlocks: bool,
     path: Path,
     chosen: Vec<TransitionId>,
+    /// The transitions enabled in all markings visited, and those of them that were chosen.
+    tally: (u64, u64),
 }
 
 pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
@@ -92,6 +94,7 @@ pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
         only_deadlocks: task.open().all(|(_, query)| matches!(query, Query::Reach(goal) if goal.implies_deadlock())),
         path: Path::default(),
         chosen: Vec::new(),
+        tally: (0, 0),
     };
     search.begin();
     Some(Box::new(search))
@@ -119,6 +122,11 @@ impl Engine for DepthFirst<'_> {
             }
         }
         Progress::Finished
+    }
+
+    /// Where the sets leave out little, this is only a slow search of the whole graph.
+    fn promise(&self) -> f64 {
+        if 4 * self.tally.1 > 3 * self.tally.0 { 0.3 } else { 1.0 }
     }
 
     fn memory(&self) -> usize {
@@ -149,6 +157,7 @@ impl DepthFirst<'_> {
         let mut chosen = std::mem::take(&mut self.chosen);
         let (cursor, watch) = (&self.cursor, (self.task, &self.kept[..], &self.spoils));
         self.stubborn.smallest(cursor, |set, enough| close(set, cursor, watch, enough), &mut chosen);
+        self.tally = (self.tally.0 + cursor.enabled().len() as u64, self.tally.1 + chosen.len() as u64);
         chosen.sort_unstable();
         self.path.to_fire.extend(chosen.iter().rev());
         self.chosen = chosen;

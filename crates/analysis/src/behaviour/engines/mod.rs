@@ -67,6 +67,6 @@ pub(super) const ENGINES: &[Entry] = &[
     Entry { start: best_first::start, share: 3 },
     Entry { start: novelty::start, share: 3 },
     Entry { start: probe::start, share: 3 },
-    Entry { start: diagrams::start, share: 8 },
-    Entry { start: backward::start, share: 3 },
+    Entry { start: diagrams::start, share: 12 },
+    Entry { start: backward::start, share: 2 },
 ];
