@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use petri_analysis::behaviour::{Answer, Goal, Verdict};
 use petri_analysis::structure;
-use petri_net::{ArcKind, Formula, Net, PlaceId, Question, Relation, TransitionId};
+use petri_net::{Formula, Net, PlaceId, Question, Relation, TransitionId};
 use petri_syntax::{Model, Parsed};
 
 /// A question, named so that it can be found again after an edit.
@@ -101,7 +101,7 @@ impl Agenda {
 
     /// Dead, with a token on a place that is no sink, and not a declared final marking.
     pub(crate) fn stuck(&self, net: &Net) -> Formula {
-        let waiting = Formula::tokens(net.places().filter(|&place| !is_sink(net, place)), Relation::GreaterOrEqual, 1);
+        let waiting = Formula::tokens(net.places().filter(|&place| !net.is_sink(place)), Relation::GreaterOrEqual, 1);
         let unfinished = self.final_markings.iter().map(|marking| Formula::exactly(marking).negated());
         Formula::And([Formula::Deadlock, waiting].into_iter().chain(unfinished).collect())
     }
@@ -115,11 +115,6 @@ impl Agenda {
             _ => OF_THE_NET.iter().position(|&own| own == topic),
         }
     }
-}
-
-/// No transition waits for its tokens.
-pub(crate) fn is_sink(net: &Net, place: PlaceId) -> bool {
-    net.consumers(place).is_empty() && net.transitions_of(place, ArcKind::Read).is_empty()
 }
 
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! Puts questions to a file. The portfolio knows only a net; this adds what the file says beyond it.
 
-use petri_analysis::behaviour::{self, Answer, Goal, Method, Options, Verdict};
-use petri_net::{Formula, Question};
+use petri_analysis::behaviour::{self, Answer, Goal, Method, Options, Traces, Value, Verdict};
+use petri_net::{Formula, PlaceId, Question, Tokens};
 use petri_syntax::{Feature, Model, Parsed, SyntaxError};
 
 use crate::wording;
@@ -37,6 +37,17 @@ pub(crate) fn decide_model(
     let report = |index: usize, answer: &Answer| report(open[index], answer);
     let mut answers = behaviour::decide(&model.net, &model.marking, &asked, options, &report).into_iter();
     known.into_iter().filter_map(|known| known.or_else(|| answers.next())).collect()
+}
+
+/// The exact bound of each of `places`, where the search proves one.
+pub fn bounds(model: &Model, places: &[PlaceId], search: &Options) -> Vec<Option<Tokens>> {
+    if places.is_empty() {
+        return Vec::new();
+    }
+    let goals: Vec<_> = places.iter().map(|&place| Goal::Bound(vec![place])).collect();
+    let options = Options { traces: Traces::None, ..search.clone() };
+    let bound = |answer: Answer| if let Some(Value::Bound(bound)) = answer.value { Some(bound) } else { None };
+    decide_model(model, &goals, &options, &|_, _| ()).into_iter().map(bound).collect()
 }
 
 /// An instance that the unfolding left out is a dead transition whose arcs are not known.

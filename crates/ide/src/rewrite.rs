@@ -60,27 +60,19 @@ pub(crate) fn tokens(count: i128) -> Option<Tokens> {
     Tokens::try_from(count).ok().filter(|&count| count <= MAX_TOKENS)
 }
 
-/// A place that holds `limit` less the tokens on `place`. It also does the work of the guards of kind `absorbed`:
-/// "fewer than n on the place" is "at least `limit` + 1 - n on its complement".
+/// A place that holds `limit` less the tokens on `place`. It also does the work of the guards of kind `absorbed`.
 ///
 /// `None` for a place that is reset, as no arc could give the right number back.
-pub(crate) fn complement(
+fn complement(
     net: &Net,
     marking: &Marking,
     place: PlaceId,
     limit: Tokens,
     absorbed: Option<GuardKind>,
 ) -> Option<(Tokens, Vec<NewArc<TransitionId>>)> {
-    let mut neighbours: Vec<_> = net.arcs_of(place).map(|arc| arc.transition).collect();
-    neighbours.sort_unstable();
-    neighbours.dedup();
     let mut all = Vec::new();
-    for transition in neighbours {
-        let weight = |kind| i128::from(net.weight(kind, place, transition).unwrap_or(0));
-        let gain = weight(ArcKind::Output) - weight(ArcKind::Input);
-        let guard = net.guards(transition).iter().find(|guard| guard.place == place && Some(guard.kind) == absorbed);
-        let room = guard.map_or(0, |guard| i128::from(limit) + 1 - i128::from(guard.threshold));
-        all.extend(arcs(transition, gain.max(room).max(0), -gain)?);
+    for (transition, taken, given) in net.complement_arcs(place, limit, absorbed.as_slice()) {
+        all.extend(arcs(transition, taken.into(), i128::from(given) - i128::from(taken))?);
     }
     (!net.is_reset(place) && !all.is_empty()).then_some((limit.checked_sub(marking[place])?, all))
 }

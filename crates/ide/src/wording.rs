@@ -20,14 +20,16 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// A name in a plain-text message.
 pub fn quoted(name: &str) -> String {
-    match name.char_indices().nth(LONGEST_NAME) {
-        Some((cut, _)) => format!("`{}…`", printable(&name[..cut])),
-        None => format!("`{}`", printable(name)),
-    }
+    format!("`{}`", printable(&shortened(name, LONGEST_NAME)))
+}
+
+/// At most `longest` characters, and an ellipsis for the rest.
+pub(crate) fn shortened(text: &str, longest: usize) -> String {
+    text.char_indices().nth(longest).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// A Markdown code span that `text` cannot leave.
-pub fn code(text: &str) -> String {
+pub(crate) fn code(text: &str) -> String {
     let text = printable(text);
     let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
     let pad = if text.is_empty() || text.starts_with(['`', ' ']) || text.ends_with(['`', ' ']) { " " } else { "" };
@@ -35,7 +37,7 @@ pub fn code(text: &str) -> String {
 }
 
 /// One line of text that Markdown shows as it is.
-pub fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in printable(text).chars() {
         if "\\`*_{}[]()<>#+-!|~&=:$@".contains(c) {
@@ -57,7 +59,7 @@ pub fn list(items: impl IntoIterator<Item = impl Into<String>>, limit: usize) ->
 }
 
 /// Steps in their order: `a, b, c`, or past `limit` of them, `a, b, … (5 steps)`.
-pub fn sequence(steps: impl IntoIterator<Item = impl Into<String>>, limit: usize) -> String {
+pub(crate) fn sequence(steps: impl IntoIterator<Item = impl Into<String>>, limit: usize) -> String {
     match cut(steps, limit) {
         (shown, 0) => shown.join(", "),
         (shown, more) => format!("{}, … ({} steps)", shown.join(", "), shown.len() + more),

@@ -11,6 +11,11 @@ pub enum GuardKind {
     Capacity,
 }
 
+impl GuardKind {
+    /// Those that ask for few tokens.
+    pub const CEILINGS: [GuardKind; 2] = [GuardKind::Inhibitor, GuardKind::Capacity];
+}
+
 /// One condition of a transition on one place, before firing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Guard {

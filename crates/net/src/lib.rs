@@ -5,6 +5,7 @@
 
 mod builder;
 mod class;
+mod complement;
 mod firing;
 mod formula;
 mod ids;

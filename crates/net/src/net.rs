@@ -197,6 +197,11 @@ impl Net {
         !self.transitions_of(place, ArcKind::Reset).is_empty()
     }
 
+    /// Whether no transition waits for the tokens of `place`.
+    pub fn is_sink(&self, place: PlaceId) -> bool {
+        self.consumers(place).is_empty() && self.transitions_of(place, ArcKind::Read).is_empty()
+    }
+
     /// Whether the net has no inhibitor arc, reset arc or capacity. Then more tokens never disable
     /// a transition, and a firing has the same effect at every marking.
     pub fn is_monotone(&self) -> bool {

@@ -3,7 +3,7 @@
 //! A read arc becomes a self-loop. A place that never holds more than k tokens gets a complement place with the
 //! missing ones, on which "fewer than w" reads as "at least k - w + 1". The firing sequences stay the same.
 
-use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, Tokens, TransitionId, WeightOverflow};
+use petri_net::{ArcKind, GuardKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, Tokens, WeightOverflow};
 
 /// What a place of the plain net stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,23 +100,8 @@ impl<'a> PlainNet<'a> {
     }
 }
 
-/// The count that `place` must stay below for `transition`, by an inhibitor arc or a capacity.
-pub(super) fn upper_threshold(net: &Net, place: PlaceId, transition: TransitionId) -> Option<Tokens> {
-    let guards = net.guards(transition);
-    let from_place = guards[guards.partition_point(|guard| guard.place < place)..].iter();
-    let on_place = from_place.take_while(|guard| guard.place == place);
-    on_place.filter(|guard| !guard.needs_tokens()).map(|guard| guard.threshold).min()
-}
-
-fn neighbours(net: &Net, place: PlaceId) -> Vec<TransitionId> {
-    let mut transitions: Vec<_> = net.arcs_of(place).map(|arc| arc.transition).collect();
-    transitions.sort_unstable();
-    transitions.dedup();
-    transitions
-}
-
 fn copy_arcs(net: &Net, place: PlaceId, builder: &mut NetBuilder) {
-    for transition in neighbours(net, place) {
+    for transition in net.transitions_beside(place) {
         let weight = |kind| net.weight(kind, place, transition).unwrap_or(0);
         let read = weight(ArcKind::Read).saturating_sub(weight(ArcKind::Input));
         builder.add_arc(ArcKind::Input, place, transition, weight(ArcKind::Input) + read);
@@ -130,18 +115,15 @@ fn copy_arcs(net: &Net, place: PlaceId, builder: &mut NetBuilder) {
 
 fn add_complement(net: &Net, place: PlaceId, bound: Tokens, builder: &mut NetBuilder) {
     let complement = builder.add_place();
-    for transition in neighbours(net, place) {
-        let weight = |kind| net.weight(kind, place, transition).unwrap_or(0);
-        let (taken, given) = (weight(ArcKind::Input), weight(ArcKind::Output));
-        let tested = upper_threshold(net, place, transition).map(|limit| bound.saturating_add(1).saturating_sub(limit));
-        let needed = tested.unwrap_or(0).max(given.saturating_sub(taken));
-        builder.add_arc(ArcKind::Input, complement, transition, needed);
-        builder.add_arc(ArcKind::Output, complement, transition, needed.saturating_add(taken) - given);
+    for (transition, taken, given) in net.complement_arcs(place, bound, &GuardKind::CEILINGS) {
+        builder.add_arc(ArcKind::Input, complement, transition, taken);
+        builder.add_arc(ArcKind::Output, complement, transition, given);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use petri_net::TransitionId;
     use petri_net::testing::{NaiveGraph, Shape, random_net};
 
     use super::*;

@@ -4,10 +4,8 @@
 //! another one reads, or fill a place past another one's inhibitor or a capacity. They then fire in any order, and
 //! every order ends in the same marking. Two read arcs share a token; two self-loops do not.
 
-use petri_net::{ArcKind, Capacity, Marking, Net, PlaceId, TransitionId};
+use petri_net::{ArcKind, Capacity, GuardKind, Marking, Net, PlaceId, TransitionId};
 use rustc_hash::FxHashMap;
-
-use super::plain::upper_threshold;
 
 /// A step that is enabled at a marking. A transition may be in it more than once.
 pub struct Step<'a> {
@@ -40,7 +38,8 @@ impl Load {
         let weight = |kind| u128::from(net.weight(kind, place, transition).unwrap_or(0));
         let (taken, given, read) = (weight(ArcKind::Input), weight(ArcKind::Output), weight(ArcKind::Read));
         let gained = if weight(ArcKind::Reset) > 0 { given } else { given.saturating_sub(taken) };
-        let ceiling = upper_threshold(net, place, transition).map_or(u128::MAX, |limit| u128::from(limit) + gained);
+        let ceiling =
+            net.ceiling(place, transition, &GuardKind::CEILINGS).map_or(u128::MAX, |limit| u128::from(limit) + gained);
         let (users, resets) = (usize::from(taken + given + read > 0), usize::from(weight(ArcKind::Reset) > 0));
         let kept = read.saturating_sub(taken);
         Load { taken, given, kept, gained, ceiling, users, resets, resetting_users: users * resets }

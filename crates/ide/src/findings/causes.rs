@@ -5,7 +5,6 @@ use petri_net::{ArcKind, Marking, Net, Node, PlaceId, TransitionId};
 use rustc_hash::FxHashMap;
 
 use crate::Snapshot;
-use crate::agenda::is_sink;
 
 /// For each node that `leads_to` reaches from `seeds`, a seed that explains it. The seeds that explain themselves are
 /// as few as can be: one for each group of them that leads to itself, and that no other leads to.
@@ -45,7 +44,7 @@ pub(crate) fn takers(net: &Net, place: PlaceId) -> impl Iterator<Item = Transiti
 
 /// The marked places that are no sinks.
 pub(super) fn waiting<'a>(net: &'a Net, marking: &'a Marking) -> impl Iterator<Item = PlaceId> + 'a {
-    marking.marked().map(|(place, _)| place).filter(|&place| !is_sink(net, place))
+    marking.marked().map(|(place, _)| place).filter(|&place| !net.is_sink(place))
 }
 
 /// Whether the structure alone shows that a place never gets a token, or that a transition never fires.

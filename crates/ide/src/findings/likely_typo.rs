@@ -5,7 +5,6 @@ use petri_syntax::Format;
 
 use super::{Finding, Report, Rule, Severity, causes, phrases};
 use crate::Snapshot;
-use crate::agenda::is_sink;
 
 pub(super) const RULE: Rule = Rule {
     code: "likely-typo",
@@ -82,17 +81,17 @@ fn breaks(snapshot: &Snapshot, slip: Node, meant: Node) -> bool {
         }
         _ => return false,
     };
-    let starves = |place: PlaceId| !is_sink(net, place) && causes::is_starved(snapshot, place);
+    let starves = |place: PlaceId| !net.is_sink(place) && causes::is_starved(snapshot, place);
     let gives_tokens = snapshot.model().marking[slip] > 0 || !net.producers(slip).is_empty() && !starves(slip);
-    if starves(slip) || starves(meant) && gives_tokens && is_sink(net, slip) {
+    if starves(slip) || starves(meant) && gives_tokens && net.is_sink(slip) {
         return true;
     }
-    if is_isolated(net, slip) || !is_sink(net, slip) || is_sink(net, meant) {
+    if is_isolated(net, slip) || !net.is_sink(slip) || net.is_sink(meant) {
         return false;
     }
     // A sink may be the end that the author wants, so the name must not be a form of the other: `sent`, `started`.
     let overflows = snapshot.bound(slip).is_some_and(|answer| answer.verdict == Verdict::No);
-    let is_only_sink = || net.places().all(|place| place == slip || !is_sink(net, place) || is_isolated(net, place));
+    let is_only_sink = || net.places().all(|place| place == slip || !net.is_sink(place) || is_isolated(net, place));
     !is_word_form(snapshot.name(slip), snapshot.name(meant))
         && (overflows || net.producers(meant).is_empty() || is_only_sink())
 }

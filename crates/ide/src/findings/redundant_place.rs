@@ -3,7 +3,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Finding, Report, Rule, Severity, causes, phrases};
 use crate::Snapshot;
-use crate::agenda::is_sink;
 
 pub(super) const RULE: Rule = Rule {
     code: "redundant-place",
@@ -51,5 +50,5 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
 
 /// Whether transitions wait for `place`, and each of them for something else too.
 fn is_one_of_several(net: &Net, place: PlaceId) -> bool {
-    !is_sink(net, place) && causes::takers(net, place).all(|t| net.guards(t).iter().any(|guard| guard.place != place))
+    !net.is_sink(place) && causes::takers(net, place).all(|t| net.guards(t).iter().any(|guard| guard.place != place))
 }

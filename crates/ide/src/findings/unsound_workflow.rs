@@ -3,7 +3,7 @@ use petri_net::{Marking, Node, PlaceId, TransitionId};
 
 use super::{Finding, Report, Rule, Severity, causes, phrases, unbounded_place, unmarked_siphon};
 use crate::Snapshot;
-use crate::agenda::{Topic, is_sink};
+use crate::agenda::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "unsound-workflow",
@@ -29,7 +29,7 @@ tr close accepted refused -> closed
 
 /// A declared final marking of another shape means that the author wants something else than soundness.
 pub(super) fn applies(snapshot: &Snapshot) -> bool {
-    let is_end = |marking: &Marking| marking.marked().all(|(place, n)| n == 1 && is_sink(snapshot.net(), place));
+    let is_end = |marking: &Marking| marking.marked().all(|(place, n)| n == 1 && snapshot.net().is_sink(place));
     snapshot.document().agenda.is_workflow && snapshot.model().final_markings.iter().all(is_end)
 }
 
@@ -48,7 +48,7 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     let runs = [Topic::Safe, Topic::Sound].into_iter().filter_map(|topic| Some((topic, answer(topic, Verdict::No)?)));
     let doubled = runs.filter(|_| has_surplus).filter_map(|(topic, answer)| doubling(snapshot, topic, answer));
     // A place that gets two before the sink does is nearer the mistake.
-    let doubled = doubled.min_by_key(|&(place, _)| is_sink(snapshot.net(), place)).map(|(_, finding)| finding);
+    let doubled = doubled.min_by_key(|&(place, _)| snapshot.net().is_sink(place)).map(|(_, finding)| finding);
     let finding = doubled.or_else(|| match (answer(Topic::Stuck, Verdict::Yes), unsound, clause) {
         (Some(stuck), _, _) => sticking(snapshot, report, Topic::Stuck, stuck),
         (None, Some(unsound), Some(Unsoundness::CannotComplete)) => sticking(snapshot, report, Topic::Sound, unsound),

@@ -4,7 +4,7 @@ use petri_syntax::{Symbol, SymbolId, SymbolKind, TextRange, TextSize};
 
 use super::page::Page;
 use super::{assertion, place, transition};
-use crate::wording::{code, escape};
+use crate::wording::{code, escape, shortened};
 use crate::{Snapshot, ask};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<Hover> {
 }
 
 fn cut(text: &str) -> String {
-    super::page::cut(text, LONGEST_TEXT)
+    shortened(text, LONGEST_TEXT)
 }
 
 fn heading(snapshot: &Snapshot, id: SymbolId) -> String {
@@ -64,17 +64,9 @@ fn heading(snapshot: &Snapshot, id: SymbolId) -> String {
         parameters if symbol.parameters.len() == 1 => format!("{name}: {parameters}"),
         parameters => format!("{name}: ({parameters})"),
     };
-    let kind = match symbol.kind {
-        SymbolKind::Place => "place",
-        SymbolKind::Transition => "transition",
-        SymbolKind::Constant => "constant",
-        SymbolKind::Colour => "colour",
-        SymbolKind::ColourValue => "colour value",
-        SymbolKind::Variable => "variable",
-    };
     let label = symbol.nodes().next().and_then(|node| snapshot.model().decorations.get(&node)?.label.as_deref());
     let label = label.filter(|label| !name.contains(label.trim())).map(|label| format!(" — {}", escape(&cut(label))));
-    format!("{kind} {}{}", code(&cut(&signature)), label.unwrap_or_default())
+    format!("{} {}{}", symbol.kind.noun(), code(&cut(&signature)), label.unwrap_or_default())
 }
 
 fn doc(page: &mut Page, symbol: &Symbol) {

@@ -5,7 +5,7 @@ use petri_analysis::structure::{Listing, words};
 use petri_net::{Node, TransitionId};
 use rustc_hash::FxHashSet;
 
-use crate::wording::{self, code};
+use crate::wording::{self, code, shortened};
 use crate::{Snapshot, Stage};
 
 /// How many names a line holds, and how many lines a list.
@@ -70,16 +70,12 @@ impl<'a> Page<'a> {
 }
 
 pub(super) fn name(snapshot: &Snapshot, node: impl Into<Node>) -> String {
-    code(&cut(snapshot.name(node), LONGEST_NAME))
+    code(&shortened(snapshot.name(node), LONGEST_NAME))
 }
 
 /// A name for use inside a sum or a set.
 pub(super) fn short(snapshot: &Snapshot, node: Node) -> String {
-    words::spelled(&cut(snapshot.name(node), LONGEST_NAME))
-}
-
-pub(super) fn cut(text: &str, longest: usize) -> String {
-    text.char_indices().nth(longest).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    words::spelled(&shortened(snapshot.name(node), LONGEST_NAME))
 }
 
 pub(super) fn sum<N: Into<Node> + Copy>(snapshot: &Snapshot, weights: &[(N, i64)]) -> String {
@@ -95,8 +91,10 @@ pub(super) fn folded<N: Into<Node>>(snapshot: &Snapshot, nodes: impl IntoIterato
     let (mut nodes, mut seen) = (nodes.into_iter(), FxHashSet::default());
     let symbols = nodes.by_ref().take(SCANNED).map(|node| snapshot.source().symbol_of(node));
     let symbols: Vec<_> = symbols.filter(|&symbol| seen.insert(symbol)).collect();
-    let list =
-        wording::list(symbols.iter().map(|&symbol| code(&cut(snapshot.symbol_name(symbol), LONGEST_NAME))), NAMES);
+    let list = wording::list(
+        symbols.iter().map(|&symbol| code(&shortened(snapshot.symbol_name(symbol), LONGEST_NAME))),
+        NAMES,
+    );
     (!symbols.is_empty()).then(|| if nodes.next().is_some() { format!("{list}, at least") } else { list })
 }
 

@@ -1,11 +1,10 @@
 //! Says capacities, inhibitor arcs and read arcs with plain arcs. The marking graph stays the same.
 //!
-//! The complement of a place `p` with bound `k` holds `k - p` tokens. So room on `p` is tokens on its complement, and
-//! `p < w` is `complement >= k + 1 - w`. No plain arc can keep the complement of a place that is reset.
+//! No plain arc can keep the complement of a place that is reset.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use petri_net::{ArcKind, Capacity, Net, NetBuilder, PlaceId, Tokens, TransitionId};
+use petri_net::{ArcKind, GuardKind, Net, NetBuilder, PlaceId, Tokens};
 
 use super::{ConvertOptions, some_of};
 use crate::names::Taken;
@@ -75,16 +74,10 @@ fn name_and_mark(model: &mut Model, bounds: &BTreeMap<PlaceId, Tokens>) -> Strin
 fn add_complement(builder: &mut NetBuilder, net: &Net, place: PlaceId, bound: Tokens, replaces_inhibitors: bool) {
     builder.set_capacity(place, None);
     let complement = builder.add_place();
-    let transitions: BTreeSet<TransitionId> = net.arcs_of(place).map(|arc| arc.transition).collect();
-    for transition in transitions {
-        let weight = |kind| net.weight(kind, place, transition);
-        let (taken, given) = (weight(ArcKind::Input).unwrap_or(0), weight(ArcKind::Output).unwrap_or(0));
-        let is_strict = matches!(net.capacity(place), Some(Capacity::Strict(_)));
-        let room = if is_strict { given } else { given.saturating_sub(taken) };
-        let below = weight(ArcKind::Inhibitor).filter(|_| replaces_inhibitors);
-        let needed = room.max(below.map_or(0, |limit| (bound + 1).saturating_sub(limit)));
-        builder.add_arc(ArcKind::Input, complement, transition, needed);
-        builder.add_arc(ArcKind::Output, complement, transition, needed + taken - given);
+    let absorbed: &[_] = if replaces_inhibitors { &GuardKind::CEILINGS } else { &[GuardKind::Capacity] };
+    for (transition, taken, given) in net.complement_arcs(place, bound, absorbed) {
+        builder.add_arc(ArcKind::Input, complement, transition, taken);
+        builder.add_arc(ArcKind::Output, complement, transition, given);
     }
 }
 

@@ -6,10 +6,9 @@ mod report;
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
-use petri_analysis::behaviour::{self, Goal, Value};
 use petri_analysis::runs::{PlainNet, Run};
 use petri_ide::game::{GameError, Play};
-use petri_ide::{Host, Settings, Snapshot};
+use petri_ide::{Host, Settings, Snapshot, ask};
 use petri_net::{PlaceId, Tokens, TransitionId};
 
 use crate::limits::Limits;
@@ -96,18 +95,10 @@ pub(super) fn report_block(play: &Play<'_>, reason: &str) -> Status {
 
 /// The bounds that the complement places of inhibitor arcs need, as far as they are proved within the limits.
 pub(super) fn bounds(snapshot: &Snapshot, limits: &Limits) -> impl Fn(PlaceId) -> Option<Tokens> + use<> {
-    let (net, initial) = (snapshot.net(), &snapshot.model().marking);
+    let net = snapshot.net();
     let places: Vec<_> = net.places().filter(|&place| PlainNet::needs_bound(net, place)).collect();
-    let goals: Vec<_> = places.iter().map(|&place| Goal::Bound(vec![place])).collect();
-    let answers = if goals.is_empty() {
-        Vec::new()
-    } else {
-        behaviour::decide(net, initial, &goals, &limits.options(), &|_, _| ())
-    };
-    move |place| match answers[places.binary_search(&place).ok()?].value {
-        Some(Value::Bound(bound)) => Some(bound),
-        _ => None,
-    }
+    let bounds = ask::bounds(snapshot.model(), &places, &limits.options());
+    move |place| bounds[places.binary_search(&place).ok()?]
 }
 
 fn blocking(fired: Result<(), GameError>) -> anyhow::Result<Option<String>> {
