@@ -56,7 +56,7 @@ impl<'a> Budget<'a> {
         charged
     }
 
-    pub fn spent(&self) -> u64 {
+    pub(crate) fn spent(&self) -> u64 {
         self.spent.get()
     }
 

@@ -88,7 +88,7 @@ impl Snapshot {
     }
 
     /// Like [`name`](Self::name), but a coloured node has no index.
-    pub fn symbol_name(&self, id: SymbolId) -> &str {
+    pub(crate) fn symbol_name(&self, id: SymbolId) -> &str {
         let symbol = self.source().symbol(id);
         let plain = symbol.nodes().next().filter(|_| symbol.parameters.is_empty() && symbol.instances.len() == 1);
         plain.map_or(&symbol.name, |node| self.name(node))
@@ -104,7 +104,7 @@ impl Snapshot {
         self.view.as_deref().unwrap_or(&self.model().marking)
     }
 
-    pub fn is_initial(&self) -> bool {
+    pub(crate) fn is_initial(&self) -> bool {
         self.view.is_none()
     }
 
@@ -123,7 +123,7 @@ impl Snapshot {
         (self.known.answers.decided(), self.document().agenda.topics().count())
     }
 
-    pub fn facts(&self) -> &Facts {
+    pub(crate) fn facts(&self) -> &Facts {
         &self.document().facts
     }
 
@@ -134,7 +134,7 @@ impl Snapshot {
     /// `None` while the search is at it, and for a goal that it does not ask. It asks `bounded`, `safe`,
     /// `deadlock_free`, `live`, `reversible`, in a workflow net `sound`, the assertions, each place's bound, and
     /// whether each transition can become enabled.
-    pub fn answer(&self, goal: &Goal) -> Option<&Answer> {
+    pub(crate) fn answer(&self, goal: &Goal) -> Option<&Answer> {
         self.answer_on(self.document().agenda.topic(goal)?)
     }
 
@@ -144,22 +144,22 @@ impl Snapshot {
     }
 
     /// Whether some reachable marking enables `transition`.
-    pub fn can_fire(&self, transition: TransitionId) -> Option<&Answer> {
+    pub(crate) fn can_fire(&self, transition: TransitionId) -> Option<&Answer> {
         self.answer_on(Topic::CanFire(transition))
     }
 
     /// Whether `transition` is proved never to fire.
-    pub fn is_dead(&self, transition: TransitionId) -> bool {
+    pub(crate) fn is_dead(&self, transition: TransitionId) -> bool {
         self.facts().is_starved(transition) || self.verdict(Topic::CanFire(transition)) == Verdict::No
     }
 
     /// Whether a dead marking that is no proper end can be reached.
-    pub fn stuck(&self) -> Option<&Answer> {
+    pub(crate) fn stuck(&self) -> Option<&Answer> {
         self.answer_on(Topic::Stuck)
     }
 
     /// The answer to the assertion with this index. A file with errors has none.
-    pub fn assertion(&self, index: usize) -> Option<&Answer> {
+    pub(crate) fn assertion(&self, index: usize) -> Option<&Answer> {
         self.answer_on(Topic::Assertion(index))
     }
 

@@ -4,19 +4,19 @@
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// The depth of XML elements, and of brackets in an expression.
-pub const MAX_NESTING: usize = 256;
+pub(crate) const MAX_NESTING: usize = 256;
 
 /// Places and transitions together, after any unfolding.
-pub const MAX_NODES: usize = 2_000_000;
+pub(crate) const MAX_NODES: usize = 2_000_000;
 
 /// Arcs, after any unfolding.
-pub const MAX_ARCS: usize = 10_000_000;
+pub(crate) const MAX_ARCS: usize = 10_000_000;
 
 /// The elements of an XML file, and the words and marks of a LoLA or APT file or of one Tina statement.
-pub const MAX_ELEMENTS: usize = 16_000_000;
+pub(crate) const MAX_ELEMENTS: usize = 16_000_000;
 
 /// The errors that are reported for one file.
-pub const MAX_ERRORS: usize = 100;
+pub(crate) const MAX_ERRORS: usize = 100;
 
 pub(crate) fn too_many_words() -> String {
     format!("there are too many words and marks: the limit is {MAX_ELEMENTS}")

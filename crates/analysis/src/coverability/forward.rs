@@ -19,7 +19,7 @@ use crate::behaviour::Pump;
 
 /// Why a resumable search has returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Progress {
+pub(crate) enum Progress {
     /// The budget ran out. The search can go on with another.
     Paused,
     OutOfMemory,
@@ -28,7 +28,7 @@ pub enum Progress {
 
 /// Grows towards a set of omega-markings that covers exactly what the net can cover. Its maximal members are then
 /// the minimal coverability set. Every method takes the net that it was made for.
-pub struct CoverabilitySet {
+pub(crate) struct CoverabilitySet {
     tree: Tree,
     known: HashTable<NodeId>,
     /// The nodes that have an omega. The others are many in a bounded net, and seldom cover one another.
@@ -44,7 +44,7 @@ pub struct CoverabilitySet {
     draft: Draft,
     fullest: Vec<(Tokens, NodeId)>,
     unbounded: Vec<PlaceId>,
-    enabling: Vec<Option<NodeId>>,
+    seen_enabled: Vec<bool>,
 }
 
 /// The node that is being expanded, unpacked.
@@ -63,7 +63,7 @@ const BREADTH_FIRST_ENTRIES: usize = 4096;
 const FAIRNESS: usize = 16;
 
 impl CoverabilitySet {
-    pub fn new(net: &Net, initial: &Marking) -> Self {
+    pub(crate) fn new(net: &Net, initial: &Marking) -> Self {
         let mut set = CoverabilitySet {
             tree: Tree::new(net, initial),
             known: HashTable::new(),
@@ -77,14 +77,14 @@ impl CoverabilitySet {
             draft: Draft::default(),
             fullest: vec![(0, 0); net.place_count()],
             unbounded: Vec::new(),
-            enabling: vec![None; net.transition_count()],
+            seen_enabled: vec![false; net.transition_count()],
         };
         set.register(0);
         set
     }
 
     /// Goes on until the set is whole, the budget ends, or the set takes `memory` bytes.
-    pub fn explore(&mut self, net: &Net, budget: &Budget, memory: usize) -> Progress {
+    pub(crate) fn explore(&mut self, net: &Net, budget: &Budget, memory: usize) -> Progress {
         while let Some(node) = self.next_open() {
             if self.bytes() > memory {
                 return Progress::OutOfMemory;
@@ -98,63 +98,50 @@ impl CoverabilitySet {
 
     /// Whether every reachable marking is covered. Then the bounds are exact, and a transition that
     /// [`can_fire`](Self::can_fire) denies is dead.
-    pub fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         self.tree.exact && self.oldest == self.fired.len()
     }
 
     /// The places that are proved unbounded so far, in the order of their discovery.
-    pub fn unbounded_places(&self) -> &[PlaceId] {
+    pub(crate) fn unbounded_places(&self) -> &[PlaceId] {
         &self.unbounded
     }
 
     /// The most tokens seen on a place so far, or [`OMEGA`].
-    pub fn bound(&self, place: PlaceId) -> Tokens {
+    pub(crate) fn bound(&self, place: PlaceId) -> Tokens {
         self.fullest[place.index()].0
     }
 
     /// Whether the transition was seen enabled so far.
-    pub fn can_fire(&self, transition: TransitionId) -> bool {
-        self.enabling[transition.index()].is_some()
+    pub(crate) fn can_fire(&self, transition: TransitionId) -> bool {
+        self.seen_enabled[transition.index()]
     }
 
     /// All omega-markings so far, maximal or not. New ones come last.
-    pub fn markings(&self) -> impl ExactSizeIterator<Item = &OmegaMarking> {
+    pub(crate) fn markings(&self) -> impl ExactSizeIterator<Item = &OmegaMarking> {
         (0..self.fired.len()).map(|node| self.tree.marking(node))
     }
 
     /// The `index`th of [`markings`](Self::markings).
-    pub fn marking(&self, index: usize) -> &OmegaMarking {
+    pub(crate) fn marking(&self, index: usize) -> &OmegaMarking {
         self.tree.marking(index)
     }
 
     /// A chain of pumps that fills an unbounded place. For the first of
     /// [`unbounded_places`](Self::unbounded_places) it is a single pump. `None` for any other place,
     /// and where the chain has more than a million steps.
-    pub fn pumps(&self, net: &Net, place: PlaceId) -> Option<Vec<Pump>> {
+    pub(crate) fn pumps(&self, net: &Net, place: PlaceId) -> Option<Vec<Pump>> {
         let (tokens, node) = self.fullest[place.index()];
         (tokens == OMEGA).then(|| witness::pumps(net, &self.tree, node, place))?
     }
 
     /// A firing sequence to a marking that agrees with the real counts of the `index`th of
     /// [`markings`](Self::markings), and covers `target` on its omegas. `None` beyond a million steps.
-    pub fn trace(&self, net: &Net, index: usize, target: &OmegaMarking) -> Option<Vec<TransitionId>> {
+    pub(crate) fn trace(&self, net: &Net, index: usize, target: &OmegaMarking) -> Option<Vec<TransitionId>> {
         witness::trace(net, &self.tree, index, target)
     }
 
-    /// A firing sequence after which `place` holds at least `tokens`, if that was seen.
-    pub fn trace_filling(&self, net: &Net, place: PlaceId, tokens: Tokens) -> Option<Vec<TransitionId>> {
-        let first = self.markings().position(|marking| omega::tokens_on(marking, place) >= tokens)?;
-        self.trace(net, first, &[(place, tokens)])
-    }
-
-    /// A firing sequence after which `transition` is enabled, if that was seen.
-    pub fn trace_enabling(&self, net: &Net, transition: TransitionId) -> Option<Vec<TransitionId>> {
-        let needs = net.guards(transition).iter().filter(|guard| guard.needs_tokens());
-        let target: Vec<_> = needs.map(|guard| (guard.place, guard.threshold)).collect();
-        self.trace(net, self.enabling[transition.index()]?, &target)
-    }
-
-    pub fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.tree.bytes() + self.with_omega.bytes() + self.fired.capacity() * 64
     }
 
@@ -213,7 +200,7 @@ impl CoverabilitySet {
             enabled.extend(self.watchers[row].iter().filter(|&&t| omega::is_enabled(net, t, |p| tokens[p.index()])));
         }
         for transition in enabled {
-            self.enabling[transition.index()].get_or_insert(node);
+            self.seen_enabled[transition.index()] = true;
         }
         self.current.node = Some(node);
         work

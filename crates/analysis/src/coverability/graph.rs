@@ -15,7 +15,7 @@ pub struct Edge {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CoverabilityGraph {
-    /// An [`OmegaMarking`](super::OmegaMarking) for each node. The first is the initial marking.
+    /// For each node, the places that hold tokens or an [`OMEGA`](super::OMEGA). The first is the initial marking.
     pub markings: Vec<Vec<(PlaceId, Tokens)>>,
     pub edges: Vec<Edge>,
     /// The leaves of a tree that repeat the marking of an earlier node, in order.

@@ -15,10 +15,10 @@ mod upward;
 mod witness;
 
 pub(crate) use backward::{Backward, Coverage};
-pub use forward::{CoverabilitySet, Progress};
+pub(crate) use forward::{CoverabilitySet, Progress};
 pub use graph::{CoverabilityGraph, Edge};
+pub use omega::OMEGA;
 pub(crate) use omega::least_above;
-pub use omega::{OMEGA, OmegaMarking};
 pub(crate) use pruning::Pruning;
 pub use witness::unroll;
 

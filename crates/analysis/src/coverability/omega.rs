@@ -6,7 +6,7 @@ use petri_net::{ArcKind, MAX_TOKENS, Net, PlaceId, Tokens, TransitionId};
 pub const OMEGA: Tokens = Tokens::MAX;
 
 /// The places that hold tokens, in order, each with its count or [`OMEGA`].
-pub type OmegaMarking = [(PlaceId, Tokens)];
+pub(crate) type OmegaMarking = [(PlaceId, Tokens)];
 
 pub(super) fn tokens_on(marking: &OmegaMarking, place: PlaceId) -> Tokens {
     marking.binary_search_by_key(&place, |&(p, _)| p).map_or(0, |at| marking[at].1)

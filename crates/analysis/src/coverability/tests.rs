@@ -11,6 +11,18 @@ fn explored(net: &Net, initial: &Marking, work: u64) -> CoverabilitySet {
     set
 }
 
+fn trace_filling(set: &CoverabilitySet, net: &Net, place: PlaceId, tokens: Tokens) -> Option<Vec<TransitionId>> {
+    let first = set.markings().position(|marking| omega::tokens_on(marking, place) >= tokens)?;
+    set.trace(net, first, &[(place, tokens)])
+}
+
+fn trace_enabling(set: &CoverabilitySet, net: &Net, transition: TransitionId) -> Option<Vec<TransitionId>> {
+    let enables = |marking| omega::is_enabled(net, transition, |place| omega::tokens_on(marking, place));
+    let needs = net.guards(transition).iter().filter(|guard| guard.needs_tokens());
+    let target: Vec<_> = needs.map(|guard| (guard.place, guard.threshold)).collect();
+    set.trace(net, set.markings().position(enables)?, &target)
+}
+
 /// Karp and Miller's construction as they gave it, for monotone nets.
 fn karp_miller(net: &Net, initial: &Marking) -> Option<Vec<Vec<Tokens>>> {
     let mut nodes = vec![(initial.counts().to_vec(), None)];
@@ -97,11 +109,11 @@ fn every_witness_replays_and_a_complete_set_covers_all() {
         }
         for p in net.places() {
             let tokens = set.bound(p).min(7);
-            let end = net.replay(&initial, &set.trace_filling(&net, p, tokens).unwrap()).unwrap();
+            let end = net.replay(&initial, &trace_filling(&set, &net, p, tokens).unwrap()).unwrap();
             assert!(end[p] >= tokens, "seed {seed}");
         }
         for t in net.transitions().filter(|&t| set.can_fire(t)) {
-            let end = net.replay(&initial, &set.trace_enabling(&net, t).unwrap()).unwrap();
+            let end = net.replay(&initial, &trace_enabling(&set, &net, t).unwrap()).unwrap();
             assert!(net.is_enabled(&end, t), "seed {seed}");
         }
         for marking in if set.is_complete() { some_reachable(&net, &initial) } else { Vec::new() } {

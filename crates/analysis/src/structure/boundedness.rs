@@ -25,7 +25,7 @@ pub enum Boundedness {
 pub struct StructuralBounds {
     /// For each place.
     pub places: Vec<Boundedness>,
-    /// The [`bounding_invariants`], and one more for the bounded places that they miss.
+    /// The `bounding_invariants`, and one more for the bounded places that they miss.
     pub invariants: Vec<Invariant>,
     /// Numbers of firings that gain tokens, and lose none but on places that an earlier growth fills.
     pub growths: Vec<Flow<TransitionId>>,

@@ -17,18 +17,20 @@ pub mod words;
 mod workflow;
 
 pub use boundedness::{Boundedness, StructuralBounds, structural_bounds};
-pub use bounds::{Bound, BoundReason, Invariant, bounding_invariants, place_bounds};
+pub(crate) use bounds::bounding_invariants;
+pub use bounds::{Bound, BoundReason, Invariant, place_bounds};
 pub use classes::{Classes, Violation, classes};
 pub use flows::{
     Flow, p_flows, p_semiflows, t_flows, t_semiflows, uncovered_places, uncovered_transitions, weighted_tokens,
 };
 pub use parts::{Boundary, Subnet, boundary, clusters, components, conflicts, is_isolated, strong_components};
 pub use redundant::{Redundancy, redundant_places};
+pub(crate) use siphons::largest_siphon;
 pub use siphons::{
-    RootCause, UnmarkedSiphon, largest_siphon, largest_trap, minimal_siphons, minimal_traps, siphon_trap_property,
-    unmarked_siphon,
+    RootCause, UnmarkedSiphon, largest_trap, minimal_siphons, minimal_traps, siphon_trap_property, unmarked_siphon,
 };
-pub use theorems::{Conclusion, Conclusions, Property, Reason, apply_theorems, apply_theorems_for, rank_theorem};
+pub use theorems::{Conclusion, Conclusions, Property, Reason, apply_theorems};
+pub(crate) use theorems::{apply_theorems_for, rank_theorem};
 pub use workflow::{WorkflowShape, workflow_shape};
 
 /// A list that a budget may have cut short. Every item is right either way.

@@ -37,7 +37,7 @@ impl<'a> Play<'a> {
     }
 
     /// The whole history, with the steps after the position.
-    pub fn steps(&self) -> &[Vec<TransitionId>] {
+    pub(crate) fn steps(&self) -> &[Vec<TransitionId>] {
         &self.steps
     }
 

@@ -15,7 +15,7 @@ use super::graph::FlowGraph;
 use shrinking::Siphon;
 
 /// The union of the siphons whose places all satisfy `inside`, in linear time.
-pub fn largest_siphon(net: &Net, inside: impl Fn(PlaceId) -> bool) -> Vec<PlaceId> {
+pub(crate) fn largest_siphon(net: &Net, inside: impl Fn(PlaceId) -> bool) -> Vec<PlaceId> {
     Siphon::new(&FlowGraph::new(net)).largest_in(net.places().filter(|&p| inside(p)))
 }
 

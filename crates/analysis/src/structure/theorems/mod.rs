@@ -45,7 +45,7 @@ pub fn apply_theorems(net: &Net, marking: &Marking, budget: &Budget) -> Conclusi
 }
 
 /// Like [`apply_theorems`], but spends nothing on a theorem that cannot help with `wanted`.
-pub fn apply_theorems_for(net: &Net, marking: &Marking, wanted: &[Property], budget: &Budget) -> Conclusions {
+pub(crate) fn apply_theorems_for(net: &Net, marking: &Marking, wanted: &[Property], budget: &Budget) -> Conclusions {
     let parts = components(net);
     let mut found = vec![Conclusions::default(); parts.len()];
     let mut pending: Vec<(usize, Vec<&Theorem>)> = (0..parts.len()).map(|at| (at, THEOREMS.iter().collect())).collect();
@@ -75,7 +75,7 @@ pub fn apply_theorems_for(net: &Net, marking: &Marking, wanted: &[Property], bud
 
 /// Whether the net is both live and bounded, which is polynomial for an ordinary extended free-choice net.
 /// `None` where the theorem does not apply, which includes a net that is not connected, or the budget runs out.
-pub fn rank_theorem(net: &Net, marking: &Marking, budget: &Budget) -> Option<Conclusion> {
+pub(crate) fn rank_theorem(net: &Net, marking: &Marking, budget: &Budget) -> Option<Conclusion> {
     rank::decide(&Case::new(net.clone(), marking.clone()), budget).ok()?
 }
 
