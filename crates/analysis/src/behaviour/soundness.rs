@@ -14,10 +14,6 @@ pub(super) struct Workflow {
     sinks: Vec<PlaceId>,
 }
 
-fn is_sink(net: &Net, place: PlaceId) -> bool {
-    net.consumers(place).is_empty() && net.transitions_of(place, ArcKind::Read).is_empty()
-}
-
 impl Workflow {
     /// `None` without exactly one source, or without a sink.
     pub(super) fn of(net: &Net) -> Option<Workflow> {
@@ -40,7 +36,7 @@ impl Workflow {
     }
 
     pub(super) fn claim(&self, net: &Net, queries: &mut Queries) -> Claim {
-        let inner = net.places().filter(|&place| !is_sink(net, place));
+        let inner = net.places().filter(|&place| !net.is_sink(place));
         let mut end = Condition::at_least(inner.map(|place| (place, -1)), 0);
         let mut clauses = Vec::new();
         let mut add = |more: Vec<Clause>, fault| clauses.extend(more.into_iter().map(|clause| clause.blaming(fault)));
@@ -69,7 +65,7 @@ impl Workflow {
 /// Names the nodes at which the marking after the trace shows the fault.
 pub(super) fn locate(net: &Net, start: &Marking, fault: Unsoundness, answer: &mut Answer) {
     let Some(end) = answer.trace.as_ref().and_then(|trace| net.replay(start, trace).ok()) else { return };
-    let mut inner = end.marked().map(|(place, _)| place).filter(|&place| !is_sink(net, place));
+    let mut inner = end.marked().map(|(place, _)| place).filter(|&place| !net.is_sink(place));
     match fault {
         Unsoundness::ImproperCompletion => answer.place = inner.next().or(end.marked().next().map(|(place, _)| place)),
         Unsoundness::CannotComplete => {

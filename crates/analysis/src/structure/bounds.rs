@@ -58,7 +58,7 @@ const LISTING_WORK: u64 = 100;
 
 /// Invariants that cover many places, found in about the time of a flow basis. They are the minimal P-semiflows where
 /// those are few. A place that none covers may be in an invariant all the same.
-pub(crate) fn bounding_invariants(net: &Net, budget: &Budget) -> Vec<Invariant> {
+pub fn bounding_invariants(net: &Net, budget: &Budget) -> Vec<Invariant> {
     let mut semiflows = some_p_semiflows(net, budget);
     let minimal = p_semiflows(net, &budget.part(LISTING_WORK * (net.size() as u64 + 1000)));
     if minimal.complete {

@@ -17,8 +17,7 @@ pub mod words;
 mod workflow;
 
 pub use boundedness::{Boundedness, StructuralBounds, structural_bounds};
-pub(crate) use bounds::bounding_invariants;
-pub use bounds::{Bound, BoundReason, Invariant, place_bounds};
+pub use bounds::{Bound, BoundReason, Invariant, bounding_invariants, place_bounds};
 pub use classes::{Classes, Violation, classes};
 pub use flows::{
     Flow, p_flows, p_semiflows, t_flows, t_semiflows, uncovered_places, uncovered_transitions, weighted_tokens,

@@ -51,7 +51,7 @@ fn with_edit(view: &View, action: Action) -> CodeAction {
 
 fn replay(view: &View, finding: &Finding) -> Option<CodeAction> {
     let command = game::Command::replay(&view.snapshot, finding.witness.as_ref()?);
-    let title = format!("Replay the trace of this {}", finding.code);
+    let title = format!("Replay the trace ({})", finding.code);
     Some(CodeAction {
         command: Some(commands::link(title.clone(), command.name(), &view.uri, command.arguments())),
         title,
