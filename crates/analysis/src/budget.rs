@@ -43,6 +43,12 @@ impl<'a> Budget<'a> {
         Budget { parent: Some(self), ..Budget::work(units) }
     }
 
+    /// A budget for finishing up after this one has run out. Only a cancellation ends it early.
+    pub(crate) fn sequel(&self, units: u64) -> Budget<'a> {
+        let cancelled = std::iter::successors(Some(self), |budget| budget.parent).find_map(|budget| budget.cancelled);
+        Budget { cancelled, ..Budget::work(units) }
+    }
+
     /// Once this fails, it always fails.
     #[inline]
     pub fn spend(&self, units: usize) -> Result<(), Exhausted> {

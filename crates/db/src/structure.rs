@@ -44,6 +44,11 @@ fn limited<'db, T>(db: &'db dyn Database, part: Part<'db>, analysis: impl FnOnce
     analysis(&Budget::work(work).watching(&cancelled))
 }
 
+/// A list is sorted and copied with no poll in between, and a hover shows only its beginning, so it gets less work.
+fn listed<'db, T>(db: &'db dyn Database, part: Part<'db>, list: impl FnOnce(&Budget) -> T) -> T {
+    limited(db, part, |budget| list(&budget.part(2_000_000)))
+}
+
 /// Some classes, such as connectedness, are not those of the components.
 #[salsa::tracked(returns(ref))]
 fn classes(db: &dyn Database, file: File) -> Classes {
@@ -57,12 +62,12 @@ fn structural_bounds<'db>(db: &'db dyn Database, part: Part<'db>) -> StructuralB
 
 #[salsa::tracked(returns(ref))]
 fn p_semiflows<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Flow<PlaceId>> {
-    limited(db, part, |budget| theory::p_semiflows(part.net(db), budget))
+    listed(db, part, |budget| theory::p_semiflows(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
 fn t_semiflows<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Flow<TransitionId>> {
-    limited(db, part, |budget| theory::t_semiflows(part.net(db), budget))
+    listed(db, part, |budget| theory::t_semiflows(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]

@@ -32,7 +32,7 @@ tr leave busy -> idle kye
 };
 
 /// Pairs of names that one pass may compare. The suspects nearest the last edit go first.
-const COMPARISONS: usize = 200_000;
+const COMPARISONS: usize = 50_000;
 
 fn find(snapshot: &Snapshot, report: &mut Report) {
     if snapshot.format() != Format::Tina {
@@ -53,9 +53,11 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
         (mentions(node), symbol.declaration.is_some(), std::cmp::Reverse(symbol.range.start()))
     };
     let stuck = snapshot.stuck().and_then(|answer| causes::reached(snapshot, answer.trace.as_deref()));
+    let named: Vec<_> = net.nodes().map(|node| (node, snapshot.name(node))).collect();
     let slips = suspects.into_iter().filter_map(|slip| {
-        let kin = net.nodes().filter(|other| std::mem::discriminant(other) == std::mem::discriminant(&slip));
-        let similar = kin.filter(|&meant| is_similar(snapshot.name(slip), snapshot.name(meant)));
+        let (places, transitions) = named.split_at(net.place_count());
+        let (kin, written) = (if matches!(slip, Node::Place(_)) { places } else { transitions }, snapshot.name(slip));
+        let similar = kin.iter().filter(|(_, name)| is_similar(written, name)).map(|&(meant, _)| meant);
         let stranded = matches!((slip, &stuck), (Node::Place(place), Some(marking)) if marking[place] > 0);
         let mut meant = similar.filter(|&meant| rank(meant) > rank(slip));
         Some((slip, meant.find(|&meant| stranded || breaks(snapshot, slip, meant))?))
@@ -100,6 +102,10 @@ fn breaks(snapshot: &Snapshot, slip: Node, meant: Node) -> bool {
 fn is_similar(a: &str, b: &str) -> bool {
     let allowed = if a.len().min(b.len()) >= 9 { 2 } else { 1 };
     if a.len().abs_diff(b.len()) > allowed + 1 || a.len().max(b.len()) < 3 || a == b {
+        return false;
+    }
+    // Most pairs in a generated net end here, at two different indices.
+    if a.bytes().zip(b.bytes()).find(|(x, y)| x != y).is_some_and(|(x, y)| x.is_ascii_digit() && y.is_ascii_digit()) {
         return false;
     }
     let (start, left, right) = difference(a, b);

@@ -29,6 +29,6 @@ pub(super) fn simplified(mut system: System, work: u64, budget: &Budget) -> List
     let compressed = Compressed::new(&system, &budget.part(work));
     let core = cone::all_rays(compressed.system(), budget);
     // What was found before the budget ran out is still written out, as far as a share of the work spent allows.
-    let afterwards = Budget::work(budget.spent() / 4);
+    let afterwards = budget.sequel(budget.spent() / 4);
     compressed.expand(core, if budget.is_exhausted() { &afterwards } else { budget })
 }
