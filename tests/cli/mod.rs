@@ -6,8 +6,10 @@ mod convert;
 mod examples;
 mod input;
 mod limits;
+mod own_net;
 mod pictures;
 mod query;
+mod verdicts;
 
 use std::fs;
 use std::io::Write;

@@ -30,6 +30,24 @@ fn a_warning_comes_and_goes_with_the_text_and_the_document() -> Result<()> {
 }
 
 #[test]
+fn a_finding_that_needs_a_proof_stays_through_edits_that_leave_it_true() -> Result<()> {
+    let mut client = editing("tina", "pl a (1)\ntr tick a -> a\ntr leap a*2 -> a\n")?;
+    client.finding("dead-transition")?;
+    for line in 3..8 {
+        client.change(URI, range(position(line, 0), position(line, 0)), &format!("tr tock{line} a -> a\n"))?;
+        loop {
+            let shown = client.diagnostics(URI, |_| true)?;
+            assert_eq!(each(&json!(shown), "/code"), ["dead-transition"]);
+            if !shown[0]["message"].to_string().contains("checking again") {
+                break;
+            }
+        }
+    }
+    client.change(URI, range(position(0, 6), position(0, 7)), "2")?;
+    client.diagnostics(URI, lacks("dead-transition")).map(drop)
+}
+
+#[test]
 fn columns_count_in_the_unit_that_the_editor_chose() -> Result<()> {
     for (encoding, column) in [("utf-16", 20), ("utf-8", 23)] {
         let mut client = editor(json!({"general": {"positionEncodings": [encoding]}}))?;

@@ -71,3 +71,21 @@ fn an_idle_server_uses_no_cpu_and_a_closed_file_keeps_no_search() -> Result<()> 
     assert!((0..5).any(is_idle) && client.memory("VmRSS") < Some(200.0));
     Ok(())
 }
+
+#[test]
+fn the_log_tells_each_step_and_holds_no_text_of_the_net() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let log = folder.path().join("petri.log");
+    for _ in 0..2 {
+        let mut client = Client::spawn_with(&mut Command::new(crate::binary()), &["--log".as_ref(), log.as_os_str()])?;
+        client.initialize(json!({"capabilities": {}, "clientInfo": {"name": "some editor"}}))?;
+        client.open(URI, "tina", "pl secret (1)\ntr leak secret -> secret hoard\n")?;
+        client.finding("unbounded-place")?;
+    }
+    let log = std::fs::read_to_string(log)?;
+    for step in ["petri starts", "some editor", URI, "new text", "kind=Search", "diagnostics are sent"] {
+        assert!(log.matches(step).count() >= 2, "{step} is not in\n{log}");
+    }
+    assert!(!log.contains("secret") && !log.contains("hoard"), "{log}");
+    Ok(())
+}

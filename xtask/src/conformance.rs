@@ -26,6 +26,17 @@ pub(crate) struct Args {
     /// The wall time of one examination, on one thread, reading included
     #[arg(long, default_value_t = 2.0)]
     seconds: f64,
+    /// Look for certificates, and give the share of the answers that the kernel has checked
+    #[arg(long)]
+    certify: bool,
+}
+
+#[derive(Default)]
+struct Tally {
+    asked: usize,
+    right: usize,
+    /// Among the right ones.
+    checked: usize,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -35,7 +46,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     instances.sort();
     ensure!(!instances.is_empty(), "no instance in {} matches {}", args.folder.display(), args.pattern);
     let (petri, time) = (build_petri(&shell()?, Profile::Release)?, Duration::try_from_secs_f64(args.seconds)?);
-    let (mut tallies, mut wrong) = (BTreeMap::<&str, (usize, usize)>::new(), 0);
+    let (mut tallies, mut wrong) = (BTreeMap::<&str, Tally>::new(), 0);
     for instance in &instances {
         let expected = fs::read_to_string(instance.join("expected.txt")).with_context(|| name(instance))?;
         for examination in &args.only {
@@ -43,12 +54,15 @@ pub(crate) fn run(args: Args) -> Result<()> {
             if agreed.is_empty() {
                 continue;
             }
-            let given = examine(&petri, examination, instance, time)?;
-            let mut right = 0;
+            let given = examine(&petri, examination, instance, time, args.certify)?;
+            let (mut right, mut checked) = (0, 0);
             for (id, answer) in &agreed {
                 match given.get(id) {
-                    Some(said) if said == answer => right += 1,
-                    Some(said) => {
+                    Some((said, is_checked)) if said == answer => {
+                        right += 1;
+                        checked += usize::from(*is_checked);
+                    }
+                    Some((said, _)) => {
                         println!("WRONG {} {id}: said {said}, is {answer}", name(instance));
                         wrong += 1;
                     }
@@ -59,22 +73,34 @@ pub(crate) fn run(args: Args) -> Result<()> {
                 println!("open  {} {examination}: {right}/{}", name(instance), agreed.len());
             }
             let tally = tallies.entry(examination).or_default();
-            *tally = (tally.0 + right, tally.1 + agreed.len());
+            tally.asked += agreed.len();
+            tally.right += right;
+            tally.checked += checked;
         }
     }
-    let share = |&(right, asked): &(usize, usize)| 100.0 * right as f64 / asked as f64;
-    tallies
-        .iter()
-        .for_each(|(examination, tally)| println!("{examination:26}{:6}/{:<6}{:6.1}%", tally.0, tally.1, share(tally)));
-    println!("score {:.1}% in {} s", tallies.values().map(share).sum::<f64>() / tallies.len() as f64, args.seconds);
+    print_scores(&tallies, &args);
     ensure!(wrong == 0, "{wrong} answers are wrong");
     Ok(())
+}
+
+/// The score is the mean of the examinations' shares, so each counts the same, however many formulas it has.
+fn print_scores(tallies: &BTreeMap<&str, Tally>, args: &Args) {
+    let share = |tally: &Tally| 100.0 * tally.right as f64 / tally.asked as f64;
+    for (examination, tally) in tallies {
+        print!("{examination:26}{:6}/{:<6}{:6.1}%", tally.right, tally.asked, share(tally));
+        if args.certify {
+            print!("{:8} checked{:6.1}%", tally.checked, 100.0 * tally.checked as f64 / tally.right as f64);
+        }
+        println!();
+    }
+    println!("score {:.1}% in {} s", tallies.values().map(share).sum::<f64>() / tallies.len() as f64, args.seconds);
 }
 
 fn name(instance: &Path) -> String {
     instance.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// The id and the value on a line of the contest's output.
 fn answer(line: &str) -> Option<(String, String)> {
     match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["FORMULA" | "STATE_SPACE", id, value, "TECHNIQUES", ..] => Some((id.to_owned(), value.to_owned())),
@@ -95,8 +121,14 @@ fn agreed(expected: &str, examination: &str) -> BTreeMap<String, String> {
         .collect()
 }
 
-/// The answers that are printed in time.
-fn examine(petri: &Path, examination: &str, instance: &Path, time: Duration) -> Result<HashMap<String, String>> {
+/// The answers that are printed in time, each with whether it is checked.
+fn examine(
+    petri: &Path,
+    examination: &str,
+    instance: &Path,
+    time: Duration,
+    certify: bool,
+) -> Result<HashMap<String, (String, bool)>> {
     let start = Instant::now();
     let mut command = Command::new(petri);
     command.args(["mcc", examination]).arg(instance).args([
@@ -105,9 +137,19 @@ fn examine(petri: &Path, examination: &str, instance: &Path, time: Duration) -> 
         "--timeout",
         &time.as_secs_f64().to_string(),
     ]);
+    if certify {
+        command.arg("--certify");
+    }
     let mut child = command.stdout(Stdio::piped()).spawn()?;
-    let lines = BufReader::new(child.stdout.take().context("no output")?).lines().map_while(Result::ok);
-    let answers = lines.filter(|_| start.elapsed() <= time).filter_map(|line| answer(&line)).collect();
+    let mut answers = HashMap::new();
+    for line in BufReader::new(child.stdout.take().context("no output")?).lines().map_while(Result::ok) {
+        // An answer that has waited in vain for a certificate was found in time, and is printed at the limit.
+        if let Some((id, value)) = answer(&line)
+            && (certify || start.elapsed() <= time)
+        {
+            answers.insert(id, (value, line.ends_with(" CHECKED")));
+        }
+    }
     ensure!(matches!(child.wait()?.code(), Some(0 | 2)), "petri crashed on {} {examination}", name(instance));
     Ok(answers)
 }

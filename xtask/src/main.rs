@@ -48,5 +48,9 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(args),
         Task::Woflan(args) => woflan::run(args),
     };
-    result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    if let Err(error) = result {
+        eprintln!("error: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }

@@ -52,7 +52,10 @@ fn check_page(sh: &Shell, petri: &Path, page: &Path) -> Result<()> {
     corrections.retain(|(body, actual)| text[body.clone()] != *actual);
     if sh.var_os("UPDATE_EXPECT").is_some() {
         let mut text = text.clone();
-        corrections.into_iter().rev().for_each(|(body, actual)| text.replace_range(body, &actual));
+        // From the end, so that the earlier ranges stay true.
+        for (body, actual) in corrections.into_iter().rev() {
+            text.replace_range(body, &actual);
+        }
         sh.write_file(page, text)?;
     } else if let Some((body, actual)) = corrections.first() {
         bail!("the page shows\n{}but that gives\n{actual}", &text[body.clone()]);

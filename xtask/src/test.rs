@@ -47,7 +47,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
         eprintln!("\n=== {name}");
         let start = Instant::now();
         let result = suite.run(&workspace::shell()?);
-        let outcome = result.as_ref().map_or_else(|error| format!("FAILED: {error:#}"), |()| "ok".to_owned());
+        let outcome = match &result {
+            Ok(()) => "ok".to_owned(),
+            Err(error) => format!("FAILED: {error:#}"),
+        };
         summary.push(format!("{name:<10} {:>4} s  {outcome}", start.elapsed().as_secs()));
         failures += usize::from(result.is_err());
     }
@@ -86,7 +89,10 @@ fn extension(sh: &Shell) -> Result<()> {
     sh.set_var("PETRI", workspace::build_petri(sh, Profile::Dev)?);
     sh.change_dir(extension::FOLDER);
     npm_packages(sh)?;
-    ["typecheck", "lint", "test"].into_iter().try_for_each(|script| npm(sh, &["run", script]))
+    for script in ["typecheck", "lint", "test"] {
+        npm(sh, &["run", script])?;
+    }
+    Ok(())
 }
 
 fn pm4py(sh: &Shell) -> Result<()> {

@@ -37,7 +37,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Tool::Vscode => vec![node(sh)?, code_server(sh)?, chromium(sh)?],
             Tool::Pm4py => vec![pm4py(sh)?],
         };
-        paths.iter().for_each(|path| println!("{}", path.display()));
+        for path in paths {
+            println!("{}", path.display());
+        }
     }
     Ok(())
 }

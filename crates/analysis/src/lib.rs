@@ -1,7 +1,22 @@
 //! Facts about a net, with their evidence. Nothing here knows text, salsa, async or I/O.
+//!
+//! The public modules are these:
+//!
+//! - [`structure`] has what follows from the arcs without a search of the markings: net classes, flows and
+//!   invariants, siphons and traps, bounds, and the theorems that build on them.
+//! - [`behaviour`] answers questions about the reachable markings with a portfolio of engines.
+//! - [`coverability`] has the Karp-Miller constructions and backward coverability, for nets that may be unbounded.
+//! - [`runs`] has the concurrent semantics: steps, process nets and prefixes of the unfolding.
+//!
+//! Long work takes a [`Budget`]. Three private modules serve the others: `linear` is a simplex solver whose results
+//! are checked in integers, `diagrams` has decision diagrams and saturation, and `concurrency` finds the pairs of
+//! places that may be marked together.
+//!
+//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
 
 pub mod behaviour;
 mod budget;
+mod concurrency;
 pub mod coverability;
 mod diagrams;
 mod linear;

@@ -1,10 +1,15 @@
-//! The input, and the queries that part a file's meaning from its spans and names.
+//! The input, and the queries that read it. They part a file's meaning from its spans and names, step by step.
+//!
+//! Nearly every edit moves a span, so the results that hold spans are never compared with their last ones (`no_eq`).
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use petri_net::{Marking, Net};
-use petri_syntax::{Format, Parsed};
-use salsa::Database;
+use petri_syntax::steps::{ColouredModel, Draft, Lowered, Pruning, Tree, UnfoldResult};
+use petri_syntax::{Format, Model, ParsedFile};
+
+use crate::queries::Db;
 
 #[salsa::input]
 pub(crate) struct File {
@@ -12,20 +17,90 @@ pub(crate) struct File {
     pub(crate) text: Arc<str>,
     #[returns(copy)]
     pub(crate) hint: Option<Format>,
+    /// A query cannot see its own last result, so [`tree`] keeps it here. That only saves time.
+    #[returns(ref)]
+    pub(crate) last_tree: Mutex<Option<Arc<Tree>>>,
 }
 
-/// Nearly every edit moves a span, so comparing results would be wasted.
 #[salsa::tracked(returns(ref), no_eq)]
-pub(crate) fn parse(db: &dyn Database, file: File) -> Arc<Parsed> {
-    Arc::new(petri_syntax::parse(file.text(db), file.hint(db)))
+fn tree(db: &dyn Db, file: File) -> Arc<Tree> {
+    // It is taken, so that a panic that it causes does not come again at each edit.
+    let earlier = file.last_tree(db).lock().take();
+    let tree = Arc::new(Tree::new(file.text(db).clone(), file.hint(db), earlier.as_deref(), &|| db.checkpoint()));
+    *file.last_tree(db).lock() = Some(tree.clone());
+    tree
+}
+
+/// [`Lowered`], in a form that [`parsed`] can share.
+pub(crate) enum Lowering {
+    Complete(Arc<ParsedFile>),
+    Draft(Box<Draft>),
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+pub(crate) fn lowered(db: &dyn Db, file: File) -> Lowering {
+    match tree(db, file).lower(&|| db.checkpoint()) {
+        Lowered::Complete(parsed) => Lowering::Complete(parsed.into()),
+        Lowered::Draft(draft) => Lowering::Draft(draft),
+    }
+}
+
+/// It is empty for a file that needs no unfolding.
+#[salsa::tracked(returns(ref))]
+fn coloured_model(db: &dyn Db, file: File) -> Arc<ColouredModel> {
+    match lowered(db, file) {
+        Lowering::Complete(_) => Arc::default(),
+        Lowering::Draft(draft) => draft.coloured.clone(),
+    }
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+fn unfolding(db: &dyn Db, file: File) -> UnfoldResult {
+    coloured_model(db, file).unfold(Pruning::FOR_ANALYSIS, &|| db.checkpoint())
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+pub(crate) fn parsed(db: &dyn Db, file: File) -> Arc<ParsedFile> {
+    match lowered(db, file) {
+        Lowering::Complete(parsed) => parsed.clone(),
+        Lowering::Draft(draft) => Arc::new(tree(db, file).finish(Draft::clone(draft), unfolding(db, file))),
+    }
+}
+
+/// A shared model that equals only its own clones. Comparing two large models would take as long as the queries that it
+/// could save.
+struct SharedModel(Arc<Model>);
+
+impl PartialEq for SharedModel {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn net(db: &dyn Database, file: File) -> Arc<Net> {
-    Arc::new(parse(db, file).model.net.clone())
+fn model(db: &dyn Db, file: File) -> SharedModel {
+    SharedModel(parsed(db, file).model.clone())
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn marking(db: &dyn Database, file: File) -> Marking {
-    parse(db, file).model.marking.clone()
+pub(crate) fn net(db: &dyn Db, file: File) -> Arc<Net> {
+    Arc::new(model(db, file).0.net.clone())
+}
+
+/// Whether the net is an unfolding that leaves bindings out.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_pruned(db: &dyn Db, file: File) -> bool {
+    model(db, file).0.omitted.is_some()
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn marking(db: &dyn Db, file: File) -> Marking {
+    model(db, file).0.marking.clone()
+}
+
+/// Makes the database let go of all that it knows of a file whose text is now empty.
+pub(crate) fn forget(db: &dyn Db, file: File) {
+    unfolding(db, file);
+    crate::facts::facts(db, file);
+    crate::structure::structure(db, file);
 }

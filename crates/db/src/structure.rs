@@ -8,12 +8,12 @@ use petri_analysis::structure::{
     StructuralBounds,
 };
 use petri_net::{PlaceId, TransitionId};
-use salsa::Database;
 
 use crate::parts::{Component, Part, part_marking, parts};
-use crate::source::{File, net};
+use crate::queries::Db;
+use crate::source::{File, is_pruned, marking, net};
 
-/// Nodes go by their ids in the whole net.
+/// The results of the structural analysis of a net. Node ids are those of the whole net, and not of a component.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Structure {
     pub classes: Classes,
@@ -33,75 +33,81 @@ pub struct Structure {
     pub redundant: Listing<Redundancy>,
 }
 
-/// Runs `analysis` with work in proportion to the part, at most some hundredths of a second, and unwinds out of it
-/// when the text changes.
-fn limited<'db, T>(db: &'db dyn Database, part: Part<'db>, analysis: impl FnOnce(&Budget) -> T) -> T {
-    let work = (part.net(db).size() as u64 * 20_000).min(8_000_000);
+/// The work that one analysis gets for each node and arc, and at most, which takes some hundredths of a second. A
+/// larger value finishes longer lists and harder theorems, and delays the search.
+const WORK_FOR_SIZE: u64 = 20_000;
+const MOST_WORK: u64 = 8_000_000;
+
+/// A list is sorted and copied with no checkpoint in between, and a hover shows only its beginning, so it gets less.
+const MOST_WORK_FOR_A_LIST: u64 = 2_000_000;
+
+/// Runs `analysis` with work in proportion to the part, and unwinds out of it when it is cancelled.
+fn limited<'db, T>(db: &'db dyn Db, part: Part<'db>, analysis: impl FnOnce(&Budget) -> T) -> T {
+    let work = (part.net(db).size() as u64 * WORK_FOR_SIZE).min(MOST_WORK);
     let cancelled = || {
-        db.unwind_if_revision_cancelled();
+        db.checkpoint();
         false
     };
     analysis(&Budget::work(work).watching(&cancelled))
 }
 
-/// A list is sorted and copied with no poll in between, and a hover shows only its beginning, so it gets less work.
-fn listed<'db, T>(db: &'db dyn Database, part: Part<'db>, list: impl FnOnce(&Budget) -> T) -> T {
-    limited(db, part, |budget| list(&budget.part(2_000_000)))
+fn listed<'db, T>(db: &'db dyn Db, part: Part<'db>, list: impl FnOnce(&Budget) -> T) -> T {
+    limited(db, part, |budget| list(&budget.part(MOST_WORK_FOR_A_LIST)))
 }
 
 /// Some classes, such as connectedness, are not those of the components.
 #[salsa::tracked(returns(ref))]
-fn classes(db: &dyn Database, file: File) -> Classes {
+fn classes(db: &dyn Db, file: File) -> Classes {
     theory::classes(net(db, file))
 }
 
 #[salsa::tracked(returns(ref))]
-fn structural_bounds<'db>(db: &'db dyn Database, part: Part<'db>) -> StructuralBounds {
+fn structural_bounds<'db>(db: &'db dyn Db, part: Part<'db>) -> StructuralBounds {
     limited(db, part, |budget| theory::structural_bounds(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn p_semiflows<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Flow<PlaceId>> {
+fn p_semiflows<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Flow<PlaceId>> {
     listed(db, part, |budget| theory::p_semiflows(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn t_semiflows<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Flow<TransitionId>> {
+fn t_semiflows<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Flow<TransitionId>> {
     listed(db, part, |budget| theory::t_semiflows(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn siphons<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Vec<PlaceId>> {
+fn siphons<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
     limited(db, part, |budget| theory::minimal_siphons(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn traps<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Vec<PlaceId>> {
+fn traps<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
     limited(db, part, |budget| theory::minimal_traps(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn bounds<'db>(db: &'db dyn Database, part: Part<'db>) -> Vec<Option<Bound>> {
+fn bounds<'db>(db: &'db dyn Db, part: Part<'db>) -> Vec<Option<Bound>> {
     theory::place_bounds(part.net(db), part_marking(db, part), &structural_bounds(db, part).invariants)
 }
 
 #[salsa::tracked(returns(ref))]
-fn unguarded_siphon<'db>(db: &'db dyn Database, part: Part<'db>) -> Option<Vec<PlaceId>> {
+fn unguarded_siphon<'db>(db: &'db dyn Db, part: Part<'db>) -> Option<Vec<PlaceId>> {
     limited(db, part, |budget| theory::siphon_trap_property(part.net(db), part_marking(db, part), budget).ok()?)
 }
 
 #[salsa::tracked(returns(ref))]
-fn conclusions<'db>(db: &'db dyn Database, part: Part<'db>) -> Conclusions {
+fn conclusions<'db>(db: &'db dyn Db, part: Part<'db>) -> Conclusions {
     limited(db, part, |budget| theory::apply_theorems(part.net(db), part_marking(db, part), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn redundant<'db>(db: &'db dyn Database, part: Part<'db>) -> Listing<Redundancy> {
+fn redundant<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Redundancy> {
     limited(db, part, |budget| theory::redundant_places(part.net(db), part_marking(db, part), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn structure(db: &dyn Database, file: File) -> Arc<Structure> {
+pub(crate) fn structure(db: &dyn Db, file: File) -> Arc<Structure> {
     let (parts, places) = (parts(db, file), net(db, file).place_count());
     let concluded: Vec<_> = parts.iter().map(|&part| (&**part.nodes(db), conclusions(db, part))).collect();
     let mut whole = Structure {
@@ -131,6 +137,12 @@ pub(crate) fn structure(db: &dyn Database, file: File) -> Arc<Structure> {
             others: lifted(&redundancy.others, |place| component.place(place)),
             ..*redundancy
         });
+    }
+    if is_pruned(db, file) {
+        // A place that never gets a token may be all that holds back a binding that was left out.
+        let empty = theory::unmarked_siphon(net(db, file), marking(db, file)).places;
+        whole.redundant.items.retain(|redundancy| empty.binary_search(&redundancy.place).is_err());
+        whole.redundant.complete = false;
     }
     Arc::new(whole)
 }

@@ -1,4 +1,4 @@
-//! Fixes and refactorings, as edits of the text.
+//! Gathers the fixes and refactorings for a range of the text, each as a list of edits.
 
 use petri_syntax::{TextEdit, TextRange};
 
@@ -21,12 +21,19 @@ pub struct Action {
     pub finding: Option<Finding>,
 }
 
-/// Each fix costs a trial, so a wide selection gets those of its gravest findings.
+/// How many findings of a wide selection get fixes. Each fix costs a trial, so more keep the user waiting for the menu.
 const MAX_MENDED: usize = 4;
 
 pub(crate) fn collect(snapshot: &Snapshot, range: TextRange) -> Vec<Action> {
-    let mut touched: Vec<_> = snapshot.findings().iter().filter(|f| f.range.intersect(range).is_some()).collect();
+    let findings = snapshot.findings().iter();
+    let mut touched: Vec<_> = findings.filter(|finding| finding.range.intersect(range).is_some()).collect();
+    // A finding that is selected exactly comes first, and then the gravest.
     touched.sort_by_key(|finding| (finding.range != range, finding.severity));
-    let fixes = touched.into_iter().take(MAX_MENDED).flat_map(|finding| fixes::offer(snapshot, finding));
-    fixes.chain(assists::offer(snapshot, range)).collect()
+    let mut trials = fixes::Trials::new(snapshot);
+    let mut actions = Vec::new();
+    for finding in touched.into_iter().take(MAX_MENDED) {
+        actions.extend(fixes::offer(snapshot, finding, &mut trials));
+    }
+    actions.extend(assists::offer(snapshot, range));
+    actions
 }

@@ -2,10 +2,16 @@
 
 use petri_analysis::behaviour::Options;
 use petri_net::PlaceId;
-use petri_syntax::{ConvertOptions, Converted, Format, Model, Parsed, Refusal};
+use petri_syntax::{ConvertOptions, Converted, Format, Model, ParsedFile, Refusal};
 
 /// `search` limits the search for bounds. With `force`, what the target cannot express is dropped with a warning.
-pub fn convert(text: &str, parsed: &Parsed, to: Format, force: bool, search: &Options) -> Result<Converted, Refusal> {
+pub fn convert_file(
+    text: &str,
+    parsed: &ParsedFile,
+    to: Format,
+    force: bool,
+    search: &Options,
+) -> Result<Converted, Refusal> {
     let bounds = |model: &Model, places: &[PlaceId]| crate::ask::bounds(model, places, search);
-    petri_syntax::convert(text, parsed, to, ConvertOptions { force, bounds: &bounds })
+    parsed.convert(text, to, ConvertOptions { force, bounds: &bounds })
 }

@@ -2,52 +2,103 @@
 
 use std::sync::{Arc, OnceLock};
 
+use petri_analysis::structure::{is_isolated, strong_components};
 use petri_db::Facts;
 use petri_net::{Names, Node};
-use petri_syntax::{Format, Parsed, TextSize};
+use petri_syntax::steps::common_prefix;
+use petri_syntax::{Format, ParsedFile, SourceMap, Symbol, SymbolId, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
-use crate::agenda::Agenda;
+use crate::released::ParsedView;
+use crate::topics::Topics;
+use crate::wording::single_spaced;
 
 pub(crate) struct Document {
     pub(crate) version: i32,
     pub(crate) text: Arc<str>,
     /// Where this version first differs from the one before.
     pub(crate) last_edit: TextSize,
-    pub(crate) parsed: Arc<Parsed>,
+    pub(crate) parsed: Arc<ParsedFile>,
     pub(crate) facts: Arc<Facts>,
-    pub(crate) agenda: Agenda,
+    pub(crate) topics: Topics,
+    /// The display names that stand in for PNML ids.
     labels: OnceLock<FxHashMap<Node, String>>,
+    /// It takes a pass over the whole net, so the versions that have one net share it.
+    is_strongly_connected: Arc<OnceLock<bool>>,
+    pub(crate) view: ParsedView,
 }
 
 impl Document {
-    pub(crate) fn read(database: &mut petri_db::Database, version: i32, text: Arc<str>, before: &str) -> Self {
-        let same = text.bytes().zip(before.bytes()).take_while(|(new, old)| new == old).count();
-        database.set_text(text.clone());
-        let (parsed, facts) = (database.parsed(), database.facts());
-        let (agenda, last_edit) = (Agenda::of(&parsed), TextSize::try_from(same).unwrap_or_default());
-        Document { version, text, last_edit, parsed, facts, agenda, labels: OnceLock::new() }
+    /// `before` is the text of the version before.
+    pub(crate) fn new(version: i32, text: Arc<str>, parsed: Arc<ParsedFile>, facts: Arc<Facts>, before: &str) -> Self {
+        let last_edit = TextSize::try_from(common_prefix(&text, before)).unwrap_or_default();
+        let topics = Topics::of(&parsed);
+        Document {
+            version,
+            text,
+            last_edit,
+            parsed,
+            facts,
+            topics,
+            labels: OnceLock::new(),
+            is_strongly_connected: Arc::default(),
+            view: Default::default(),
+        }
+    }
+
+    pub(crate) fn empty(hint: Option<Format>) -> Self {
+        Document::new(0, "".into(), Arc::new(ParsedFile::read("", hint)), Arc::new(Facts::empty()), "")
+    }
+
+    /// Takes over what has been found of an earlier version that has the same net.
+    pub(crate) fn inherit(&mut self, earlier: &Document) {
+        self.is_strongly_connected = earlier.is_strongly_connected.clone();
+    }
+
+    /// Whether the net is strongly connected but for isolated nodes.
+    pub(crate) fn is_strongly_connected(&self) -> bool {
+        *self.is_strongly_connected.get_or_init(|| {
+            let net = &self.parsed.model.net;
+            let isolated = net.nodes().filter(|&node| is_isolated(net, node)).count();
+            strong_components(net).len() == isolated + 1
+        })
     }
 
     /// Whether the two differ only in what no analysis sees, such as names, comments and layout.
-    pub(crate) fn has_same_net(&self, other: &Document) -> bool {
-        let (mine, theirs) = (&self.parsed.model, &other.parsed.model);
-        mine.marking == theirs.marking && mine.net == theirs.net && mine.omitted.is_some() == theirs.omitted.is_some()
+    pub(crate) fn has_net_of(&self, other: &ParsedFile) -> bool {
+        let (mine, theirs) = (&self.parsed.model, &other.model);
+        Arc::ptr_eq(mine, theirs)
+            || mine.marking == theirs.marking
+                && mine.net == theirs.net
+                && mine.omitted.is_some() == theirs.omitted.is_some()
     }
 
-    /// Whether an answer for one is an answer for the other.
-    pub(crate) fn asks_the_same(&self, other: &Document) -> bool {
-        self.has_same_net(other) && self.agenda == other.agenda
+    /// How many bytes lie between the last edit and the start of `range`.
+    pub(crate) fn distance_from_edit(&self, range: TextRange) -> u32 {
+        u32::from(range.start()).abs_diff(self.last_edit.into())
     }
 
+    /// What to call a node in front of a person.
     pub(crate) fn name(&self, node: Node) -> &str {
-        let display = self.labels.get_or_init(|| labels(&self.parsed)).get(&node);
-        display.map_or_else(|| self.parsed.model.names.of(node), String::as_str)
+        match self.labels.get_or_init(|| labels(&self.parsed)).get(&node) {
+            Some(label) => label,
+            None => self.parsed.model.names.of(node),
+        }
     }
 }
 
+/// Everything that a file names, with its id.
+pub(crate) fn symbols(source: &SourceMap) -> impl Iterator<Item = (SymbolId, &Symbol)> {
+    source.symbols.iter().enumerate().map(|(index, symbol)| (SymbolId(index as u32), symbol))
+}
+
+/// The label that the file gives a place or transition, as it is written.
+pub(crate) fn label_of<'a>(parsed: &'a ParsedFile, symbol: &Symbol) -> Option<&'a str> {
+    parsed.model.decorations.get(&symbol.nodes().next()?)?.label.as_deref()
+}
+
 /// What to call the nodes in front of a person.
-pub fn display_names(parsed: &Parsed) -> Names {
+pub fn names_for_people(parsed: &ParsedFile) -> Names {
     let mut names = parsed.model.names.clone();
     for (node, label) in labels(parsed) {
         match node {
@@ -59,18 +110,25 @@ pub fn display_names(parsed: &Parsed) -> Names {
 }
 
 /// PNML ids often mean nothing to a person. A display name that nodes of one kind share keeps the id beside it.
-fn labels(parsed: &Parsed) -> FxHashMap<Node, String> {
+fn labels(parsed: &ParsedFile) -> FxHashMap<Node, String> {
     let model = &parsed.model;
     if parsed.format != Format::Pnml {
         return FxHashMap::default();
     }
-    let label = |node| model.decorations.get(&node)?.label.as_deref().map(str::trim).filter(|label| !label.is_empty());
+    let label = |node| {
+        let label = model.decorations.get(&node)?.label.as_deref()?.trim();
+        if label.is_empty() { None } else { Some(label) }
+    };
     let key = |node| (matches!(node, Node::Place(_)), label(node).unwrap_or(model.names.of(node)));
     let mut uses = FxHashMap::<_, usize>::default();
-    model.net.nodes().for_each(|node| *uses.entry(key(node)).or_default() += 1);
-    let display = |node| {
-        let label = label(node)?.split_whitespace().collect::<Vec<_>>().join(" ");
-        Some((node, if uses[&key(node)] == 1 { label } else { format!("{label} ({})", model.names.of(node)) }))
-    };
-    model.net.nodes().filter_map(display).collect()
+    for node in model.net.nodes() {
+        *uses.entry(key(node)).or_default() += 1;
+    }
+    let mut labels = FxHashMap::default();
+    for node in model.net.nodes() {
+        let Some(label) = label(node).map(single_spaced) else { continue };
+        let is_shared = uses[&key(node)] > 1;
+        labels.insert(node, if is_shared { format!("{label} ({})", model.names.of(node)) } else { label });
+    }
+    labels
 }

@@ -1,34 +1,45 @@
 //! Findings, hovers, fixes, navigation and the token game for Petri nets, in text offsets and for every format.
 //!
-//! A [`Host`] follows one document, and hands out immutable [`Snapshot`]s of what is known of it. Every feature is a
-//! function of a snapshot, so none waits for an analysis.
+//! The host follows the open files, and hands out immutable [`Snapshot`]s of what is known of each. Every feature is a
+//! function of a snapshot, so none waits for an analysis. Nothing here starts a thread or opens a file.
+//!
+//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
 
 mod actions;
-mod agenda;
 pub mod ask;
 mod assists;
-mod carry;
 mod convert;
 mod document;
 mod findings;
 mod fixes;
 pub mod game;
-mod host;
+#[doc(hidden)]
+pub mod host;
 pub mod insight;
+mod limits;
 pub mod navigation;
+mod neutral;
+mod released;
+mod renumbering;
 mod rewrite;
 mod settings;
 mod snapshot;
 #[cfg(test)]
 mod testing;
+mod topics;
 pub mod wording;
-pub mod workspace;
 
 pub use actions::{Action, ActionKind};
-pub use convert::convert;
-pub use document::display_names;
+#[doc(hidden)]
+pub use convert::convert_file;
+#[doc(hidden)]
+pub use document::names_for_people;
+#[doc(hidden)]
+pub use findings::Shown;
 pub use findings::{Finding, Related, Rule, Severity, Witness, rule, rules};
-pub use host::{Host, Limits};
+pub use limits::Limits;
 pub use petri_db::{Component, Facts, Structure};
+#[allow(deprecated)]
+pub use released::{Host, convert, display_names, workspace};
 pub use settings::{Settings, SettingsError};
 pub use snapshot::{Snapshot, Stage};

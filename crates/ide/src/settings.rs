@@ -1,19 +1,29 @@
 //! Settings: the defaults, then the editor's, then those of the nearest `petri.toml`.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use petri_syntax::{TextRange, TextSize};
+use petri_files::{SETTINGS_FILE_NAME, SettingsFile};
+use petri_syntax::{TextRange, TextSize, spelling};
 use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
+use crate::limits::TrialTimes;
 use crate::wording::quoted;
 use crate::{Limits, Rule, Severity, rule, rules};
 
+/// The settings other than `findings.CODE`.
 const KEYS: [&str; 3] = ["search.time", "search.memory", "maxFindings"];
 /// Sections of an editor's `petri` settings that belong to its plugin.
 const CLIENT_SECTIONS: [&str; 5] = ["server", "trace", "preview", "lens", "hints"];
+
+/// A longer search decides more after each edit, and keeps a core busy for longer.
+const DEFAULT_SEARCH_TIME: Duration = Duration::from_secs(2);
+/// The memory of a search, in bytes. A larger value lets the search store more markings, and leaves less to the editor.
+const DEFAULT_SEARCH_MEMORY: usize = 1 << 30;
+/// A larger value shows more of a flood, and takes longer to word, send and draw.
+const DEFAULT_MAX_FINDINGS: usize = 500;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -25,6 +35,7 @@ pub struct Settings {
     pub max_findings: usize,
     /// `None` turns a code off.
     levels: BTreeMap<&'static str, Option<Severity>>,
+    pub(crate) trial_times: TrialTimes,
 }
 
 /// A setting that was passed over.
@@ -38,20 +49,26 @@ pub struct SettingsError {
 
 impl Default for Settings {
     fn default() -> Self {
-        let (search_time, search_memory) = (Duration::from_secs(2), 1 << 30);
-        Settings { search_time, search_memory, max_findings: 500, levels: BTreeMap::new() }
+        Settings {
+            search_time: DEFAULT_SEARCH_TIME,
+            search_memory: DEFAULT_SEARCH_MEMORY,
+            max_findings: DEFAULT_MAX_FINDINGS,
+            levels: BTreeMap::new(),
+            trial_times: TrialTimes::default(),
+        }
     }
 }
 
 impl Settings {
-    pub const FILE_NAME: &str = "petri.toml";
+    pub const FILE_NAME: &str = SETTINGS_FILE_NAME;
 
-    /// The settings for the net at `file`. `editor` is the editor's `petri` section, or null.
-    pub fn load(file: Option<&Path>, editor: &Value) -> (Settings, Vec<SettingsError>) {
+    /// `editor` is the editor's `petri` section, or null. `file` overrides it.
+    #[doc(hidden)]
+    pub fn read(editor: &Value, file: Option<SettingsFile>) -> (Settings, Vec<SettingsError>) {
         let mut settings = Settings::default();
         let mut errors = settings.read_json(editor);
-        if let Some(path) = file.and_then(nearest_file) {
-            let found = match std::fs::read_to_string(&path) {
+        if let Some(SettingsFile { path, text }) = file {
+            let found = match text {
                 Ok(text) => settings.read_toml(&text),
                 Err(error) => vec![SettingsError { file: None, range: None, message: error.to_string() }],
             };
@@ -70,20 +87,44 @@ impl Settings {
         self.levels.get(rule.code).copied().unwrap_or(Some(rule.severity))
     }
 
+    /// The severity of the rule with this code, unless that is turned off.
+    pub(crate) fn severity_of(&self, code: &str) -> Option<Severity> {
+        self.severity(rule(code)?)
+    }
+
+    /// Whether findings with this code are shown as warnings or errors.
+    pub(crate) fn warns_of(&self, code: &str) -> bool {
+        self.severity_of(code).is_some_and(|severity| severity <= Severity::Warning)
+    }
+
     fn read_json(&mut self, editor: &Value) -> Vec<SettingsError> {
+        let Some(sections) = editor.as_object() else { return Vec::new() };
+        let mut pending = Vec::new();
+        for (key, value) in sections {
+            let section = key.split('.').next().unwrap_or_default();
+            if !CLIENT_SECTIONS.contains(&section) {
+                pending.push((key.clone(), value));
+            }
+        }
         let mut errors = Vec::new();
-        let mut pending: Vec<_> = editor.as_object().into_iter().flatten().map(|(k, v)| (k.clone(), v)).collect();
-        pending.retain(|(key, _)| !key.split('.').next().is_some_and(|section| CLIENT_SECTIONS.contains(&section)));
         while let Some((key, value)) = pending.pop() {
             match value {
-                Value::Object(table) => pending.extend(table.iter().map(|(k, v)| (format!("{key}.{k}"), v))),
+                Value::Object(table) => {
+                    pending.extend(table.iter().map(|(name, inner)| (format!("{key}.{name}"), inner)))
+                }
                 // Lua writes an empty table as a list.
                 Value::Array(items) if items.is_empty() => {}
                 Value::Null => {}
-                _ => errors.extend(self.set(&key, value).err()),
+                _ => {
+                    if let Err(message) = self.set(&key, value) {
+                        errors.push(SettingsError { file: None, range: None, message });
+                    }
+                }
             }
         }
-        errors.into_iter().rev().map(|message| SettingsError { file: None, range: None, message }).collect()
+        // The stack gave the keys from last to first.
+        errors.reverse();
+        errors
     }
 
     pub(crate) fn read_toml(&mut self, text: &str) -> Vec<SettingsError> {
@@ -100,9 +141,10 @@ impl Settings {
         while let Some((section, table)) = pending.pop() {
             for (name, value) in table {
                 let key = format!("{section}{}", name.get_ref());
-                match value.get_ref() {
-                    DeValue::Table(inner) => pending.push((format!("{key}."), inner)),
-                    value => errors.extend(self.set(&key, &scalar(value)).err().map(|e| error(Some(name.span()), e))),
+                if let DeValue::Table(inner) = value.get_ref() {
+                    pending.push((format!("{key}."), inner));
+                } else if let Err(message) = self.set(&key, &scalar(value.get_ref())) {
+                    errors.push(error(Some(name.span()), message));
                 }
             }
         }
@@ -110,9 +152,13 @@ impl Settings {
         errors
     }
 
+    /// Sets the setting with this dotted key. An error is a message for the user.
     fn set(&mut self, key: &str, value: &Value) -> Result<(), String> {
         let expected = |what: &str| format!("{} must be {what}", quoted(key));
-        let positive = value.as_u64().filter(|&number| number > 0).and_then(|number| usize::try_from(number).ok());
+        let positive = match value.as_u64() {
+            Some(number @ 1..) => usize::try_from(number).ok(),
+            _ => None,
+        };
         match key {
             "search.time" => {
                 let time = value.as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -125,25 +171,15 @@ impl Settings {
             "maxFindings" => self.max_findings = positive.ok_or_else(|| expected("a whole number, 1 or more"))?,
             _ => {
                 let rule = key.strip_prefix("findings.").and_then(rule).ok_or_else(|| unknown_key(key))?;
-                let level = match value.as_str() {
-                    Some("off") => Some(None),
-                    name => Severity::ALL.into_iter().find(|severity| Some(severity.name()) == name).map(Some),
-                };
-                let levels = r#""off", "hint", "information", "warning" or "error""#;
-                self.levels.insert(rule.code, level.ok_or_else(|| expected(levels))?);
+                let level = Severity::ALL.into_iter().find(|severity| value.as_str() == Some(severity.name()));
+                if level.is_none() && value.as_str() != Some("off") {
+                    return Err(expected(r#""off", "hint", "information", "warning" or "error""#));
+                }
+                self.levels.insert(rule.code, level);
             }
         }
         Ok(())
     }
-}
-
-fn nearest_file(file: &Path) -> Option<PathBuf> {
-    let file = std::path::absolute(file).ok()?;
-    let folder = file.parent()?;
-    // With `..` in it, a path's ancestors are not its folders.
-    let climbs = folder.components().any(|part| part == std::path::Component::ParentDir);
-    let folder = if climbs { folder.canonicalize().ok()? } else { folder.to_owned() };
-    folder.ancestors().map(|folder| folder.join(Settings::FILE_NAME)).find(|path| path.is_file())
 }
 
 /// A TOML value as the editor would send it. What no setting takes becomes null.
@@ -156,14 +192,19 @@ fn scalar(value: &DeValue) -> Value {
     }
 }
 
+/// The message for a key that is no setting. Only last parts are compared, so a key in the wrong section is found too.
 fn unknown_key(key: &str) -> String {
-    let keys = KEYS.into_iter().map(String::from).chain(rules().map(|rule| format!("findings.{}", rule.code)));
-    let last = |key: &str| key.rsplit('.').next().unwrap_or_default().to_owned();
-    let nearest = keys.map(|known| (strsim::osa_distance(&last(&known), &last(key)), known)).min();
-    match nearest.filter(|&(distance, _)| distance <= 3 && distance < last(key).len()) {
-        Some((_, known)) => format!("unknown setting {}: did you mean `{known}`?", quoted(key)),
+    let mut known: Vec<_> = KEYS.into_iter().map(String::from).collect();
+    known.extend(rules().map(|rule| format!("findings.{}", rule.code)));
+    let nearest = spelling::nearest(last_part(key), known.iter().map(|known| last_part(known)));
+    match known.iter().find(|known| Some(last_part(known)) == nearest) {
+        Some(meant) => format!("unknown setting {}: did you mean `{meant}`?", quoted(key)),
         None => format!("unknown setting {}", quoted(key)),
     }
+}
+
+fn last_part(key: &str) -> &str {
+    key.rsplit('.').next().unwrap_or(key)
 }
 
 #[cfg(test)]
@@ -179,7 +220,7 @@ mod tests {
         std::fs::write(folder.path().join("petri.toml"), "maxFindings = 1").unwrap();
         std::fs::write(folder.path().join("a/petri.toml"), "search.time = 0.5\n[findings]\ndeadlock = 'off'").unwrap();
         let editor = json!({"search": {"time": 9, "memory": 2}, "server": {"path": "x"}, "findings": []});
-        let (settings, errors) = Settings::load(Some(&folder.path().join("a/b/model.net")), &editor);
+        let (settings, errors) = Settings::read(&editor, SettingsFile::nearest(&folder.path().join("a/b/model.net")));
         assert_eq!(errors, []);
         assert_eq!(settings.limits(), Limits { time: Duration::from_millis(500), memory: 2 << 20, threads: 1 });
         assert_eq!((settings.max_findings, settings.severity(rule("deadlock").unwrap())), (500, None));
@@ -199,7 +240,7 @@ mod tests {
             ]
         );
         assert_eq!(settings.search_memory, 1 << 20);
-        assert_eq!(Settings::load(None, &json!({"colour": 1})).1[0].message, "unknown setting `colour`");
+        assert_eq!(Settings::read(&json!({"colour": 1}), None).1[0].message, "unknown setting `colour`");
         assert!(settings.read_toml("[search").iter().any(|error| error.range.is_some()));
     }
 }

@@ -1,14 +1,18 @@
-//! What is known of a document at one moment.
+//! What is known of a document at one moment: its text, its net, and the facts and answers that have arrived so far.
+//!
+//! Every feature of this crate is a function of a [`Snapshot`]. A snapshot never changes. When the host learns more, it
+//! hands out a new one.
 
 use std::sync::{Arc, OnceLock};
 
-use petri_analysis::behaviour::{Answer, Goal, Verdict};
+use petri_analysis::behaviour::{Goal, Outcome, Verdict};
 use petri_db::{Facts, Structure};
 use petri_net::{Marking, Net, Node, PlaceId, TransitionId};
-use petri_syntax::{Format, Model, Parsed, SourceMap, SymbolId, TextRange};
+use petri_syntax::{Format, Model, ParsedFile, SourceMap, Symbol, SymbolId, TextRange};
+use rustc_hash::FxHashSet;
 
-use crate::agenda::{Answers, Topic};
-use crate::document::Document;
+use crate::document::{self, Document};
+use crate::topics::{Answers, Topic};
 use crate::{Action, Finding, Settings, actions, findings};
 
 /// How far the analysis of a net has come.
@@ -23,7 +27,7 @@ pub enum Stage {
     Done,
 }
 
-/// What a [`Host`](crate::Host) has learnt. Cheap to clone.
+/// What the host has learnt of a file. Cheap to clone.
 #[derive(Clone)]
 pub(crate) struct Knowledge {
     pub(crate) document: Arc<Document>,
@@ -38,6 +42,7 @@ pub(crate) struct Knowledge {
 pub struct Snapshot {
     pub(crate) known: Knowledge,
     findings: Arc<OnceLock<Vec<Finding>>>,
+    /// The token game's marking, if that is not the initial one.
     view: Option<Arc<Marking>>,
 }
 
@@ -50,6 +55,12 @@ impl Snapshot {
         &self.known.document
     }
 
+    /// Whether the host has learnt nothing between handing out the two.
+    #[doc(hidden)]
+    pub fn is_same(&self, other: &Snapshot) -> bool {
+        Arc::ptr_eq(&self.findings, &other.findings)
+    }
+
     pub fn version(&self) -> i32 {
         self.document().version
     }
@@ -58,16 +69,17 @@ impl Snapshot {
         &self.document().text
     }
 
-    pub fn parsed(&self) -> &Parsed {
+    #[doc(hidden)]
+    pub fn file(&self) -> &ParsedFile {
         &self.document().parsed
     }
 
     pub fn format(&self) -> Format {
-        self.parsed().format
+        self.file().format
     }
 
     pub fn model(&self) -> &Model {
-        &self.parsed().model
+        &self.file().model
     }
 
     pub fn net(&self) -> &Net {
@@ -75,7 +87,7 @@ impl Snapshot {
     }
 
     pub fn source(&self) -> &SourceMap {
-        &self.parsed().source
+        &self.file().source
     }
 
     pub fn settings(&self) -> &Settings {
@@ -90,13 +102,42 @@ impl Snapshot {
     /// Like [`name`](Self::name), but a coloured node has no index.
     pub(crate) fn symbol_name(&self, id: SymbolId) -> &str {
         let symbol = self.source().symbol(id);
-        let plain = symbol.nodes().next().filter(|_| symbol.parameters.is_empty() && symbol.instances.len() == 1);
-        plain.map_or(&symbol.name, |node| self.name(node))
+        match symbol.nodes().next() {
+            Some(node) if symbol.parameters.is_empty() && symbol.instances.len() == 1 => self.name(node),
+            _ => &symbol.name,
+        }
+    }
+
+    /// Everything that the file names.
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = (SymbolId, &Symbol)> {
+        document::symbols(self.source())
+    }
+
+    /// The place or transition of the text that `node` is, or is an instance of.
+    pub(crate) fn symbol_of(&self, node: impl Into<Node>) -> &Symbol {
+        self.source().symbol(self.source().symbol_of(node))
+    }
+
+    /// Whether `node` is an instance of a coloured node.
+    pub(crate) fn is_coloured(&self, node: impl Into<Node>) -> bool {
+        !self.symbol_of(node).parameters.is_empty()
+    }
+
+    /// The symbols of `nodes`, each once, in the order of its first node.
+    pub(crate) fn distinct_symbols<N: Into<Node>>(&self, nodes: impl IntoIterator<Item = N>) -> Vec<SymbolId> {
+        let (mut symbols, mut seen) = (Vec::new(), FxHashSet::default());
+        for node in nodes {
+            let symbol = self.source().symbol_of(node);
+            if seen.insert(symbol) {
+                symbols.push(symbol);
+            }
+        }
+        symbols
     }
 
     /// The node's name in its declaration, or else at its first mention.
     pub fn range_of(&self, node: impl Into<Node>) -> TextRange {
-        self.source().symbol(self.source().symbol_of(node)).range
+        self.symbol_of(node).range
     }
 
     /// The marking in view. Facts, answers and findings are always about the initial one.
@@ -104,6 +145,7 @@ impl Snapshot {
         self.view.as_deref().unwrap_or(&self.model().marking)
     }
 
+    /// Whether the marking in view is the initial one.
     pub(crate) fn is_initial(&self) -> bool {
         self.view.is_none()
     }
@@ -111,7 +153,8 @@ impl Snapshot {
     /// Puts a marking of this net in view.
     pub fn at(&self, marking: Marking) -> Snapshot {
         let differs = marking != self.model().marking && marking.counts().len() == self.net().place_count();
-        Snapshot { view: differs.then(|| Arc::new(marking)), ..self.clone() }
+        let view = if differs { Some(Arc::new(marking)) } else { None };
+        Snapshot { view, ..self.clone() }
     }
 
     pub fn stage(&self) -> Stage {
@@ -120,13 +163,24 @@ impl Snapshot {
 
     /// How many of the search's questions are decided, and how many there are.
     pub fn progress(&self) -> (usize, usize) {
-        (self.known.answers.decided(), self.document().agenda.topics().count())
+        (self.known.answers.decided(), self.document().topics.count())
+    }
+
+    /// Whether every question that a finding may rest on is decided.
+    #[doc(hidden)]
+    pub fn is_settled(&self) -> bool {
+        findings::topics(self).into_iter().all(|topic| self.verdict(topic) != Verdict::Unknown)
+    }
+
+    pub(crate) fn goals(&self, topics: &[Topic]) -> Vec<Goal> {
+        topics.iter().map(|&topic| self.document().topics.goal(self.net(), topic)).collect()
     }
 
     pub(crate) fn facts(&self) -> &Facts {
         &self.document().facts
     }
 
+    /// The deeper structural facts, once they have been computed.
     pub fn structure(&self) -> Option<&Structure> {
         self.known.structure.as_deref()
     }
@@ -134,17 +188,17 @@ impl Snapshot {
     /// `None` while the search is at it, and for a goal that it does not ask. It asks `bounded`, `safe`,
     /// `deadlock_free`, `live`, `reversible`, in a workflow net `sound`, the assertions, each place's bound, and
     /// whether each transition can become enabled.
-    pub(crate) fn answer(&self, goal: &Goal) -> Option<&Answer> {
-        self.answer_on(self.document().agenda.topic(goal)?)
+    pub(crate) fn answer(&self, goal: &Goal) -> Option<&Outcome> {
+        self.answer_on(self.document().topics.topic(goal)?)
     }
 
     /// A yes with the exact bound, or a no with pumps.
-    pub fn bound(&self, place: PlaceId) -> Option<&Answer> {
+    pub fn bound_of(&self, place: PlaceId) -> Option<&Outcome> {
         self.answer_on(Topic::Bound(place))
     }
 
     /// Whether some reachable marking enables `transition`.
-    pub(crate) fn can_fire(&self, transition: TransitionId) -> Option<&Answer> {
+    pub(crate) fn can_fire(&self, transition: TransitionId) -> Option<&Outcome> {
         self.answer_on(Topic::CanFire(transition))
     }
 
@@ -153,22 +207,34 @@ impl Snapshot {
         self.facts().is_starved(transition) || self.verdict(Topic::CanFire(transition)) == Verdict::No
     }
 
-    /// Whether a dead marking that is no proper end can be reached.
-    pub(crate) fn stuck(&self) -> Option<&Answer> {
+    /// The answer to whether a dead marking that is no proper end can be reached. `None` means that there is no answer
+    /// yet.
+    pub(crate) fn deadlock_answer(&self) -> Option<&Outcome> {
         self.answer_on(Topic::Stuck)
     }
 
     /// The answer to the assertion with this index. A file with errors has none.
-    pub(crate) fn assertion(&self, index: usize) -> Option<&Answer> {
+    pub(crate) fn assertion(&self, index: usize) -> Option<&Outcome> {
         self.answer_on(Topic::Assertion(index))
     }
 
-    pub(crate) fn answer_on(&self, topic: Topic) -> Option<&Answer> {
-        self.known.answers.get(&self.document().agenda, topic).map(Arc::as_ref)
+    pub(crate) fn answer_on(&self, topic: Topic) -> Option<&Outcome> {
+        self.known.answers.get(&self.document().topics, topic)
+    }
+
+    /// The answer on `topic`, if it has this verdict.
+    pub(crate) fn answer_if(&self, topic: Topic, verdict: Verdict) -> Option<&Outcome> {
+        let answer = self.answer_on(topic)?;
+        if answer.verdict() == verdict { Some(answer) } else { None }
+    }
+
+    /// Whether any question has an answer. If not, a rule can spare itself asking about each node.
+    pub(crate) fn has_answers(&self) -> bool {
+        !self.known.answers.is_empty()
     }
 
     pub(crate) fn verdict(&self, topic: Topic) -> Verdict {
-        self.answer_on(topic).map_or(Verdict::Unknown, |answer| answer.verdict)
+        self.answer_on(topic).map_or(Verdict::Unknown, |answer| answer.verdict())
     }
 
     /// In the order of the text.

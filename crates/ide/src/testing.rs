@@ -10,12 +10,14 @@
 use std::time::Duration;
 
 use petri_net::testing::{Shape, plain_names, random_net};
-use petri_syntax::{ConvertOptions, Format, Model, TextRange, apply_edits, convert, parse};
+use petri_syntax::{ConvertOptions, Format, Model, ParsedFile, TextRange, apply_edits};
 
-use crate::{Action, ActionKind, Finding, Host, Limits, Settings, Snapshot};
+use crate::host::{Scope, SingleFile};
+use crate::limits::TrialTimes;
+use crate::{Action, ActionKind, Finding, Limits, Settings, Snapshot};
 
 pub(crate) struct Editor {
-    pub(crate) host: Host,
+    pub(crate) host: SingleFile,
 }
 
 impl Editor {
@@ -36,17 +38,19 @@ impl Editor {
     /// For a random net, whose questions may have no answer: `None` unless a short search settles them.
     pub(crate) fn settled(text: &str, format: Format) -> Option<Editor> {
         let editor = Editor::typed(text, format);
-        editor.host.check(Limits { time: Duration::from_millis(200), ..limits(text) }).then_some(editor)
+        let is_settled = editor.host.check(Limits { time: Duration::from_millis(200), ..limits(text) });
+        if is_settled { Some(editor) } else { None }
     }
 
-    fn typed(text: &str, format: Format) -> Editor {
-        let editor = Editor { host: Host::new(Some(format), Settings::default()) };
+    /// Opens `text`, and analyses nothing.
+    pub(crate) fn typed(text: &str, format: Format) -> Editor {
+        let editor = Editor { host: SingleFile::new(Some(format), settings(), Default::default()) };
         editor.host.edit(1, text.into());
         editor
     }
 
     pub(crate) fn settle(&self) -> Snapshot {
-        self.host.analyze(limits(self.snapshot().text()), &|_| ());
+        self.host.analyze(limits(self.snapshot().text()), Scope::Everything, &|_| ());
         self.snapshot()
     }
 
@@ -78,6 +82,13 @@ impl Editor {
     }
 }
 
+/// The defaults, but with time enough that no fix depends on the load of the machine.
+pub(crate) fn settings() -> Settings {
+    let (mut settings, time) = (Settings::default(), Duration::from_secs(40));
+    settings.trial_times = TrialTimes { proof: time, ranking: time, side_effects: time };
+    settings
+}
+
 fn hint(text: &str) -> Format {
     if text.lines().any(|line| line.starts_with("place ")) { Format::Petri } else { Format::Tina }
 }
@@ -90,10 +101,10 @@ fn limits(text: &str) -> Limits {
 /// A random net in `format`, if that can hold it as it is.
 pub(crate) fn random_text(seed: u64, shape: Shape, format: Format) -> Option<String> {
     let (net, marking) = random_net(seed, shape);
-    let mut parsed = parse("", Format::Petri);
-    parsed.model = Model { names: plain_names(&net), net, marking, ..Model::default() };
+    let mut parsed = ParsedFile::read("", Format::Petri);
+    parsed.model = Model { names: plain_names(&net), net, marking, ..Model::default() }.into();
     let options = ConvertOptions { force: false, bounds: &|_, places| vec![None; places.len()] };
-    Some(convert("", &parsed, format, options).ok()?.text)
+    Some(parsed.convert("", format, options).ok()?.text)
 }
 
 /// Asserts that the findings of `marked` are those that it marks.
@@ -109,9 +120,9 @@ pub(crate) fn check(marked: &str) -> Snapshot {
         for finding in snapshot.findings() {
             if let Some(column) = usize::from(finding.range.start()).checked_sub(offset).filter(|&at| at < line.len()) {
                 let mark = mark(line[..column].chars().count(), text[finding.range].chars().count(), finding);
-                let short =
-                    expected.next().filter(|e| e.strip_suffix('…').is_some_and(|start| mark.starts_with(start)));
-                actual += &format!("{}\n", short.unwrap_or(&mark));
+                let wanted = expected.next().unwrap_or_default();
+                let abbreviates = wanted.strip_suffix('…').is_some_and(|start| mark.starts_with(start));
+                actual += &format!("{}\n", if abbreviates { wanted } else { &mark });
             }
         }
         offset += line.len();

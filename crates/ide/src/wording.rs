@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-/// Names are cut to this many characters in a message.
+/// Names are cut to this many characters in a message. A larger value tells generated names apart, and lengthens the
+/// line.
 const LONGEST_NAME: usize = 80;
 
 /// Whether it is a control character, or a mark that reorders or breaks a line.
@@ -10,7 +11,7 @@ pub fn is_hidden(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// With its hidden characters as escapes.
+/// `text` with its hidden characters as escapes.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_hidden) {
         return text.into();
@@ -25,7 +26,20 @@ pub fn quoted(name: &str) -> String {
 
 /// At most `longest` characters, and an ellipsis for the rest.
 pub(crate) fn shortened(text: &str, longest: usize) -> String {
-    text.char_indices().nth(longest).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    match text.char_indices().nth(longest) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `text` on one line, with one space between its words.
+pub(crate) fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The runs of letters, digits and underscores in `text`.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
 /// A Markdown code span that `text` cannot leave.
@@ -66,6 +80,7 @@ pub(crate) fn sequence(steps: impl IntoIterator<Item = impl Into<String>>, limit
     }
 }
 
+/// The first `limit` items, and the number of the others.
 fn cut(items: impl IntoIterator<Item = impl Into<String>>, limit: usize) -> (Vec<String>, usize) {
     let mut items = items.into_iter();
     let shown = items.by_ref().take(limit).map(Into::into).collect();

@@ -1,4 +1,4 @@
-//! A document's text, and the way between its byte offsets and the protocol's positions.
+//! Holds a document's text, and converts between its byte offsets and the protocol's positions.
 
 use petri_syntax::{TextRange, TextSize};
 use ropey::Rope;
@@ -39,9 +39,10 @@ impl Lines {
             self.rope = Rope::from_str(&change.text);
             return;
         };
-        let (a, b) = (self.char_at(range.start), self.char_at(range.end));
-        self.rope.remove(a.min(b)..a.max(b));
-        self.rope.insert(a.min(b), &change.text);
+        let (start, end) = (self.char_at(range.start), self.char_at(range.end));
+        let (start, end) = (start.min(end), start.max(end));
+        self.rope.remove(start..end);
+        self.rope.insert(start, &change.text);
     }
 
     pub(crate) fn offset(&self, position: Position) -> TextSize {

@@ -13,41 +13,44 @@ use tower_lsp::lsp_types::{
 };
 
 use crate::document::Document;
-use crate::session::Session;
+use crate::editor::Editor;
 
+/// Before the report begins, and between its updates. Quick analyses never show one.
 const INTERVAL: Duration = Duration::from_millis(300);
 
 /// The report ends when this is dropped.
 pub(crate) struct Progress {
-    pub(crate) token: ProgressToken,
+    document: Arc<Document>,
     _running: oneshot::Sender<()>,
 }
 
 impl Progress {
-    pub(crate) fn start(session: Arc<Session>, document: Arc<Document>) -> Self {
+    pub(crate) fn start(editor: Editor, document: Arc<Document>) -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let token = ProgressToken::String(format!("petri/search/{}", NEXT.fetch_add(1, Ordering::Relaxed)));
         let (running, ended) = oneshot::channel();
-        if session.abilities().progress {
-            tokio::spawn(report(session, document, token.clone(), ended));
+        if editor.abilities().progress {
+            tokio::spawn(report(editor, document.clone(), token.clone(), ended));
         }
-        Progress { token, _running: running }
+        *document.progress_token.lock() = Some(token);
+        Progress { document, _running: running }
     }
 }
 
-async fn report(
-    session: Arc<Session>,
-    document: Arc<Document>,
-    token: ProgressToken,
-    mut ended: oneshot::Receiver<()>,
-) {
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.document.progress_token.lock().take();
+    }
+}
+
+async fn report(editor: Editor, document: Arc<Document>, token: ProgressToken, mut ended: oneshot::Receiver<()>) {
     let create = WorkDoneProgressCreateParams { token: token.clone() };
-    if timeout(INTERVAL, &mut ended).await.is_ok() || session.ask::<WorkDoneProgressCreate>(create).await.is_err() {
+    if timeout(INTERVAL, &mut ended).await.is_ok() || editor.ask::<WorkDoneProgressCreate>(create).await.is_err() {
         return;
     }
     let send = |progress| {
         let params = ProgressParams { token: token.clone(), value: ProgressParamsValue::WorkDone(progress) };
-        session.client.send_notification::<notification::Progress>(params)
+        editor.client.send_notification::<notification::Progress>(params)
     };
     let (title, cancellable) = ("Analysing the net".to_owned(), Some(true));
     let (message, percentage) = state(&document);
@@ -60,7 +63,7 @@ async fn report(
 }
 
 fn state(document: &Document) -> (Option<String>, Option<u32>) {
-    let (decided, goals) = document.host().map_or((0, 0), |host| host.snapshot().progress());
+    let (decided, goals) = document.analysed.borrow().view.as_ref().map_or((0, 0), |view| view.snapshot.progress());
     let message = (goals > 0).then(|| format!("{decided} of {goals} questions decided"));
     (message, Some((100 * decided / goals.max(1)) as u32))
 }

@@ -8,31 +8,33 @@ use tower_lsp::lsp_types::request::{
     CodeLensRefresh, InlayHintRefreshRequest, Request, SemanticTokensRefresh, WorkspaceDiagnosticRefresh,
 };
 
-use crate::session::Session;
+use crate::editor::Editor;
 
 /// Changes that come sooner than this after a refresh share the next one.
 const PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(crate) struct Refresh {
-    lenses: Notify,
-    hints: Notify,
-    tokens: Notify,
-    diagnostics: Notify,
+    lenses: Arc<Notify>,
+    hints: Arc<Notify>,
+    tokens: Arc<Notify>,
+    diagnostics: Arc<Notify>,
 }
 
 impl Refresh {
-    pub(crate) fn start(session: &Arc<Session>) {
-        let client = session.abilities();
-        forward::<CodeLensRefresh>(session, client.refreshes_lenses, |refresh| &refresh.lenses);
-        forward::<InlayHintRefreshRequest>(session, client.refreshes_hints, |refresh| &refresh.hints);
-        forward::<SemanticTokensRefresh>(session, client.refreshes_tokens, |refresh| &refresh.tokens);
-        forward::<WorkspaceDiagnosticRefresh>(session, client.refreshes_diagnostics, |refresh| &refresh.diagnostics);
+    pub(crate) fn start(&self, editor: &Editor) {
+        let abilities = editor.abilities();
+        forward::<CodeLensRefresh>(editor, abilities.refreshes_lenses, &self.lenses);
+        forward::<InlayHintRefreshRequest>(editor, abilities.refreshes_hints, &self.hints);
+        forward::<SemanticTokensRefresh>(editor, abilities.refreshes_tokens, &self.tokens);
+        forward::<WorkspaceDiagnosticRefresh>(editor, abilities.refreshes_diagnostics, &self.diagnostics);
     }
 
     /// Lenses, inlay hints and semantic tokens.
     pub(crate) fn views(&self) {
-        [&self.lenses, &self.hints, &self.tokens].into_iter().for_each(Notify::notify_one);
+        self.lenses.notify_one();
+        self.hints.notify_one();
+        self.tokens.notify_one();
     }
 
     pub(crate) fn diagnostics(&self) {
@@ -40,18 +42,19 @@ impl Refresh {
     }
 }
 
-fn forward<R>(session: &Arc<Session>, is_supported: bool, signal: fn(&Refresh) -> &Notify)
+/// Sends the request `R` after each `signal`.
+fn forward<R>(editor: &Editor, is_supported: bool, signal: &Arc<Notify>)
 where
     R: Request<Params = (), Result = ()> + 'static,
 {
     if !is_supported {
         return;
     }
-    let session = session.clone();
+    let (editor, signal) = (editor.clone(), signal.clone());
     tokio::spawn(async move {
         loop {
-            signal(&session.refresh).notified().await;
-            let _ = session.ask::<R>(()).await;
+            signal.notified().await;
+            let _ = editor.ask::<R>(()).await;
             tokio::time::sleep(PAUSE).await;
         }
     });

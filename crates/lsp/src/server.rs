@@ -3,32 +3,54 @@
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
+use petri_driver::Driver;
+use petri_preview::Layouts;
 use petri_syntax::TextSize;
 use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
-use tower_lsp::{Client, LanguageServer};
+use tower_lsp::{LanguageServer, LspService, LspServiceBuilder};
 
-use crate::capabilities::{self, Abilities};
+use crate::abilities::Abilities;
+use crate::ending::Ending;
 use crate::features::*;
-use crate::refresh::Refresh;
-use crate::session::Lane::{Quick, Slow};
+use crate::lanes::Lane::{Quick, Slow};
+use crate::preview::PreviewParams;
 use crate::session::Session;
 use crate::view::View;
-use crate::{Ending, commands, lifeline, settings};
+use crate::{capabilities, commands, editor_process, follower, preview};
 
 pub(crate) struct Server {
     pub(crate) session: Arc<Session>,
+    layouts: Arc<Layouts>,
     end: Sender<Ending>,
 }
 
 impl Server {
-    pub(crate) fn new(client: Client, end: Sender<Ending>) -> Self {
-        Server { session: Arc::new(Session::new(client)), end }
+    /// The standard methods, and those that tower-lsp does not know.
+    pub(crate) fn service(driver: Driver, end: Sender<Ending>) -> LspServiceBuilder<Server> {
+        let server = |client| Server { session: Arc::new(Session::new(client, driver)), layouts: Arc::default(), end };
+        LspService::build(server)
+            .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+            .custom_method("petri/preview", Server::preview)
+            .custom_method("petri/nodesAt", Server::nodes_at)
     }
 
-    pub(crate) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
-        self.session.scheduler.cancel(&params.token);
+    /// The user has pressed the cancel button of a progress report.
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        for document in &self.session.documents {
+            if document.progress_token.lock().as_ref() == Some(&params.token) {
+                document.order(|orders| orders.stop_search = true);
+            }
+        }
+    }
+
+    async fn preview(&self, params: PreviewParams) -> Result<Value> {
+        preview::preview(&self.session, self.layouts.clone(), params).await
+    }
+
+    async fn nodes_at(&self, params: TextDocumentPositionParams) -> Result<Option<Vec<String>>> {
+        preview::nodes_at(&self.session, params).await
     }
 
     /// Runs a quick feature at a position.
@@ -45,27 +67,37 @@ impl Server {
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
-        self.session.set_abilities(abilities);
+        tracing::info!(editor = ?params.client_info, ?abilities, "an editor has connected");
+        self.session.editor.set_abilities(abilities);
         self.session.settings.set(params.initialization_options.unwrap_or_default());
         let folders = params.workspace_folders.into_iter().flatten().map(|folder| folder.uri);
-        folders.chain(params.root_uri).for_each(|folder| self.session.workspace.add(&folder));
-        params.process_id.inspect(|&editor| lifeline::watch(editor, self.end.clone()));
-        Refresh::start(&self.session);
+        for folder in folders.chain(params.root_uri) {
+            self.session.folders.add(&folder);
+        }
+        if let Some(process) = params.process_id {
+            editor_process::watch(process, self.end.clone());
+        }
+        self.session.refresh.start(&self.session.editor);
         let server_info = Some(ServerInfo { name: "petri".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
         Ok(InitializeResult { capabilities: capabilities::offered(abilities), server_info })
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        settings::subscribe(&self.session).await;
+        if self.session.settings.subscribe(&self.session.editor).await {
+            self.session.reload_settings();
+        }
     }
 
     async fn shutdown(&self) -> Result<()> {
-        self.session.documents.iter().for_each(|document| document.close());
+        for document in &self.session.documents {
+            document.close();
+        }
         Ok(())
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        self.session.open(params.text_document);
+        let document = self.session.open(params.text_document);
+        tokio::spawn(follower::follow(self.session.clone(), document));
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
@@ -79,16 +111,23 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        settings::changed(&self.session, params.settings).await;
+        if self.session.settings.update(&self.session.editor, params.settings).await {
+            self.session.reload_settings();
+        }
     }
 
     async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
-        settings::files_changed(&self.session);
+        self.session.settings.forget_file_errors();
+        self.session.reload_settings();
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        params.event.removed.iter().for_each(|folder| self.session.workspace.remove(&folder.uri));
-        params.event.added.iter().for_each(|folder| self.session.workspace.add(&folder.uri));
+        for folder in params.event.removed {
+            self.session.folders.remove(&folder.uri);
+        }
+        for folder in params.event.added {
+            self.session.folders.add(&folder.uri);
+        }
     }
 
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {

@@ -1,84 +1,78 @@
-//! What the server knows of its editor, and the way from a request to the document that it reads.
+//! All that the server keeps for its editor, and the way from a request to the document that it reads.
 
-use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use dashmap::DashMap;
-use tokio::sync::{Mutex, Semaphore};
+use petri_driver::Driver;
+use tokio::sync::Mutex;
 use tower_lsp::Client;
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp::lsp_types::request::Request;
+use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{TextDocumentItem, Url};
 
-use crate::capabilities::Abilities;
 use crate::document::Document;
-use crate::features::workspace_symbols::Workspace;
+use crate::editor::Editor;
+use crate::error::failure;
+use crate::folders::Folders;
+use crate::lanes::{Lane, Lanes};
 use crate::refresh::Refresh;
-use crate::scheduler::Scheduler;
 use crate::settings::EditorSettings;
 use crate::view::View;
 
-/// Requests wait in two lanes, so that none that takes long can delay a hover.
-#[derive(Clone, Copy)]
-pub(crate) enum Lane {
-    Quick,
-    Slow,
-}
-
-const THREADS_IN_A_LANE: usize = 4;
-
 pub(crate) struct Session {
-    pub(crate) client: Client,
+    pub(crate) editor: Editor,
+    pub(crate) driver: Driver,
+    pub(crate) lanes: Lanes,
     pub(crate) documents: DashMap<Url, Arc<Document>>,
+    pub(crate) folders: Folders,
     pub(crate) settings: EditorSettings,
-    pub(crate) scheduler: Scheduler,
     pub(crate) refresh: Refresh,
-    pub(crate) workspace: Workspace,
     /// Held while diagnostics are sent, so that none follow those that clear a closed document.
     pub(crate) publishing: Mutex<()>,
-    abilities: OnceLock<Abilities>,
-    lanes: [Arc<Semaphore>; 2],
 }
 
 impl Session {
-    pub(crate) fn new(client: Client) -> Self {
+    pub(crate) fn new(client: Client, driver: Driver) -> Self {
         Session {
-            client,
+            editor: Editor::new(client),
+            driver,
+            lanes: Lanes::new(),
             documents: DashMap::new(),
+            folders: Folders::default(),
             settings: EditorSettings::default(),
-            scheduler: Scheduler::default(),
             refresh: Refresh::default(),
-            workspace: Workspace::default(),
             publishing: Mutex::new(()),
-            abilities: OnceLock::new(),
-            lanes: std::array::from_fn(|_| Arc::new(Semaphore::new(THREADS_IN_A_LANE))),
         }
-    }
-
-    pub(crate) fn abilities(&self) -> Abilities {
-        self.abilities.get().copied().unwrap_or_default()
-    }
-
-    pub(crate) fn set_abilities(&self, abilities: Abilities) {
-        let _ = self.abilities.set(abilities);
     }
 
     pub(crate) fn document(&self, uri: &Url) -> Option<Arc<Document>> {
         self.documents.get(uri).map(|document| document.clone())
     }
 
-    pub(crate) fn open(self: &Arc<Self>, item: TextDocumentItem) {
-        let document = Document::open(self, item);
-        if let Some(replaced) = self.documents.insert(document.uri.clone(), document) {
+    /// For a request that fails without its document.
+    pub(crate) fn require(&self, uri: &Url) -> Result<Arc<Document>> {
+        self.document(uri).ok_or_else(|| failure(format!("{uri} is not open")))
+    }
+
+    /// The document needs a follower.
+    pub(crate) fn open(&self, item: TextDocumentItem) -> Arc<Document> {
+        let document = Arc::new(Document::open(&self.driver, item, self.editor.abilities().encoding));
+        if let Some(replaced) = self.documents.insert(document.uri.clone(), document.clone()) {
             replaced.close();
         }
+        document
     }
 
     pub(crate) async fn close(&self, uri: Url) {
         if let Some((_, document)) = self.documents.remove(&uri) {
             document.close();
             let _turn = self.publishing.lock().await;
-            self.client.publish_diagnostics(uri, Vec::new(), None).await;
+            self.editor.client.publish_diagnostics(uri, Vec::new(), None).await;
+        }
+    }
+
+    pub(crate) fn reload_settings(&self) {
+        for document in &self.documents {
+            document.order(|orders| orders.reload_settings = true);
         }
     }
 
@@ -92,37 +86,7 @@ impl Session {
         let Some(document) = self.document(uri) else { return Ok(None) };
         let Some(serial) = document.serial() else { return Ok(None) };
         let game = document.game.lock().await.clone();
-        let view = document.view_of(serial, |_| true).await?;
-        self.work(lane, move || feature(&View { snapshot: game.view(&view.snapshot), game, ..view })).await
+        let view = document.view_of(serial).await?;
+        self.lanes.run(lane, move || feature(&View { snapshot: game.view(&view.snapshot), game, ..view })).await
     }
-
-    /// Runs `job` off the async threads. If it panics, only this request fails.
-    pub(crate) async fn work<T: Send + 'static>(
-        &self,
-        lane: Lane,
-        job: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T> {
-        let permit = self.lanes[lane as usize].clone().acquire_owned().await;
-        let job = move || {
-            let _permit = permit;
-            job()
-        };
-        tokio::task::spawn_blocking(job).await.map_err(|_| Error::internal_error())
-    }
-
-    /// Sends a request to the editor. It has a task of its own, since tower-lsp does not let one be abandoned.
-    pub(crate) async fn ask<R>(&self, params: R::Params) -> Result<R::Result>
-    where
-        R: Request<Params: Send + 'static, Result: Send + 'static> + 'static,
-    {
-        let client = self.client.clone();
-        tokio::spawn(async move { client.send_request::<R>(params).await })
-            .await
-            .map_err(|_| Error::internal_error())?
-    }
-}
-
-/// The protocol's `RequestFailed`: the request was understood, and the message tells the user why it cannot be met.
-pub(crate) fn failure(message: impl Into<Cow<'static, str>>) -> Error {
-    Error { code: ErrorCode::ServerError(-32803), message: message.into(), data: None }
 }

@@ -7,7 +7,7 @@ use tower_lsp::lsp_types::{
     WorkspaceEdit,
 };
 
-use crate::capabilities::Abilities;
+use crate::abilities::Abilities;
 use crate::positions::Lines;
 
 #[derive(Clone)]
@@ -45,11 +45,18 @@ impl View {
     /// An edit that turns the text into `new`, and leaves the lines alone that both start and end with.
     pub(crate) fn replacement(&self, new: &str) -> Vec<TextEdit> {
         let old = self.snapshot.text();
+        if old == new {
+            return Vec::new();
+        }
         let lines = |text| str::split_inclusive(text, '\n');
-        let shared = |(a, b): (&str, &str)| (a == b).then_some(a.len());
-        let start: usize = lines(old).zip(lines(new)).map_while(shared).sum();
-        let end: usize = lines(&old[start..]).rev().zip(lines(&new[start..]).rev()).map_while(shared).sum();
+        let start = shared_length(lines(old), lines(new));
+        let end = shared_length(lines(&old[start..]).rev(), lines(&new[start..]).rev());
         let range = TextRange::new((start as u32).into(), ((old.len() - end) as u32).into());
-        (old != new).then(|| TextEdit { range, text: new[start..new.len() - end].to_owned() }).into_iter().collect()
+        vec![TextEdit { range, text: new[start..new.len() - end].to_owned() }]
     }
+}
+
+/// The bytes in the lines that both sequences start with.
+fn shared_length<'a>(old: impl Iterator<Item = &'a str>, new: impl Iterator<Item = &'a str>) -> usize {
+    old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
 }

@@ -1,6 +1,7 @@
-//! Collects nodes and arcs in any order, and merges repeated arcs.
+//! Makes a [`Net`] from nodes and arcs that come in any order. It merges repeated arcs, and computes the effect and the
+//! guards of each transition.
 
-use crate::net::Matrix;
+use crate::net::{Matrix, Tables};
 use crate::{Arc, ArcKind, Capacity, MAX_TOKENS, Net, PlaceId, Table, Tokens, TransitionId, firing};
 
 #[derive(Clone, Debug, Default)]
@@ -23,6 +24,12 @@ impl NetBuilder {
         NetBuilder { capacities: vec![None; places], transitions, arcs: Vec::new() }
     }
 
+    /// Makes room for this many more arcs.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, arcs: usize) {
+        self.arcs.reserve(arcs);
+    }
+
     pub fn add_place(&mut self) -> PlaceId {
         self.capacities.push(None);
         PlaceId::new(self.capacities.len() - 1)
@@ -37,8 +44,9 @@ impl NetBuilder {
         self.capacities[place.index()] = capacity;
     }
 
-    /// Repeated inputs and outputs add up; the largest read weight and the smallest inhibitor weight stand.
-    /// An input, output or read arc of weight 0 is no arc. An inhibitor arc of weight 0 blocks for ever.
+    /// Repeated inputs and outputs add up; the largest read weight and the smallest inhibitor weight are kept. An
+    /// input, output or read arc of weight 0 is no arc. An inhibitor arc of weight 0 blocks for ever.
+    #[inline]
     pub fn add_arc(&mut self, kind: ArcKind, place: PlaceId, transition: TransitionId, weight: Tokens) {
         let weight = if kind == ArcKind::Reset { 1 } else { weight };
         if weight > 0 || kind == ArcKind::Inhibitor {
@@ -50,32 +58,56 @@ impl NetBuilder {
         self.arcs.retain(keep);
     }
 
+    /// Fails if the arcs of one kind between two nodes weigh too much together.
     pub fn build(self) -> Result<Net, WeightOverflow> {
-        let (places, transitions) = (self.capacities.len(), self.transitions);
-        let mut net = Net { capacities: self.capacities, ..Net::default() };
+        let places = self.capacities.len();
+        let transitions = self.transitions;
+        let mut tables = Tables { capacities: self.capacities, ..Tables::default() };
+        let mut is_used = [false; ArcKind::ALL.len()];
+        for arc in &self.arcs {
+            is_used[arc.kind as usize] = true;
+        }
         for kind in ArcKind::ALL {
+            // Most nets have only two kinds, and the others are spared the sorting.
+            if !is_used[kind as usize] {
+                tables.arcs[kind as usize] = Matrix {
+                    by_transition: Table::with_empty_rows(transitions),
+                    by_place: Table::with_empty_rows(places),
+                };
+                continue;
+            }
             let entries = self.arcs.iter().filter(|arc| arc.kind == kind);
             let raw = Table::grouped(transitions, entries.map(|arc| (arc.transition.index(), (arc.place, arc.weight))));
-            net.arcs[kind as usize] = matrix(places, merged(kind, &raw)?);
+            tables.arcs[kind as usize] = matrix(places, merged(kind, &raw)?);
         }
-        let (mut effects, mut guards) = (Table::default(), Table::default());
-        let (mut effect, mut conditions) = (Vec::new(), Vec::new());
+
+        // The effects and guards follow from the arcs.
+        let mut net = Net { tables: tables.into() };
+        let count = |kind: ArcKind| net.tables.arcs[kind as usize].by_transition.items().len();
+        let mut effects = Table::with_capacity(transitions, count(ArcKind::Input) + count(ArcKind::Output));
+        let mut guards = Table::with_capacity(transitions, net.arc_count() - count(ArcKind::Output));
+        let mut effect_row = Vec::new();
+        let mut guard_row = Vec::new();
         for transition in (0..transitions).map(TransitionId::new) {
-            effect.extend(net.inputs(transition).iter().map(|&(p, w)| (p, -(w as i64))));
-            effect.extend(net.outputs(transition).iter().map(|&(p, w)| (p, w as i64)));
-            merge_by_place(&mut effect, |a, b| a + b);
-            effects.push_row(effect.drain(..).filter(|&(_, change)| change != 0));
-            firing::collect_guards(&net, transition, &mut conditions);
-            guards.push_row(conditions.drain(..));
+            effect_row.extend(net.inputs(transition).iter().map(|&(p, weight)| (p, -(weight as i64))));
+            effect_row.extend(net.outputs(transition).iter().map(|&(p, weight)| (p, weight as i64)));
+            merge_by_place(&mut effect_row, |a, b| a + b);
+            effects.push_row(effect_row.drain(..).filter(|&(_, change)| change != 0));
+            firing::collect_guards(&net, transition, &mut guard_row);
+            guards.push_row(guard_row.iter().copied());
+            guard_row.clear();
         }
-        net.incidence = matrix(places, effects);
-        net.guards = guards;
+        let tables = std::sync::Arc::make_mut(&mut net.tables);
+        tables.incidence = matrix(places, effects);
+        tables.guards = guards;
         Ok(net)
     }
 }
 
+/// The arcs of one kind for each transition, sorted by place and with at most one for each place.
 fn merged(kind: ArcKind, raw: &Table<(PlaceId, Tokens)>) -> Result<Table<(PlaceId, Tokens)>, WeightOverflow> {
-    let (mut table, mut row) = (Table::default(), Vec::new());
+    let mut table = Table::with_capacity(raw.row_count(), raw.items().len());
+    let mut row = Vec::new();
     for transition in 0..raw.row_count() {
         row.extend_from_slice(&raw[transition]);
         merge_by_place(&mut row, |a, b| match kind {
@@ -86,22 +118,24 @@ fn merged(kind: ArcKind, raw: &Table<(PlaceId, Tokens)>) -> Result<Table<(PlaceI
         if let Some(&(place, _)) = row.iter().find(|&&(_, weight)| weight > MAX_TOKENS) {
             return Err(WeightOverflow { place, transition: TransitionId::new(transition) });
         }
-        table.push_row(row.drain(..));
+        table.push_row(row.iter().copied());
+        row.clear();
     }
     Ok(table)
 }
 
 fn merge_by_place<T: Copy>(row: &mut Vec<(PlaceId, T)>, merge: impl Fn(T, T) -> T) {
     row.sort_unstable_by_key(|&(place, _)| place);
-    row.dedup_by(|later, kept| {
-        let same = later.0 == kept.0;
-        if same {
-            kept.1 = merge(kept.1, later.1);
+    row.dedup_by(|(place, value), (kept_place, kept_value)| {
+        let same_place = place == kept_place;
+        if same_place {
+            *kept_value = merge(*kept_value, *value);
         }
-        same
+        same_place
     });
 }
 
+/// Adds the transposed table, so that the entries can also be read by place.
 fn matrix<T: Copy + Default>(places: usize, by_transition: Table<(PlaceId, T)>) -> Matrix<T> {
     let entries = (0..by_transition.row_count()).flat_map(|t| {
         by_transition[t].iter().map(move |&(place, value)| (place.index(), (TransitionId::new(t), value)))

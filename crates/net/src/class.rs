@@ -1,17 +1,29 @@
-//! The names of the net classes.
+//! The net classes and their names. `petri-analysis` decides them.
 
+/// A read arc counts as a self-loop. Inhibitor and reset arcs count only for `Connected`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum NetClass {
+    /// Every weight is 1.
     Ordinary,
+    /// All consumers of a place need the same number of its tokens.
     Homogeneous,
+    /// No place is both before and after a transition.
     LoopFree,
+    /// Ordinary, and each transition has one input and one output.
     StateMachine,
+    /// Ordinary, and each place has one producer and one consumer.
     MarkedGraph,
+    /// A place with several consumers is the only input of each.
     FreeChoice,
+    /// Transitions that share an input share all their inputs.
     ExtendedFreeChoice,
+    /// Where two places share a consumer, the consumers of one are among those of the other.
     AsymmetricChoice,
+    /// Any two nodes are joined by arcs, whatever their direction.
     Connected,
+    /// A path leads from every node to every other.
     StronglyConnected,
+    /// There is one source place and one sink place, and every node lies on a path between them.
     Workflow,
 }
 

@@ -1,5 +1,7 @@
-//! Complement places. The complement of a place with bound `k` holds `k` less its tokens, so "fewer than `w` on the
-//! place" is "at least `k + 1 - w` on the complement".
+//! The arcs of complement places, which turn an upper limit on a place into a need for tokens.
+//!
+//! The complement of a place with bound `k` holds `k` less its tokens. So "fewer than `w` on the place" is "at least
+//! `k + 1 - w` on the complement", which an ordinary arc can test.
 
 use crate::{ArcKind, GuardKind, Net, PlaceId, Tokens, TransitionId};
 
@@ -15,8 +17,8 @@ impl Net {
     /// The count that `place` must stay below for `transition`, by its inhibitor and capacity guards of these `kinds`.
     pub fn ceiling(&self, place: PlaceId, transition: TransitionId, kinds: &[GuardKind]) -> Option<Tokens> {
         let guards = self.guards(transition);
-        let from_place = guards[guards.partition_point(|guard| guard.place < place)..].iter();
-        let on_place = from_place.take_while(|guard| guard.place == place);
+        let first = guards.partition_point(|guard| guard.place < place);
+        let on_place = guards[first..].iter().take_while(|guard| guard.place == place);
         on_place.filter(|guard| !guard.needs_tokens() && kinds.contains(&guard.kind)).map(|guard| guard.threshold).min()
     }
 
@@ -28,14 +30,18 @@ impl Net {
         bound: Tokens,
         absorbed: &[GuardKind],
     ) -> Vec<(TransitionId, Tokens, Tokens)> {
-        let arcs = |transition| {
-            let weight = |kind| self.weight(kind, place, transition).unwrap_or(0);
-            let (taken, given) = (weight(ArcKind::Input), weight(ArcKind::Output));
-            let ceiling = self.ceiling(place, transition, absorbed);
-            let tested = ceiling.map_or(0, |ceiling| bound.saturating_add(1).saturating_sub(ceiling));
+        let mut arcs = Vec::new();
+        for transition in self.transitions_beside(place) {
+            let taken = self.weight(ArcKind::Input, place, transition).unwrap_or(0);
+            let given = self.weight(ArcKind::Output, place, transition).unwrap_or(0);
+            let tested = match self.ceiling(place, transition, absorbed) {
+                Some(ceiling) => bound.saturating_add(1).saturating_sub(ceiling),
+                None => 0,
+            };
+            // The complement loses what the place gains, and gets back whatever else was needed for the test.
             let needed = tested.max(given.saturating_sub(taken));
-            (transition, needed, needed.saturating_add(taken) - given)
-        };
-        self.transitions_beside(place).into_iter().map(arcs).collect()
+            arcs.push((transition, needed, needed.saturating_add(taken) - given));
+        }
+        arcs
     }
 }

@@ -1,4 +1,8 @@
 //! The firing rule.
+//!
+//! All that a transition asks of a marking is a list of [`Guard`]s, each a lower or an upper limit on one place. The
+//! transition is enabled if they all hold. Firing takes the inputs, empties the places that are reset, and then gives
+//! the outputs.
 
 use crate::{ArcKind, Capacity, MAX_TOKENS, Marking, Net, PlaceId, Tokens, TransitionId};
 
@@ -12,7 +16,7 @@ pub enum GuardKind {
 }
 
 impl GuardKind {
-    /// Those that ask for few tokens.
+    /// The kinds that set an upper limit on the tokens.
     pub const CEILINGS: [GuardKind; 2] = [GuardKind::Inhibitor, GuardKind::Capacity];
 }
 
@@ -26,6 +30,7 @@ pub struct Guard {
 }
 
 impl Guard {
+    /// Whether the threshold is a lower limit. Otherwise the count must stay below it.
     #[inline]
     pub fn needs_tokens(&self) -> bool {
         matches!(self.kind, GuardKind::Input | GuardKind::Read)
@@ -52,18 +57,19 @@ pub struct ReplayError {
     pub cause: FireError,
 }
 
+/// Adds the guards of a transition, sorted. `net` must have its arcs and capacities already.
 pub(crate) fn collect_guards(net: &Net, transition: TransitionId, guards: &mut Vec<Guard>) {
     for (arc, kind) in [
         (ArcKind::Input, GuardKind::Input),
         (ArcKind::Read, GuardKind::Read),
         (ArcKind::Inhibitor, GuardKind::Inhibitor),
     ] {
-        guards.extend(net.places_of(transition, arc).iter().map(|&(place, threshold)| Guard {
-            place,
-            kind,
-            threshold,
-        }));
+        for &(place, threshold) in net.places_of(transition, arc) {
+            guards.push(Guard { place, kind, threshold });
+        }
     }
+
+    // A capacity asks that `tokens - taken + given <= limit`, where only a weak one counts what is taken.
     for &(place, given) in net.outputs(transition) {
         let Some(capacity) = net.capacity(place) else { continue };
         let limit = capacity.limit().min(MAX_TOKENS);
@@ -112,9 +118,11 @@ impl Net {
         Ok(())
     }
 
+    /// The marking after a firing.
     pub fn successor(&self, marking: &Marking, transition: TransitionId) -> Result<Marking, FireError> {
         let mut next = marking.clone();
-        self.fire(&mut next, transition).map(|()| next)
+        self.fire(&mut next, transition)?;
+        Ok(next)
     }
 
     /// The marking that `trace` reaches from `start`.

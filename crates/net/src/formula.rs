@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Marking, Net, NetClass, PlaceId, TransitionId};
+use crate::{Marking, Net, NetClass, PlaceId, Tokens, TransitionId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Relation {
@@ -15,6 +15,7 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// Whether the relation holds of a left side that compares to the right side as `order` says.
     pub fn admits(self, order: Ordering) -> bool {
         match self {
             Relation::Equal => order.is_eq(),
@@ -27,7 +28,7 @@ impl Relation {
     }
 }
 
-/// `sum of weight * tokens`, related to `constant`. A place may stand in several terms.
+/// `sum of weight * tokens`, related to `constant`. A place may occur in several terms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Comparison {
     pub terms: Vec<(PlaceId, i64)>,
@@ -38,17 +39,20 @@ pub struct Comparison {
 impl Comparison {
     pub fn holds(&self, marking: &Marking) -> bool {
         // Each product fits an `i128`; counting the wraps of their sum keeps the comparison exact.
-        let (mut sum, mut wraps) = (0i128, 0i64);
+        let mut sum = 0i128;
+        let mut wraps = 0i64;
         for &(place, weight) in &self.terms {
             let (next, wrapped) = sum.overflowing_add(i128::from(weight) * i128::from(marking[place]));
             sum = next;
-            wraps += if wrapped { weight.signum() } else { 0 };
+            if wrapped {
+                wraps += weight.signum();
+            }
         }
         self.relation.admits((wraps, sum).cmp(&(0, self.constant.into())))
     }
 }
 
-/// Readers limit the depth of a formula, so code may recurse on it.
+/// A condition on one marking. The parsers limit its depth, so code may recurse on it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
     Compare(Comparison),
@@ -72,7 +76,9 @@ impl Formula {
     /// Holds at `marking` alone.
     pub fn exactly(marking: &Marking) -> Formula {
         let counts = marking.counts().iter().enumerate();
-        Formula::And(counts.map(|(p, &n)| Formula::tokens([PlaceId::new(p)], Relation::Equal, n as i64)).collect())
+        let equals =
+            |(p, &tokens): (usize, &Tokens)| Formula::tokens([PlaceId::new(p)], Relation::Equal, tokens as i64);
+        Formula::And(counts.map(equals).collect())
     }
 
     pub fn negated(self) -> Formula {
@@ -97,12 +103,19 @@ impl Formula {
 /// What a user can ask or assert. A coloured node stands for the list of its instances.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Question {
+    /// Some number limits the tokens on every place.
     Bounded,
+    /// No place ever holds two tokens.
     Safe,
+    /// Every reachable marking enables a transition.
     DeadlockFree,
+    /// Every transition can fire at least once.
     QuasiLive,
+    /// From every reachable marking, every transition can become enabled.
     Live,
+    /// The initial marking can be reached again from every reachable marking.
     Reversible,
+    /// The net is a sound workflow.
     Sound,
     Class(NetClass),
     /// Each of these places is bounded.

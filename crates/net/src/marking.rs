@@ -19,11 +19,12 @@ impl Marking {
 
     /// The places that hold tokens, with their counts.
     pub fn marked(&self) -> impl Iterator<Item = (PlaceId, Tokens)> + Clone + '_ {
-        self.0.iter().enumerate().filter(|(_, n)| **n > 0).map(|(p, n)| (PlaceId::new(p), *n))
+        self.0.iter().enumerate().filter(|&(_, &tokens)| tokens > 0).map(|(p, &tokens)| (PlaceId::new(p), tokens))
     }
 
+    /// The number of tokens on all places together.
     pub fn total(&self) -> u128 {
-        self.0.iter().map(|&n| u128::from(n)).sum()
+        self.0.iter().map(|&tokens| u128::from(tokens)).sum()
     }
 
     /// Whether every place holds at least as many tokens as in `other`.

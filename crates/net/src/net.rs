@@ -1,5 +1,7 @@
 //! The structure of a net: sparse, immutable, and equal whenever the arcs and capacities are.
 
+use std::hash::{Hash, Hasher};
+
 use crate::{Guard, NetBuilder, Node, PlaceId, Table, Tokens, TransitionId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,7 +30,8 @@ pub struct Arc {
     pub weight: Tokens,
 }
 
-/// A limit that blocks the transitions which put tokens on a place. Readers refuse an initial marking above it.
+/// A limit that blocks the transitions which put tokens on a place. An initial marking above it is refused
+/// when a file is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Capacity {
     /// Firing must not leave more tokens than this.
@@ -53,27 +56,56 @@ pub(crate) struct Matrix<T> {
 }
 
 /// Built by [`NetBuilder`]. There is at most one arc of each kind on a pair of nodes, and lists are sorted by node.
+///
+/// A clone shares the tables, so it is cheap to make and to compare with its original.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Net {
+    pub(crate) tables: std::sync::Arc<Tables>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tables {
     pub(crate) capacities: Vec<Option<Capacity>>,
+    /// The weights, indexed by [`ArcKind`].
     pub(crate) arcs: [Matrix<Tokens>; 5],
     pub(crate) incidence: Matrix<i64>,
     pub(crate) guards: Table<Guard>,
 }
 
+impl Tables {
+    /// All other tables follow from these, and so need no comparing.
+    fn essence(&self) -> impl Eq + Hash {
+        (&self.capacities, self.arcs.each_ref().map(|matrix| &matrix.by_transition))
+    }
+}
+
+impl PartialEq for Tables {
+    fn eq(&self, other: &Tables) -> bool {
+        self.essence() == other.essence()
+    }
+}
+
+impl Eq for Tables {}
+
+impl Hash for Tables {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.essence().hash(state);
+    }
+}
+
 impl Net {
     #[inline]
     pub fn place_count(&self) -> usize {
-        self.capacities.len()
+        self.tables.capacities.len()
     }
 
     #[inline]
     pub fn transition_count(&self) -> usize {
-        self.guards.row_count()
+        self.tables.guards.row_count()
     }
 
     pub fn arc_count(&self) -> usize {
-        self.arcs.iter().map(|matrix| matrix.by_transition.items().len()).sum()
+        self.tables.arcs.iter().map(|matrix| matrix.by_transition.items().len()).sum()
     }
 
     /// Nodes and arcs together.
@@ -96,19 +128,19 @@ impl Net {
 
     #[inline]
     pub fn capacity(&self, place: PlaceId) -> Option<Capacity> {
-        self.capacities[place.index()]
+        self.tables.capacities[place.index()]
     }
 
     /// The places that `transition` touches with arcs of one kind.
     #[inline]
     pub fn places_of(&self, transition: TransitionId, kind: ArcKind) -> &[(PlaceId, Tokens)] {
-        &self.arcs[kind as usize].by_transition[transition.index()]
+        &self.tables.arcs[kind as usize].by_transition[transition.index()]
     }
 
     /// The transitions that touch `place` with arcs of one kind.
     #[inline]
     pub fn transitions_of(&self, place: PlaceId, kind: ArcKind) -> &[(TransitionId, Tokens)] {
-        &self.arcs[kind as usize].by_place[place.index()]
+        &self.tables.arcs[kind as usize].by_place[place.index()]
     }
 
     /// The pre-set of a transition, without its read arcs.
@@ -135,6 +167,7 @@ impl Net {
         self.transitions_of(place, ArcKind::Input)
     }
 
+    /// The weight of the arc of this kind between two nodes, if there is one.
     pub fn weight(&self, kind: ArcKind, place: PlaceId, transition: TransitionId) -> Option<Tokens> {
         let row = self.places_of(transition, kind);
         row.binary_search_by_key(&place, |&(p, _)| p).ok().map(|at| row[at].1)
@@ -143,19 +176,19 @@ impl Net {
     /// A column of the incidence matrix: outputs less inputs, zeros left out. Resets are not in it.
     #[inline]
     pub fn effect(&self, transition: TransitionId) -> &[(PlaceId, i64)] {
-        &self.incidence.by_transition[transition.index()]
+        &self.tables.incidence.by_transition[transition.index()]
     }
 
     /// A row of the incidence matrix, zeros left out. Resets are not in it.
     #[inline]
     pub fn changes(&self, place: PlaceId) -> &[(TransitionId, i64)] {
-        &self.incidence.by_place[place.index()]
+        &self.tables.incidence.by_place[place.index()]
     }
 
     /// All that `transition` needs in order to fire, sorted by place.
     #[inline]
     pub fn guards(&self, transition: TransitionId) -> &[Guard] {
-        &self.guards[transition.index()]
+        &self.tables.guards[transition.index()]
     }
 
     /// The arcs of a node, kind by kind.
@@ -184,14 +217,16 @@ impl Net {
         self.transitions().flat_map(|transition| self.arcs_of(transition))
     }
 
+    /// Whether the net has an arc of this kind.
     pub fn has(&self, kind: ArcKind) -> bool {
-        !self.arcs[kind as usize].by_transition.items().is_empty()
+        !self.tables.arcs[kind as usize].by_transition.items().is_empty()
     }
 
     pub fn has_capacities(&self) -> bool {
-        self.capacities.iter().any(Option::is_some)
+        self.tables.capacities.iter().any(Option::is_some)
     }
 
+    /// Whether some transition resets `place`.
     #[inline]
     pub fn is_reset(&self, place: PlaceId) -> bool {
         !self.transitions_of(place, ArcKind::Reset).is_empty()
@@ -211,7 +246,7 @@ impl Net {
     /// A builder that starts from this net.
     pub fn to_builder(&self) -> NetBuilder {
         NetBuilder {
-            capacities: self.capacities.clone(),
+            capacities: self.tables.capacities.clone(),
             transitions: self.transition_count(),
             arcs: self.arcs().collect(),
         }

@@ -1,4 +1,4 @@
-//! Seeded random nets, and behaviour by brute force, for property tests.
+//! Helpers for property tests: seeded random nets and formulas, and the behaviour of a net by brute force.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,7 @@ pub enum Shape {
     /// Inputs and outputs of weight 1.
     Ordinary,
     Weighted,
-    /// Also read, inhibitor and reset arcs, and capacities.
+    /// Also read, inhibitor and reset arcs, often beside another arc, and capacities.
     Extended,
 }
 
@@ -56,18 +56,28 @@ pub fn random_net(seed: u64, shape: Shape) -> (Net, Marking) {
             }
         }
     }
-    for _ in 0..if shape == Shape::Extended { rng.usize(1..=3) } else { 0 } {
-        let (place, t) = (PlaceId::new(rng.usize(..places)), any_transition(rng));
+    let special_features = if shape == Shape::Extended { rng.usize(1..=4) } else { 0 };
+    for _ in 0..special_features {
+        // Most mistakes hide where two kinds of arc join the same pair of nodes.
+        let (place, t) = match rng.choice(&builder.arcs) {
+            Some(beside) if rng.bool() => (beside.place, beside.transition),
+            _ => (PlaceId::new(rng.usize(..places)), any_transition(rng)),
+        };
         let limit = marking[place] + rng.u64(..3);
-        match rng.usize(..5) {
+        match rng.usize(..6) {
             0 => builder.set_capacity(place, Some(Capacity::Weak(limit))),
             1 => builder.set_capacity(place, Some(Capacity::Strict(limit))),
-            special => arc(rng, &mut builder, ArcKind::ALL[special], t),
+            special => {
+                let kind = [ArcKind::Read, ArcKind::Read, ArcKind::Inhibitor, ArcKind::Reset][special - 2];
+                builder.retain_arcs(|old| (old.kind, old.place, old.transition) != (kind, place, t));
+                builder.add_arc(kind, place, t, rng.u64(1..=2) + u64::from(rng.usize(..4) == 0));
+            }
         }
     }
     (builder.build().expect("the weights are small"), marking)
 }
 
+/// Divides the places among marked cycles, which may share transitions.
 fn add_cycles(rng: &mut Rng, builder: &mut NetBuilder, marking: &mut Marking) {
     let mut places: Vec<_> = (0..builder.capacities.len()).map(PlaceId::new).collect();
     let mut transitions: Vec<_> = (0..builder.transitions).map(TransitionId::new).collect();
@@ -82,17 +92,107 @@ fn add_cycles(rng: &mut Rng, builder: &mut NetBuilder, marking: &mut Marking) {
     }
 }
 
+/// A net of up to 4 places and 4 transitions, in which any pair of nodes may have arcs of every kind at once.
+pub fn crowded_net(seed: u64) -> (Net, Marking) {
+    let rng = &mut Rng::with_seed(seed);
+    let (places, transitions) = (rng.usize(1..=4), rng.usize(1..=4));
+    let mut builder = NetBuilder::with_nodes(places, transitions);
+    let marking: Marking = (0..places).map(|_| [0, 0, 1, 1, 2, 3][rng.usize(..6)]).collect();
+    for place in (0..places).map(PlaceId::new) {
+        let limit = marking[place] + rng.u64(..3);
+        let capacities = [Capacity::Weak(limit), Capacity::Strict(limit)];
+        builder.set_capacity(place, capacities.get(rng.usize(..12)).copied());
+        for transition in (0..transitions).map(TransitionId::new) {
+            if rng.usize(..5) < 2 {
+                continue;
+            }
+            for (kind, in_ten) in ArcKind::ALL.into_iter().zip([5, 5, 3, 2, 1]) {
+                if rng.usize(..10) < in_ten {
+                    let weight =
+                        [1, 1, 1, 2, 2, 3][rng.usize(..6)] + u64::from(kind == ArcKind::Inhibitor && rng.bool());
+                    builder.add_arc(kind, place, transition, weight);
+                }
+            }
+        }
+    }
+    (builder.build().expect("the weights are small"), marking)
+}
+
+/// Takes the shapes of [`random_net`] and [`crowded_net`] in turn as the seed grows.
+pub fn any_net(seed: u64) -> (Net, Marking) {
+    if seed % 5 < 2 { crowded_net(seed) } else { random_net(seed, Shape::of(seed)) }
+}
+
+/// The same net, whose transitions wait until a counter has run down in two steps to a round, so that no walk can fire
+/// it all at once. From then on the old places behave as before. The counter's nodes come last.
+pub fn behind_counter(net: &Net, marking: &Marking, rounds: Tokens) -> (Net, Marking) {
+    let mut builder = net.to_builder();
+    let mut marking = marking.clone();
+    let [left, done, tick, tock, open] = [rounds, 0, 1, 0, 0].map(|tokens| {
+        marking.push(tokens);
+        builder.add_place()
+    });
+    for transition in net.transitions() {
+        builder.add_arc(ArcKind::Read, open, transition, 1);
+    }
+    let steps: [(&[_], &[_]); 3] =
+        [(&[(left, 1), (tick, 1)], &[tock]), (&[(tock, 1)], &[done, tick]), (&[(done, rounds)], &[open])];
+    for (inputs, outputs) in steps {
+        let transition = builder.add_transition();
+        for &(place, weight) in inputs {
+            builder.add_arc(ArcKind::Input, place, transition, weight);
+        }
+        for &place in outputs {
+            builder.add_arc(ArcKind::Output, place, transition, 1);
+        }
+    }
+    (builder.build().expect("the weights are small"), marking)
+}
+
+/// The first markings in breadth-first order. In a net that has no more, all of them.
+pub fn first_markings(net: &Net, start: &Marking, most: usize) -> Vec<Marking> {
+    let mut markings = vec![start.clone()];
+    let mut next = 0;
+    while next < markings.len() && markings.len() < most {
+        for transition in net.transitions() {
+            match net.successor(&markings[next], transition) {
+                Ok(successor) if !markings.contains(&successor) => markings.push(successor),
+                _ => {}
+            }
+        }
+        next += 1;
+    }
+    markings
+}
+
+/// A firing sequence of up to `most` random steps.
+pub fn random_trace(rng: &mut Rng, net: &Net, start: &Marking, most: usize) -> Vec<TransitionId> {
+    let mut marking = start.clone();
+    let mut trace = Vec::new();
+    for _ in 0..rng.usize(..=most) {
+        let Some(step) = rng.choice(net.enabled(&marking).collect::<Vec<_>>()) else { break };
+        net.fire(&mut marking, step).expect("the step is enabled, and the counts are small");
+        trace.push(step);
+    }
+    trace
+}
+
 /// A net from the inputs and outputs of each transition. A place that is listed twice has weight 2.
 pub fn net_of(tokens: &[Tokens], transitions: &[(&[u32], &[u32])]) -> (Net, Marking) {
     let mut builder = NetBuilder::with_nodes(tokens.len(), 0);
     for (inputs, outputs) in transitions {
         let t = builder.add_transition();
-        inputs.iter().for_each(|&p| builder.add_arc(ArcKind::Input, PlaceId(p), t, 1));
-        outputs.iter().for_each(|&p| builder.add_arc(ArcKind::Output, PlaceId(p), t, 1));
+        for &p in *inputs {
+            builder.add_arc(ArcKind::Input, PlaceId(p), t, 1);
+        }
+        for &p in *outputs {
+            builder.add_arc(ArcKind::Output, PlaceId(p), t, 1);
+        }
     }
     (builder.build().expect("the weights are small"), tokens.to_vec().into())
 }
 
+/// A formula that nests at most `depth` deep.
 pub fn random_formula(rng: &mut Rng, net: &Net, depth: u32) -> Formula {
     use Relation::*;
     let parts = |rng: &mut Rng| (0..rng.usize(2..=3)).map(|_| random_formula(rng, net, depth - 1)).collect();

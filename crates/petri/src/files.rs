@@ -14,7 +14,7 @@ pub(crate) fn nets_in(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<anyhow::Error>) {
             continue;
         }
         let before = files.len();
-        for entry in petri_ide::workspace::nets_in(path) {
+        for entry in petri_files::nets_in(path) {
             match entry {
                 Ok(net) => files.push(without_dot(&net)),
                 Err(error) => failures.push(error.into()),

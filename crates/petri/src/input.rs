@@ -1,18 +1,21 @@
-//! Reading a net from a path or from standard input.
+//! Reads a net from a path or from standard input.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use anyhow::Context;
-use petri_syntax::{Encoding, Format, Parsed, SyntaxError};
+use petri::Net;
+use petri_ide::Settings;
+use petri_syntax::{Encoding, Format, SyntaxError};
 
-use crate::snippet::{Message, Rendered, Source};
+use crate::snippet::{Message, Rendered, SourceText};
 
+/// Later errors often follow from the first ones, and would push them off the screen.
 const MAX_ERRORS_SHOWN: usize = 10;
 
 /// A decoded file.
-pub(crate) struct Text {
+pub(crate) struct InputFile {
     /// The path as the user gave it, or `<stdin>`.
     pub(crate) name: String,
     pub(crate) text: String,
@@ -21,46 +24,34 @@ pub(crate) struct Text {
     pub(crate) hint: Option<Format>,
 }
 
-impl Text {
+impl InputFile {
     /// `-` is standard input.
-    pub(crate) fn read(path: &Path) -> anyhow::Result<Text> {
+    pub(crate) fn read(path: &Path) -> anyhow::Result<InputFile> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-        let bytes = if is_stdin { read_limited(io::stdin()) } else { File::open(path).and_then(read_limited) };
-        let failed = || format!("cannot read {name}");
-        let decoded = petri_syntax::decode(&bytes.with_context(failed)?).with_context(failed)?;
-        Ok(Text { name, text: decoded.text, encoding: decoded.encoding, hint: Format::from_path(path) })
+        let decoded =
+            if is_stdin { petri_files::read(io::stdin()) } else { File::open(path).and_then(petri_files::read) };
+        let decoded = decoded.with_context(|| format!("cannot read {name}"))?;
+        Ok(InputFile { name, text: decoded.text, encoding: decoded.encoding, hint: Format::from_path(path) })
+    }
+
+    pub(crate) fn into_net(self, settings: Settings) -> Net {
+        Net::new(self.name, self.text.into(), self.hint, settings)
     }
 }
 
-/// One byte past the limit is enough for the decoder to refuse, even if the input has no end.
-fn read_limited(source: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source.take(petri_syntax::limits::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// A file that was read without errors.
-pub(crate) struct Input {
-    pub(crate) file: Text,
-    pub(crate) parsed: Parsed,
-}
-
-impl Input {
-    /// Fails with the file's errors, each shown in its place: a broken file gets no verdict.
-    pub(crate) fn read(path: &Path) -> anyhow::Result<Input> {
-        let file = Text::read(path)?;
-        let parsed = petri_syntax::parse(&file.text, file.hint);
-        if !parsed.errors.is_empty() {
-            return Err(errors(&file.name, &file.text, &parsed.errors));
-        }
-        Ok(Input { file, parsed })
+/// Fails with the file's errors, each shown in its place: a broken file gets no verdict.
+pub(crate) fn read(path: &Path) -> anyhow::Result<Net> {
+    let net = InputFile::read(path)?.into_net(Settings::default());
+    match &net.file().errors[..] {
+        [] => Ok(net),
+        found => Err(errors(net.name(), net.text(), found)),
     }
 }
 
 /// One error that shows the first of `errors` in `text`.
 pub(crate) fn errors(name: &str, text: &str, errors: &[SyntaxError]) -> anyhow::Error {
-    let source = Source::new(name, text);
+    let source = SourceText::new(name, text);
     let render = |error: &SyntaxError| source.render(&Message::error(&error.message, error.range), &io::stderr());
     let mut shown: Vec<_> = errors.iter().take(MAX_ERRORS_SHOWN).map(render).collect();
     if errors.len() > shown.len() {

@@ -1,13 +1,19 @@
-//! The `petri` command.
+//! The `petri` command. It is built on the `petri` library, and adds flags, terminals, and limits for the whole process.
+//!
+//! Its commands, flags and output are an API boundary, which `docs/cli.md` describes.
 
+mod atomic_write;
 mod commands;
 mod files;
 mod input;
 mod limits;
+mod log;
+mod names;
 mod output;
 mod progress;
+mod scrutiny;
 mod snippet;
-mod verdict;
+mod watchdog;
 
 use std::process::ExitCode;
 
@@ -18,7 +24,7 @@ use clap::Parser;
 #[command(name = "petri", version, after_help = "Exit status: 0 done, 1 findings or a \"no\", 2 could not run.")]
 struct Cli {
     #[command(subcommand)]
-    command: commands::Command,
+    command: commands::Subcommand,
 }
 
 /// How a command ended. One that could not run returns an error instead.
@@ -31,11 +37,23 @@ enum Status {
     Failed = 2,
 }
 
+impl Status {
+    /// Prints the error, if there is one.
+    fn of(outcome: anyhow::Result<Status>) -> Status {
+        outcome.unwrap_or_else(|error| {
+            output::error(&error);
+            Status::Failed
+        })
+    }
+}
+
 fn main() -> ExitCode {
     limits::start_clock();
-    let status = Cli::parse().command.run().unwrap_or_else(|error| {
-        output::error(&error);
-        Status::Failed
-    });
-    ExitCode::from(status as u8)
+    let command = Cli::parse().command;
+    log::start(command.log_file());
+    let outcome = match command.limits().cloned() {
+        Some(limits) => limits.enforce(|| command.run()),
+        None => command.run(),
+    };
+    ExitCode::from(Status::of(outcome) as u8)
 }

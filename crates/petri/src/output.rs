@@ -1,34 +1,101 @@
-//! Writing to the terminal, to pipes and to files.
+//! Writes to the terminal, to pipes and to files.
+//!
+//! Names come from the user's files, so characters that a terminal would act on are escaped.
 
 use std::borrow::Cow;
-use std::fs;
-use std::io::{self, IsTerminal, Write};
+use std::fmt::{self, Display};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Context;
+use petri::steps::Json;
 use petri_ide::wording::is_hidden;
 pub(crate) use petri_ide::wording::printable as safe;
 
+use crate::atomic_write;
 use crate::snippet::Rendered;
 
-/// Writes to standard output and flushes. A reader that has left is no error, so the exit status stays true.
-pub(crate) fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
+/// A larger buffer makes fewer calls to the system for a long text.
+const BUFFER_SIZE: usize = 1 << 16;
+
+/// How many threads are in a write to the system.
+static WAITING: AtomicUsize = AtomicUsize::new(0);
+
+/// Whether the command is waiting for its output to be taken.
+pub(crate) fn is_waiting() -> bool {
+    WAITING.load(Ordering::Relaxed) > 0
+}
+
+fn waiting<T>(write: impl FnOnce() -> T) -> T {
+    WAITING.fetch_add(1, Ordering::Relaxed);
+    let result = write();
+    WAITING.fetch_sub(1, Ordering::Relaxed);
+    result
+}
+
+/// Standard output, flushed at each write.
+struct Stdout;
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut stdout = io::stdout().lock();
+        waiting(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A reader that has left is no error, so the exit status stays true.
+fn ignore_broken_pipe(outcome: io::Result<()>) -> anyhow::Result<()> {
+    match outcome {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).context("cannot write the output"),
         _ => Ok(()),
     }
 }
 
-/// Indented on a terminal, and one line elsewhere.
-pub(crate) fn print_json(value: &serde_json::Value) -> anyhow::Result<()> {
-    let json = if io::stdout().is_terminal() { format!("{value:#}\n") } else { format!("{value}\n") };
-    print_json_text(&json)
+/// Writes to standard output and flushes.
+pub(crate) fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    ignore_broken_pipe(Stdout.write_all(text.as_ref()))
 }
 
-pub(crate) fn print_json_text(json: &str) -> anyhow::Result<()> {
-    // JSON lets some control characters stand raw, and only in strings, where an escape means the same.
-    print(&*replace_controls(json, |c| format!("\\u{:04x}", c as u32)))
+/// Prints [`safe_lines`] of a text as it is made, so that a long one takes no memory.
+pub(crate) fn print_lines(text: impl Display) -> anyhow::Result<()> {
+    print_escaped(&text, escape_in_text)
+}
+
+/// Indented on a terminal, and one line elsewhere.
+pub(crate) fn print_json(value: &Json) -> anyhow::Result<()> {
+    if io::stdout().is_terminal() {
+        print_json_text(format_args!("{value:#}\n"))
+    } else {
+        print_json_text(format_args!("{value}\n"))
+    }
+}
+
+pub(crate) fn print_json_text(json: impl Display) -> anyhow::Result<()> {
+    // JSON leaves some control characters unescaped, and only in strings, where an escape means the same.
+    print_escaped(&json, |c| format!("\\u{:04x}", c as u32))
+}
+
+fn print_escaped(text: &dyn Display, escape: fn(char) -> String) -> anyhow::Result<()> {
+    let escaped = fmt::from_fn(|f| fmt::write(&mut Escaping { output: f, escape }, format_args!("{text}")));
+    let mut stdout = BufWriter::with_capacity(BUFFER_SIZE, Stdout);
+    ignore_broken_pipe(write!(stdout, "{escaped}").and_then(|()| stdout.flush()))
+}
+
+struct Escaping<'a> {
+    output: &'a mut dyn fmt::Write,
+    escape: fn(char) -> String,
+}
+
+impl fmt::Write for Escaping<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.output.write_str(&replace_controls(text, self.escape))
+    }
 }
 
 /// Writes to standard error.
@@ -49,7 +116,11 @@ pub(crate) fn error(error: &anyhow::Error) {
 
 /// Like [`safe`], for a text whose line breaks are meant.
 pub(crate) fn safe_lines(text: &str) -> Cow<'_, str> {
-    replace_controls(text, |c| c.escape_default().to_string())
+    replace_controls(text, escape_in_text)
+}
+
+fn escape_in_text(c: char) -> String {
+    c.escape_default().to_string()
 }
 
 fn replace_controls(text: &str, escape: impl Fn(char) -> String) -> Cow<'_, str> {
@@ -65,36 +136,18 @@ pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> anyhow::Result<()> 
     if path == Path::new("-") {
         return print(bytes);
     }
-    replace(path, bytes.as_ref()).with_context(|| format!("cannot write {}", path.display()))
+    waiting(|| atomic_write::replace(path, bytes.as_ref())).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Whether two paths lead to one file that exists.
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    same_file::is_same_file(a, b).unwrap_or(false)
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fs::write(path, bytes);
-    }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-    }
-    // A link stays a link.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let create = |name: &Path| fs::File::create_new(name);
-    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|failed| failed.error)
+pub(crate) fn same_file(first: &Path, second: &Path) -> bool {
+    same_file::is_same_file(first, second).unwrap_or(false)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

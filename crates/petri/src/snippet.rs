@@ -42,14 +42,14 @@ impl<'a> Message<'a> {
 }
 
 /// A text that messages point into.
-pub(crate) struct Source {
+pub(crate) struct SourceText {
     name: String,
     /// With the offsets of the original, `\n` at each line's end, and nothing that a terminal acts on.
     text: String,
     line_starts: Vec<usize>,
 }
 
-impl Source {
+impl SourceText {
     pub(crate) fn new(name: &str, original: &str) -> Self {
         let mut text = String::with_capacity(original.len());
         for (at, c) in original.char_indices() {
@@ -61,7 +61,7 @@ impl Source {
             });
         }
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Source { name: safe(name).into_owned(), text, line_starts }
+        SourceText { name: safe(name).into_owned(), text, line_starts }
     }
 
     /// The line of an offset, and the text of that line before it. Lines count from 0.
@@ -117,7 +117,7 @@ mod tests {
             let text = format!("pl a{end}pl {{\u{1b}\u{9b}}} ({end}");
             let at = text.find('(').unwrap() as u32;
             let message = Message::error("bad \u{1b}", TextRange::at(at.into(), 1.into()));
-            let shown = Source::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
+            let shown = SourceText::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
             assert!(shown.contains("a.net:2:9"), "{shown}");
             assert!(!shown.contains(|c| c != '\n' && is_hidden(c)), "{shown:?}");
         }

@@ -1,6 +1,6 @@
-//! DOT, for those who lay a picture out with Graphviz.
+//! Writes a picture as DOT, for those who lay it out with Graphviz.
 
-use crate::picture::{Figure, Flow, Head, Link, MOST_DOTS, Shape, Tone};
+use crate::picture::{Figure, Flow, Head, Link, MAX_DOTS, Shape, Tone};
 use crate::{Direction, Picture, Theme};
 
 impl Picture {
@@ -35,7 +35,7 @@ fn node(figure: &Figure, theme: Theme) -> String {
     };
     let label = match figure.tokens {
         0 => figure.inside.clone(),
-        tokens if tokens <= MOST_DOTS => vec!["•".repeat(tokens as usize)],
+        tokens if tokens <= MAX_DOTS => vec!["•".repeat(tokens as usize)],
         tokens => vec![tokens.to_string()],
     };
     let (paint, dashed) = (theme.paint(figure.tone), if figure.open { ",dashed" } else { "" });
@@ -43,9 +43,16 @@ fn node(figure: &Figure, theme: Theme) -> String {
         format!("shape={shape}, label={}, style=\"filled{rounded}{dashed}\"", quote(&label)),
         format!("fillcolor=\"{}\", color=\"{}\", penwidth={}", paint.fill, paint.stroke, paint.width),
     ];
-    attributes.extend((!figure.beside.is_empty()).then(|| format!("xlabel={}", quote(&figure.beside))));
-    attributes.extend((figure.tone == Tone::Dead).then(|| "peripheries=2".into()));
-    attributes.extend(figure.position.map(|point| format!("pos=\"{},{}\"", point.x, 0.0 - point.y)));
+    if !figure.beside.is_empty() {
+        attributes.push(format!("xlabel={}", quote(&figure.beside)));
+    }
+    if figure.tone == Tone::Dead {
+        attributes.push("peripheries=2".into());
+    }
+    if let Some(point) = figure.position {
+        // In Graphviz, y runs upwards. Negating it would write 0 as `-0`.
+        attributes.push(format!("pos=\"{},{}\"", point.x, 0.0 - point.y));
+    }
     attributes.join(", ")
 }
 

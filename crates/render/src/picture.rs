@@ -1,4 +1,4 @@
-//! What a picture shows, without positions.
+//! What a picture shows, without positions: figures, the links between them, and a caption.
 
 use kurbo::{Point, Size};
 use petri_net::{Node, Tokens};
@@ -6,8 +6,8 @@ use petri_net::{Node, Tokens};
 use crate::text;
 
 /// More tokens than this are written as a number.
-pub(crate) const MOST_DOTS: Tokens = 5;
-/// A larger number does not fit into a place. It is rounded there, and stands whole in the tooltip.
+pub(crate) const MAX_DOTS: Tokens = 5;
+/// A larger number does not fit into a place. It is rounded there, and is written in full in the tooltip.
 pub(crate) const LARGEST_WRITTEN: Tokens = 99_999;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,7 +26,7 @@ pub struct Picture {
 /// How the links are turned so that they form no cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Flow {
-    /// The way that tokens move from the roots.
+    /// In the direction in which tokens move from the roots.
     #[default]
     Tokens,
     /// From earlier figures to later ones. Each link has a label, which gets room of its own.

@@ -1,4 +1,7 @@
-//! SVG. It has no style sheet, script or marker, so that every viewer, and a page with a strict policy, shows it alike.
+//! Writes a picture as SVG.
+//!
+//! The output has no style sheet, script or marker, so that it looks the same in every viewer, and on a page with a
+//! strict content security policy.
 
 use std::f64::consts::TAU;
 
@@ -6,14 +9,17 @@ use kurbo::{PathEl, Point, Rect, Size, Vec2};
 use petri_net::{Node, Tokens};
 
 use crate::layout::smooth;
-use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, MOST_DOTS, Shape, Tone};
+use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, MAX_DOTS, Shape, Tone};
 use crate::text::{self, FONT, FONT_SIZE, LINE_HEIGHT};
 use crate::{Layout, Picture, Theme};
 
+// Lengths are in pixels.
 const MARGIN: f64 = 14.0;
-const ARROW: f64 = 8.0;
-const KNOB: f64 = 3.6;
+const ARROW_LENGTH: f64 = 8.0;
+/// Of the round head of a read arc or an inhibitor arc.
+const HEAD_RADIUS: f64 = 3.6;
 const NOTE_HEIGHT: f64 = 18.0;
+/// The sample of a colour in the legend.
 const SWATCH: Size = Size::new(18.0, 12.0);
 
 impl Picture {
@@ -25,7 +31,9 @@ impl Picture {
             svg.link(link, route, [link.from, link.to].map(|end| self.figures[end].node));
         }
         for (link, rect) in self.links.iter().zip(&layout.link_labels) {
-            rect.iter().for_each(|&rect| svg.label(&link.label, rect));
+            if let Some(rect) = *rect {
+                svg.label(&link.label, rect);
+            }
         }
         for ((figure, outline), label) in self.figures.iter().zip(&layout.outlines).zip(&layout.figure_labels) {
             svg.figure(figure, outline.rect, *label);
@@ -58,10 +66,12 @@ impl Svg {
     }
 
     fn link(&mut self, link: &Link, route: &[Point], ends: [Option<Node>; 2]) {
-        let ends =
-            ends[0].zip(ends[1]).map(|(from, to)| format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)));
+        let ends = match ends {
+            [Some(from), Some(to)] => format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)),
+            _ => String::new(),
+        };
         let pencil = self.theme.pencil();
-        self.push(format!("<g class=\"link\"{} stroke=\"{pencil}\" fill=\"{pencil}\">", ends.unwrap_or_default()));
+        self.push(format!("<g class=\"link\"{ends} stroke=\"{pencil}\" fill=\"{pencil}\">"));
         let (mut corners, last) = (route.to_vec(), route.len() - 1);
         corners[last] = self.head(link.head, route[last], route[last - 1]);
         if link.head == Head::BothWays {
@@ -90,15 +100,15 @@ impl Svg {
             }
             Head::Read | Head::Inhibitor => {
                 let fill = if head == Head::Read { String::new() } else { format!(" fill=\"{}\"", self.theme.paper()) };
-                self.push(format!("<circle {}{fill}/>", disc(tip + back * (KNOB + 0.6), KNOB)));
-                tip + back * (2.0 * KNOB + 0.6)
+                self.push(format!("<circle {}{fill}/>", disc(tip + back * (HEAD_RADIUS + 0.6), HEAD_RADIUS)));
+                tip + back * (2.0 * HEAD_RADIUS + 0.6)
             }
         }
     }
 
     fn arrow(&mut self, tip: Point, back: Vec2) -> Point {
-        let (tip, wing) = (tip + back * 1.2, back.turn_90() * ARROW * 0.32);
-        let base = tip + back * (ARROW - 1.2);
+        let (tip, wing) = (tip + back * 1.2, back.turn_90() * ARROW_LENGTH * 0.32);
+        let base = tip + back * (ARROW_LENGTH - 1.2);
         self.push(format!("<path d=\"M{}L{}L{}Z\"/>", pair(tip), pair(base + wing), pair(base - wing)));
         base
     }
@@ -131,7 +141,9 @@ impl Svg {
         self.outline(figure, rect);
         self.tokens(figure.tokens, rect);
         self.lines(&figure.inside, rect.center(), "");
-        label.into_iter().for_each(|label| self.label(&figure.beside, label));
+        if let Some(label) = label {
+            self.label(&figure.beside, label);
+        }
         self.push("</g>");
     }
 
@@ -152,7 +164,7 @@ impl Svg {
     }
 
     fn tokens(&mut self, tokens: Tokens, rect: Rect) {
-        if tokens > MOST_DOTS {
+        if tokens > MAX_DOTS {
             let number = if tokens <= LARGEST_WRITTEN { tokens.to_string() } else { format!("{:.1e}", tokens as f64) };
             let size = (48.0 / number.len() as f64).min(13.0);
             let at = position(rect.center() + Vec2::new(0.0, size * 0.35));

@@ -1,12 +1,12 @@
 use petri_net::testing::{Shape, plain_names, random_net};
 use petri_net::{Node, PlaceId, TransitionId};
-use petri_syntax::{Format, Model, parse};
+use petri_syntax::{Format, Model, ParsedFile};
 
 use crate::picture::{Head, Tone};
 use crate::*;
 
 fn tina(text: &str) -> Model {
-    parse(text, Format::Tina).model
+    Model::clone(&ParsedFile::read(text, Format::Tina).model)
 }
 
 fn draw(model: &Model, request: Request, trace: &[u32]) -> Result<Picture, Refusal> {

@@ -1,12 +1,16 @@
-//! Labels: their lines, and the room that they take.
+//! Breaks labels into lines, and estimates the room that they take.
 
 use kurbo::Size;
 
 pub(crate) const FONT: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 pub(crate) const FONT_SIZE: f64 = 12.0;
 pub(crate) const LINE_HEIGHT: f64 = 14.0;
+/// A name with more characters than this is shortened.
 const LONGEST_NAME: usize = 60;
+/// Names wrap at this many characters. A larger value makes labels wider and less tall.
 const NAME_COLUMNS: usize = 20;
+/// A word may be somewhat longer than a line before it is broken, since a broken name is harder to read.
+const LONGEST_UNBROKEN: usize = NAME_COLUMNS + 6;
 
 /// Control characters, the marks that reorder a line, and what XML cannot hold, as escapes.
 pub(crate) fn printable(text: &str) -> String {
@@ -28,7 +32,7 @@ pub(crate) fn shortened(name: &str) -> String {
 /// A name, broken at its spaces. Only a long one is broken at its underscores and dots too.
 pub(crate) fn name_lines(name: &str) -> Vec<String> {
     let name = shortened(name);
-    let is_long = name.chars().count() > NAME_COLUMNS + 6;
+    let is_long = name.chars().count() > LONGEST_UNBROKEN;
     wrap(name.split_inclusive(|c| c == ' ' || is_long && "_.-".contains(c)), NAME_COLUMNS)
 }
 
@@ -51,6 +55,7 @@ pub(crate) fn measure(lines: &[String]) -> Size {
     Size::new(lines.iter().map(width).fold(0.0, f64::max).ceil(), lines.len() as f64 * LINE_HEIGHT)
 }
 
+/// The width of a character, as a share of the font size.
 fn advance(c: char) -> f64 {
     match c {
         'i' | 'j' | 'l' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '|' | '!' | '·' => 0.3,

@@ -1,15 +1,17 @@
 //! Collects a model, its source map and its errors while a reader goes through a text.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use petri_net::{ArcKind, Capacity, MAX_TOKENS, Marking, NetBuilder, Node, PlaceId, Tokens, TransitionId};
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
 use crate::limits::{MAX_ARCS, MAX_ERRORS, MAX_NODES};
+use crate::steps::{Checkpoint, Statements};
 use crate::text::{count_line_breaks, indentation, is_blank, is_line_break, quoted, too_large};
 use crate::{
-    Decoration, ErrorKind, Feature, Format, IgnoredFeature, Model, Occurrence, Parsed, Role, SourceMap, Symbol,
+    Decoration, ErrorKind, Feature, Format, IgnoredFeature, Model, Occurrence, ParsedFile, Role, SourceMap, Symbol,
     SymbolId, SymbolKind, SyntaxError,
 };
 
@@ -23,10 +25,11 @@ pub(crate) struct Name<'a> {
 /// One name space.
 pub(crate) type Scope<'a> = FxHashMap<Cow<'a, str>, SymbolId>;
 
-/// For the formats in which each symbol is one node.
+/// Collects the model, source map and errors of one text, for the formats in which each symbol is one node.
 pub(crate) struct Builder<'a> {
     text: &'a str,
     format: Format,
+    checkpoint: Checkpoint<'a>,
     net: NetBuilder,
     arc_count: usize,
     final_markings: Vec<Vec<(PlaceId, Tokens)>>,
@@ -38,10 +41,11 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(crate) fn new(text: &'a str, format: Format) -> Self {
+    pub(crate) fn new(text: &'a str, format: Format, checkpoint: Checkpoint<'a>) -> Self {
         Builder {
             text,
             format,
+            checkpoint,
             net: NetBuilder::default(),
             arc_count: 0,
             final_markings: Vec::new(),
@@ -51,6 +55,24 @@ impl<'a> Builder<'a> {
             model: Model::default(),
             source: SourceMap::default(),
         }
+    }
+
+    /// Starts from a net that was read without its colours. Its errors are the first to be reported.
+    pub(crate) fn colouring(text: &'a str, plain: &ParsedFile, checkpoint: Checkpoint<'a>) -> Self {
+        let (source, errors, ignored) = (plain.source.clone(), plain.errors.clone(), plain.ignored.clone());
+        Builder { source, errors, ignored, ..Builder::new(text, plain.format, checkpoint) }
+    }
+
+    /// Makes room for all that the plain statements of a text may add.
+    pub(crate) fn reserve(&mut self, statements: &Statements) {
+        self.source.statements.reserve(statements.iter().len());
+        self.source.symbols.reserve(statements.names.len());
+    }
+
+    /// Makes room for this many arcs, with their occurrences.
+    pub(crate) fn reserve_arcs(&mut self, count: usize) {
+        self.net.reserve(count);
+        self.source.occurrences.reserve(count);
     }
 
     /// Adds a place or a transition that is not declared yet.
@@ -137,6 +159,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn mention(&mut self, symbol: SymbolId, range: TextRange, role: Role) {
+        (self.checkpoint)();
         self.source.occurrences.push(Occurrence { range, symbol, role });
     }
 
@@ -228,14 +251,14 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn report(&mut self, error: SyntaxError) {
-        if error.kind == ErrorKind::Unreadable {
+        if error.is_refusal() {
             self.refusal.get_or_insert(error);
         } else if self.errors.len() <= 10 * MAX_ERRORS {
             self.errors.push(error);
         }
     }
 
-    /// Refuses the whole file. The first reason stands.
+    /// Refuses the whole file. Only the first reason is kept.
     pub(crate) fn refuse(&mut self, range: TextRange, message: impl Into<String>) {
         self.report(SyntaxError::unreadable(range, message));
     }
@@ -245,32 +268,39 @@ impl<'a> Builder<'a> {
         self.refusal.is_some()
     }
 
-    pub(crate) fn finish(mut self) -> Parsed {
+    pub(crate) fn finish(mut self) -> ParsedFile {
         if let Some(refusal) = self.refusal {
-            return Parsed::refused(self.format, refusal.range, refusal.message);
+            return ParsedFile::refused(self.format, refusal.range, refusal.message);
         }
         match self.net.build() {
             Ok(net) => self.model.net = net,
             Err(overflow) => {
                 let range = self.source.symbol(self.source.symbol_of(overflow.transition)).range;
                 let arcs = format!("the sum of the arcs with {}", quoted(self.model.names.of(overflow.place)));
-                return Parsed::refused(self.format, range, too_large(&arcs));
+                return ParsedFile::refused(self.format, range, too_large(&arcs));
             }
         }
         for tokens in self.final_markings {
             let mut marking = Marking::empty(self.model.net.place_count());
-            tokens.into_iter().for_each(|(place, count)| marking[place] = (marking[place] + count).min(MAX_TOKENS));
+            for (place, count) in tokens {
+                marking[place] = (marking[place] + count).min(MAX_TOKENS);
+            }
             self.model.final_markings.push(marking);
         }
-        self.source.occurrences.sort_by_key(|occurrence| occurrence.range.start());
-        // One name may be an end of two arcs.
-        self.source.occurrences.dedup_by_key(|occurrence| occurrence.range);
+        sort_occurrences(&mut self.source);
         self.source.statements.sort_by_key(|range| range.start());
         self.ignored.sort_by_key(|ignored| ignored.range.start());
         attach_docs(self.text, &mut self.source);
         let Builder { text, format, model, source, ignored, errors, .. } = self;
-        Parsed { format, model, source, errors: one_for_each_line(text, errors), assertions: Vec::new(), ignored }
+        let errors = one_for_each_line(text, errors);
+        ParsedFile { model: Arc::new(model), source, errors, ignored, ..ParsedFile::empty(format) }
     }
+}
+
+pub(crate) fn sort_occurrences(source: &mut SourceMap) {
+    source.occurrences.sort_by_key(|occurrence| occurrence.range.start());
+    // One name may be an end of two arcs, and in PNML the body of a named operator is read at each of its uses.
+    source.occurrences.dedup_by_key(|occurrence| occurrence.range);
 }
 
 /// What follows a syntax error on its line is an echo of it.
@@ -285,6 +315,9 @@ pub(crate) fn one_for_each_line(text: &str, mut errors: Vec<SyntaxError>) -> Vec
 
 /// Gives each symbol the comments that stand on the lines directly above its declaration.
 pub(crate) fn attach_docs(text: &str, source: &mut SourceMap) {
+    if source.comments.is_empty() {
+        return;
+    }
     for symbol in &mut source.symbols {
         let Some(mut below) = symbol.declaration.map(TextRange::start) else { continue };
         let above = source.comments.partition_point(|comment| comment.end() <= below);
@@ -300,7 +333,7 @@ pub(crate) fn attach_docs(text: &str, source: &mut SourceMap) {
         }
         lines.retain(|line| !line.is_empty() && !line.starts_with("petri:"));
         lines.reverse();
-        symbol.doc = (!lines.is_empty()).then(|| lines.join("\n"));
+        symbol.doc = if lines.is_empty() { None } else { Some(lines.join("\n")) };
     }
 }
 

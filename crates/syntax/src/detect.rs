@@ -1,38 +1,69 @@
 //! Tells the format from the content, and names the files of other kinds.
+//!
+//! A text that starts with a tag is PNML. Otherwise each of the first lines votes for the formats whose statements
+//! start as it does, and the format with the most votes wins. Only a text that then gives errors is compared with the
+//! other kinds of file that share an extension with a net, so a file without errors is never taken for one of them.
 
 use text_size::TextRange;
 
-use crate::limits::{MAX_ERRORS, MAX_FILE_BYTES};
+use crate::limits::MAX_ERRORS;
 use crate::text::{is_blank, is_line_break, line_end, skip, span, starts_statement};
-use crate::{Format, Parsed, SyntaxError, encoding};
+use crate::{Format, ParsedFile, SyntaxError};
 
-/// How many lines that are not empty are looked at.
+/// How many lines that are not empty are looked at. A larger value would get past a longer header, and slow each
+/// keystroke.
 const SAMPLE: usize = 1000;
 
-/// Reads a net. The content decides the format; `hint`, from an extension or a language id, settles any doubt.
-pub fn parse(text: &str, hint: impl Into<Option<Format>>) -> Parsed {
-    let hint = hint.into();
-    let fallback = hint.unwrap_or(Format::Petri);
-    if text.len() > MAX_FILE_BYTES {
-        return Parsed::refused(fallback, TextRange::default(), encoding::file_too_large());
+/// A vote for the format that the file's name suggests counts this many times. So a few lines in the manner of another
+/// format are slips, and get errors of their own. A higher weight would hold on longer to a wrong extension.
+const HINT_WEIGHT: usize = 4;
+
+/// The refusal of a file underlines at most this many bytes of its first word, which may be as long as the file.
+const MAX_UNDERLINED_BYTES: usize = 40;
+
+/// What tells the format of a text. The content decides, and the hint settles any doubt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Detection {
+    /// From an extension or a language id.
+    hint: Option<Format>,
+    /// The format in whose manner most lines start.
+    claimed: Option<Format>,
+}
+
+impl Detection {
+    pub(crate) fn of(text: &str, hint: Option<Format>) -> Self {
+        Detection { hint, claimed: claimed_format(&sample(text), hint) }
     }
-    let lines = text.split(is_line_break).map(|line| line.trim_matches(is_blank)).filter(|line| !line.is_empty());
-    let lines: Vec<&str> = lines.take(SAMPLE).collect();
-    let claimed = claimed_format(&lines, hint);
-    let format = claimed.unwrap_or(fallback);
-    let mut parsed = (format.notation().parse)(text);
-    if parsed.errors.is_empty() {
-        return parsed;
+
+    pub(crate) fn certain(format: Format) -> Self {
+        Detection { hint: Some(format), claimed: Some(format) }
     }
-    if let Some(kind) = other_kind(&lines, claimed) {
-        return Parsed::refused(fallback, first_word(text), format!("this is {kind}, {NOT_A_FORMAT}"));
+
+    pub(crate) fn format(self) -> Format {
+        self.claimed.or(self.hint).unwrap_or(Format::Petri)
     }
-    // One broken line may be the first that someone types.
-    if claimed.is_none() && (hint.is_none() || parsed.errors.len() > 1) && parsed.model.net.size() == 0 {
-        return Parsed::refused(fallback, first_word(text), format!("this is {NOT_A_FORMAT}"));
+
+    /// A text that gave errors may be no net at all. Then one error that says so is of more use than many.
+    pub(crate) fn reconsider(self, text: &str, mut parsed: ParsedFile) -> ParsedFile {
+        if parsed.errors.is_empty() {
+            return parsed;
+        }
+        let refused = |message| ParsedFile::refused(self.hint.unwrap_or(Format::Petri), first_word(text), message);
+        if let Some(kind) = other_kind(&sample(text), self.claimed) {
+            return refused(format!("this is {kind}, {NOT_A_FORMAT}"));
+        }
+        // One broken line may be the first that someone types.
+        if self.claimed.is_none() && (self.hint.is_none() || parsed.errors.len() > 1) && parsed.model.net.size() == 0 {
+            return refused(format!("this is {NOT_A_FORMAT}"));
+        }
+        cut_short(&mut parsed.errors);
+        parsed
     }
-    cut_short(&mut parsed.errors);
-    parsed
+}
+
+fn sample(text: &str) -> Vec<&str> {
+    let lines = text.split(is_line_break).map(|line| line.trim_matches(is_blank));
+    lines.filter(|line| !line.is_empty()).take(SAMPLE).collect()
 }
 
 pub(crate) const NOT_A_FORMAT: &str = "not a Petri net in .petri, Tina, PNML, LoLA or APT format";
@@ -42,10 +73,10 @@ fn claimed_format(lines: &[&str], hint: Option<Format>) -> Option<Format> {
         return Some(Format::Pnml);
     }
     let votes = |format: Format| lines.iter().filter(|line| (format.notation().claims)(line)).count();
-    // A few lines in the manner of another format are slips, and get errors of their own.
-    let weight = |format| votes(format) * if hint == Some(format) { 4 } else { 1 };
-    let (weight, format) = Format::ALL.map(|format| (weight(format), format)).into_iter().max_by_key(|&(w, _)| w)?;
-    (weight > 0).then_some(format)
+    let weight = |format| votes(format) * if hint == Some(format) { HINT_WEIGHT } else { 1 };
+    let weighed = Format::ALL.map(|format| (weight(format), format));
+    let (weight, format) = weighed.into_iter().max_by_key(|&(weight, _)| weight)?;
+    if weight > 0 { Some(format) } else { None }
 }
 
 fn other_kind(lines: &[&str], claimed: Option<Format>) -> Option<&'static str> {
@@ -78,7 +109,7 @@ fn other_kind(lines: &[&str], claimed: Option<Format>) -> Option<&'static str> {
 fn first_word(text: &str) -> TextRange {
     let start = skip(text, 0, is_blank);
     let word = text[start..line_end(text, start)].split(is_blank).next().unwrap_or_default();
-    span(start, start + word.floor_char_boundary(40))
+    span(start, start + word.floor_char_boundary(MAX_UNDERLINED_BYTES))
 }
 
 fn cut_short(errors: &mut Vec<SyntaxError>) {
@@ -103,7 +134,7 @@ mod tests {
             ("// a net\n.type PN\n.places\ntr\n", Format::Apt),
         ] {
             for hint in Format::ALL.map(Some).into_iter().chain([None]) {
-                let parsed = parse(text, hint);
+                let parsed = ParsedFile::read(text, hint);
                 assert_eq!((parsed.format, parsed.errors), (format, vec![]), "{hint:?}");
             }
         }
@@ -111,9 +142,9 @@ mod tests {
 
     #[test]
     fn a_slip_does_not_change_the_format() {
-        assert_eq!(parse("pl", Format::Petri).format, Format::Petri);
-        assert_eq!(parse("place a\nplace b\npl c\n", Format::Tina).format, Format::Tina);
-        assert!(parse("t", Format::Tina).is_readable());
+        assert_eq!(ParsedFile::read("pl", Format::Petri).format, Format::Petri);
+        assert_eq!(ParsedFile::read("place a\nplace b\npl c\n", Format::Tina).format, Format::Tina);
+        assert!(ParsedFile::read("t", Format::Tina).is_readable());
     }
 
     #[test]
@@ -129,7 +160,7 @@ mod tests {
             ("SORT a = [1, 3];\nPLACE p: a;\nMARKING p: 1;\n", "high-level"),
             ("Dear reader,\nthis is a letter.\n", "not a Petri net"),
         ] {
-            let parsed = parse(text, Format::Tina);
+            let parsed = ParsedFile::read(text, Format::Tina);
             assert!(!parsed.is_readable() && parsed.errors.len() == 1, "{text}");
             assert!(parsed.errors[0].message.contains(kind), "{}", parsed.errors[0].message);
         }
@@ -137,6 +168,6 @@ mod tests {
 
     #[test]
     fn errors_do_not_flood() {
-        assert_eq!(parse(&"tr t a*\n".repeat(5000), None).errors.len(), MAX_ERRORS + 1);
+        assert_eq!(ParsedFile::read(&"tr t a*\n".repeat(5000), None).errors.len(), MAX_ERRORS + 1);
     }
 }

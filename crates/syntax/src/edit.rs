@@ -3,7 +3,7 @@
 use petri_net::{ArcKind, Capacity, PlaceId, Question, Tokens, TransitionId};
 use text_size::TextRange;
 
-use crate::{Parsed, SymbolId};
+use crate::{ParsedFile, SymbolId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextEdit {
@@ -46,11 +46,13 @@ pub enum NetEdit {
     AddAssertion(Question),
 }
 
-/// The text edits that make `edits` of the net, sorted and disjoint. The rest of the text stays as it was.
-///
-/// `parsed` is what `text` gave, and all ids in `edits` are its own. `None` where the format cannot say what is asked.
-pub fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
-    parsed.is_readable().then(|| (parsed.format.notation().edit)(text, parsed, edits))?
+impl ParsedFile {
+    /// The text edits that make `edits` of the net, sorted and disjoint. The rest of the text stays as it was.
+    ///
+    /// `self` is what `text` gave, and all ids in `edits` are its own. `None` where the format cannot say what is asked.
+    pub fn text_edits(&self, text: &str, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+        if self.is_readable() { (self.format.notation().edit)(text, self, edits) } else { None }
+    }
 }
 
 /// Applies edits that are sorted and disjoint.

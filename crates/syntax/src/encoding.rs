@@ -1,9 +1,12 @@
-//! Bytes to text, and back in the same encoding.
+//! Decodes the bytes of a file, and encodes a text in the same way again.
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Refusal;
 use crate::limits::MAX_FILE_BYTES;
+
+/// An XML declaration is looked for in this many first bytes. A larger value would only allow for unusual blanks in it.
+const MAX_DECLARATION_BYTES: usize = 200;
 
 /// How a file's text is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,15 +56,19 @@ fn unmarked_charset(bytes: &[u8]) -> &'static encoding_rs::Encoding {
         _ if bytes.is_ascii() => declared_charset(bytes).unwrap_or(UTF_8),
         // An editor that saves as UTF-8 leaves the declaration as it was.
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared_charset(bytes).filter(|&charset| charset != UTF_8).unwrap_or(WINDOWS_1252),
+        _ => match declared_charset(bytes) {
+            Some(charset) if charset != UTF_8 => charset,
+            _ => WINDOWS_1252,
+        },
     }
 }
 
 fn declared_charset(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_DECLARATION_BYTES)]);
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    encoding_rs::Encoding::for_label(label.as_bytes()).filter(|charset| charset.is_ascii_compatible())
+    let charset = encoding_rs::Encoding::for_label(label.as_bytes())?;
+    if charset.is_ascii_compatible() { Some(charset) } else { None }
 }
 
 fn binary_kind(bytes: &[u8]) -> Option<&'static str> {

@@ -6,7 +6,7 @@ use crate::SymbolKind;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
-    /// One statement is broken or ill-typed, and the rest of the file stands.
+    /// One statement is broken or ill-typed, and the rest of the file is still read.
     Syntax,
     /// The whole file is refused: it is of another kind, or past a limit. The net is empty.
     Unreadable,
@@ -33,6 +33,11 @@ impl SyntaxError {
 
     pub(crate) fn unreadable(range: TextRange, message: impl Into<String>) -> Self {
         SyntaxError { kind: ErrorKind::Unreadable, range, message: message.into() }
+    }
+
+    /// Whether it refuses the whole file.
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.kind == ErrorKind::Unreadable
     }
 }
 

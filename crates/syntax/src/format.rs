@@ -4,9 +4,10 @@ use std::path::Path;
 
 use petri_net::ArcKind;
 
-use crate::{Assertion, Format, Model, NetEdit, Parsed, TextEdit, language, tina};
+use crate::steps::{Checkpoint, Lowered, StatementReader, Tree};
+use crate::{Assertion, Format, Model, NetEdit, ParsedFile, TextEdit, language, tina};
 
-type Edit = fn(&str, &Parsed, &[NetEdit]) -> Option<Vec<TextEdit>>;
+type Edit = fn(&str, &ParsedFile, &[NetEdit]) -> Option<Vec<TextEdit>>;
 
 /// All that the rest of the crate knows of a format.
 pub(crate) struct Notation {
@@ -19,7 +20,9 @@ pub(crate) struct Notation {
     pub(crate) comment: (&'static str, &'static str),
     /// Whether a line, without its indentation, starts as only this format's do.
     pub(crate) claims: fn(&str) -> bool,
-    pub(crate) parse: fn(&str) -> Parsed,
+    /// For a format whose statements are kept between edits.
+    pub(crate) statements: Option<StatementReader>,
+    pub(crate) lower: fn(&Tree, Checkpoint) -> Lowered,
     pub(crate) spell: fn(&str) -> Option<String>,
     pub(crate) edit: Edit,
     /// Is given only texts without errors.
@@ -125,7 +128,10 @@ impl Format {
     }
 }
 
-/// The text laid out anew, in its own line endings. `None` where it has errors, or its format has no formatter.
-pub fn format_text(text: &str, parsed: &Parsed) -> Option<String> {
-    parsed.format.notation().format_text.filter(|_| parsed.errors.is_empty())?(text)
+impl ParsedFile {
+    /// The text laid out anew, in its own line endings. `None` where it has errors, or its format has no formatter.
+    pub fn format_text(&self, text: &str) -> Option<String> {
+        let format_text = self.format.notation().format_text?;
+        if self.errors.is_empty() { format_text(text) } else { None }
+    }
 }

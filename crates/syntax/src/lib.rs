@@ -1,8 +1,12 @@
 //! Text to net, net to text, and net edits to text edits, for every format.
+//!
+//! Each format has a folder, and describes itself to the rest in one table (`format.rs`). Reading gives a `ParsedFile`:
+//! the net, a map from its nodes to the text, and errors. `steps/` tells how that is done again after an edit.
+//!
+//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
 
 mod apt;
 mod builder;
-mod colour;
 mod convert;
 mod detect;
 mod edit;
@@ -13,12 +17,20 @@ pub mod language;
 pub mod limits;
 mod list;
 mod lola;
+mod meaning;
 mod model;
 mod names;
+#[doc(hidden)]
+pub mod naming;
 mod patch;
 mod plan;
 mod pnml;
+mod released;
 mod source_map;
+#[doc(hidden)]
+pub mod spelling;
+#[doc(hidden)]
+pub mod steps;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;
@@ -26,12 +38,12 @@ mod text;
 mod tina;
 pub mod xml;
 
-pub use convert::{ConvertOptions, Converted, ProveBounds, convert};
-pub use detect::parse;
-pub use edit::{NetEdit, NewArc, TextEdit, apply_edits, text_edits};
+pub use convert::{ConvertOptions, Converted, ProveBounds};
+pub use edit::{NetEdit, NewArc, TextEdit, apply_edits};
 pub use encoding::{Decoded, Encoding, decode};
 pub use error::{ErrorKind, Refusal, SyntaxError};
-pub use format::format_text;
-pub use model::{Assertion, Decoration, Feature, Format, IgnoredFeature, Model, Parsed};
+pub use model::{Assertion, Decoration, Feature, Format, IgnoredFeature, Model, ParsedFile};
+#[allow(deprecated)]
+pub use released::{Parsed, convert, format_text, parse, text_edits};
 pub use source_map::{Occurrence, Role, SourceMap, Symbol, SymbolId, SymbolKind};
 pub use text_size::{TextRange, TextSize};

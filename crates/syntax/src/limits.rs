@@ -1,22 +1,21 @@
 //! How much a file may hold. Past a limit it is refused, and the refusal names the limit.
 
+pub(crate) use petri_colour::{MAX_ARCS, MAX_NODES};
+
 /// The bytes of a file.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// The depth of XML elements, and of brackets in an expression.
 pub(crate) const MAX_NESTING: usize = 256;
 
-/// Places and transitions together, after any unfolding.
-pub(crate) const MAX_NODES: usize = 2_000_000;
-
-/// Arcs, after any unfolding.
-pub(crate) const MAX_ARCS: usize = 10_000_000;
-
 /// The elements of an XML file, and the words and marks of a LoLA or APT file or of one Tina statement.
 pub(crate) const MAX_ELEMENTS: usize = 16_000_000;
 
 /// The errors that are reported for one file.
 pub(crate) const MAX_ERRORS: usize = 100;
+
+/// The errors that a parser keeps. Errors on one line are later merged, so it needs more than are reported.
+pub(crate) const MAX_PARSER_ERRORS: usize = 10 * MAX_ERRORS;
 
 pub(crate) fn too_many_words() -> String {
     format!("there are too many words and marks: the limit is {MAX_ELEMENTS}")

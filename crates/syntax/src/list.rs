@@ -23,35 +23,45 @@ pub(crate) struct Entry<'a> {
     pub(crate) comma: Option<TextRange>,
 }
 
-pub(crate) enum Fate {
+/// What an edit does to one entry.
+pub(crate) enum EntryEdit {
     Keep,
     Remove,
     Replace(String),
 }
 
 impl List<'_> {
-    /// Gives each entry its fate, and adds `additions` at the end. Comments between the entries stay.
-    pub(crate) fn edit(&self, patch: &mut Patch, mut fate: impl FnMut(&Entry) -> Fate, additions: &[String]) {
+    /// Edits each entry as `entry_edit` says, and adds `additions` at the end. Comments between the entries stay.
+    pub(crate) fn edit(
+        &self,
+        patch: &mut Patch,
+        mut entry_edit: impl FnMut(&Entry) -> EntryEdit,
+        additions: &[String],
+    ) {
         let (text, mut last_kept) = (patch.text(), None);
         for entry in &self.entries {
-            match fate(entry) {
-                Fate::Keep => {}
-                Fate::Replace(new) => patch.replace(entry.range, new),
-                Fate::Remove => {
+            match entry_edit(entry) {
+                EntryEdit::Keep => {}
+                EntryEdit::Replace(new) => patch.replace(entry.range, new),
+                EntryEdit::Remove => {
                     remove(patch, entry);
                     continue;
                 }
             }
             last_kept = Some(entry);
         }
-        if let Some(comma) = last_kept.and_then(|last| last.comma) {
+        if let Some(last) = last_kept
+            && let Some(comma) = last.comma
+        {
             patch.replace(comma, "");
         }
         match last_kept {
             _ if additions.is_empty() => {}
             Some(last) => {
-                let own_line = indentation(text, last.range.start()).filter(|_| self.entries.len() > 1);
-                let separator = own_line.map_or(", ".to_owned(), |indent| format!(",\n{indent}"));
+                let separator = match indentation(text, last.range.start()) {
+                    Some(indent) if self.entries.len() > 1 => format!(",\n{indent}"),
+                    _ => ", ".to_owned(),
+                };
                 patch.insert(last.range.end(), separator.clone() + &additions.join(&separator));
             }
             None => {

@@ -1,10 +1,13 @@
 //! What a file means.
 
+use std::sync::Arc;
+
 use petri_net::{Marking, Names, Net, Node, Question};
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
-use crate::{ErrorKind, SourceMap, SyntaxError};
+use crate::steps::ColouredModel;
+use crate::{SourceMap, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -16,21 +19,27 @@ pub enum Format {
 }
 
 /// Reading never fails: it gives as much of a net as it can, and errors.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
-pub struct Parsed {
+#[non_exhaustive]
+pub struct ParsedFile {
     pub format: Format,
-    pub model: Model,
+    /// Versions of a file that mean the same may share it.
+    pub model: Arc<Model>,
+    /// What `model` is the unfolding of, if any node has a colour.
+    pub coloured: Option<Arc<ColouredModel>>,
     pub source: SourceMap,
     pub errors: Vec<SyntaxError>,
     pub assertions: Vec<Assertion>,
     pub ignored: Vec<IgnoredFeature>,
 }
 
-impl Parsed {
-    pub(crate) fn empty(format: Format) -> Parsed {
-        Parsed {
+impl ParsedFile {
+    pub(crate) fn empty(format: Format) -> ParsedFile {
+        ParsedFile {
             format,
-            model: Model::default(),
+            model: Arc::default(),
+            coloured: None,
             source: SourceMap::default(),
             errors: Vec::new(),
             assertions: Vec::new(),
@@ -39,13 +48,18 @@ impl Parsed {
     }
 
     /// An empty net, and the one error that refuses the file.
-    pub(crate) fn refused(format: Format, range: TextRange, message: impl Into<String>) -> Parsed {
-        Parsed { errors: vec![SyntaxError::unreadable(range, message)], ..Parsed::empty(format) }
+    pub(crate) fn refused(format: Format, range: TextRange, message: impl Into<String>) -> ParsedFile {
+        ParsedFile { errors: vec![SyntaxError::unreadable(range, message)], ..ParsedFile::empty(format) }
+    }
+
+    /// Whether pruning may have made a sink of a place that can hold a token, and that some binding needs.
+    pub fn may_have_false_sinks(&self) -> bool {
+        self.source.colours.may_have_false_sinks
     }
 
     /// False where the whole file was refused.
     pub fn is_readable(&self) -> bool {
-        self.errors.iter().all(|error| error.kind != ErrorKind::Unreadable)
+        !self.errors.iter().any(SyntaxError::is_refusal)
     }
 }
 
@@ -61,7 +75,7 @@ pub struct Model {
     pub final_markings: Vec<Marking>,
     pub decorations: FxHashMap<Node, Decoration>,
     /// One transition instance that the unfolding left out because it can never fire, if there is any.
-    /// Then the net is neither live nor quasi-live, and its classes are not those of the whole unfolding.
+    /// Then the net is neither live nor quasi-live, and its classes and sources are not those of the whole unfolding.
     pub omitted: Option<String>,
 }
 
@@ -90,6 +104,7 @@ pub enum Feature {
     Priorities,
     Rates,
     DataGuards,
+    /// No reader gives this: XOR is modelled, and OR is an error.
     SplitAndJoinKinds,
 }
 

@@ -1,4 +1,4 @@
-//! Making up names that nothing else has.
+//! Makes up names that nothing else has.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +13,11 @@ impl Taken {
 
     /// Takes `name`, and tells whether it was free.
     pub(crate) fn take(&mut self, name: &str) -> bool {
-        !self.0.contains_key(name) && self.0.insert(name.to_owned(), 1).is_none()
+        if self.0.contains_key(name) {
+            return false;
+        }
+        self.0.insert(name.to_owned(), 1);
+        true
     }
 
     /// Takes the first of `base`, `base_2`, `base_3` and so on that is free.

@@ -40,11 +40,11 @@ impl<'a> Patch<'a> {
         let left = self.text[..start].trim_end_matches(is_space).len();
         let right = skip(self.text, end, is_space);
         let starts_line = indentation(self.text, range.start()).is_some();
-        let parts = |c: char| is_blank(c) || "<>,;]}".contains(c);
+        let separates = |c: char| is_blank(c) || "<>,;]}".contains(c);
         match self.next_line(right) {
             Some(next) if starts_line => self.replace(span(left, next), ""),
             _ if starts_line => self.replace(range, ""),
-            _ if self.text[end..].chars().next().is_none_or(parts) => self.replace(span(left, end), ""),
+            _ if self.text[end..].chars().next().is_none_or(separates) => self.replace(span(left, end), ""),
             _ if left < start => self.replace(range, ""),
             _ => self.replace(range, " "),
         }

@@ -1,4 +1,5 @@
-//! Net edits sorted by the list that they change, for the formats that have only plain arcs and declare every node.
+//! Sorts edits of the net by the list that they change. It serves LoLA and APT, which have only plain arcs and declare
+//! every node.
 
 use std::collections::BTreeMap;
 
@@ -6,15 +7,15 @@ use petri_net::{ArcKind, Node, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Name;
-use crate::list::{Entry, Fate, List};
+use crate::list::{Entry, EntryEdit, List};
 use crate::patch::Patch;
-use crate::{NetEdit, Parsed, SymbolId};
+use crate::{NetEdit, ParsedFile, SymbolId};
 
 /// How a format writes a name with a count.
 type WriteEntry = fn(&str, Tokens) -> String;
 
 pub(crate) struct Plan<'p> {
-    parsed: &'p Parsed,
+    parsed: &'p ParsedFile,
     entry: WriteEntry,
     tokens: BTreeMap<SymbolId, Tokens>,
     new_tokens: Vec<String>,
@@ -30,7 +31,7 @@ pub(crate) struct Plan<'p> {
 
 impl<'p> Plan<'p> {
     /// `None` where an edit needs more than a place/transition net.
-    pub(crate) fn new(parsed: &'p Parsed, edits: &[NetEdit], entry: WriteEntry) -> Option<Self> {
+    pub(crate) fn new(parsed: &'p ParsedFile, edits: &[NetEdit], entry: WriteEntry) -> Option<Self> {
         let mut plan = Plan {
             parsed,
             entry,
@@ -42,7 +43,9 @@ impl<'p> Plan<'p> {
             new_places: Vec::new(),
             new_transitions: Vec::new(),
         };
-        edits.iter().try_for_each(|edit| plan.add(edit))?;
+        for edit in edits {
+            plan.add(edit)?;
+        }
         Some(plan)
     }
 
@@ -51,10 +54,16 @@ impl<'p> Plan<'p> {
         let symbol = |node: Node| parsed.source.symbol_of(node);
         let side = |kind| [ArcKind::Input, ArcKind::Output].iter().position(|&plain| plain == kind);
         match edit {
-            NetEdit::SetTokens(counts) => self.tokens.extend(counts.iter().map(|&(p, n)| (symbol(p.into()), n))),
+            NetEdit::SetTokens(counts) => {
+                for &(place, count) in counts {
+                    self.tokens.insert(symbol(place.into()), count);
+                }
+            }
             NetEdit::AddPlace { name, tokens, arcs } => {
                 self.new_places.push(parsed.format.spell(name)?);
-                self.new_tokens.extend((*tokens > 0).then(|| entry(name, *tokens)));
+                if *tokens > 0 {
+                    self.new_tokens.push(entry(name, *tokens));
+                }
                 for arc in arcs {
                     side(arc.kind)?;
                     self.new_arcs
@@ -87,21 +96,24 @@ impl<'p> Plan<'p> {
         !self.removed.is_empty() && self.symbol(name).is_some_and(|symbol| self.removed.contains(&symbol))
     }
 
-    pub(crate) fn fate(&self, entry: &Entry) -> Fate {
-        if self.removes(&entry.name) { Fate::Remove } else { Fate::Keep }
+    pub(crate) fn entry_edit(&self, entry: &Entry) -> EntryEdit {
+        if self.removes(&entry.name) { EntryEdit::Remove } else { EntryEdit::Keep }
     }
 
     pub(crate) fn edit_marking(&self, patch: &mut Patch, marking: &List) {
         let listed = marking.entries.iter().filter_map(|entry| self.symbol(&entry.name)).collect();
         let mut is_set = FxHashSet::default();
-        let fate = |entry: &Entry| match self.symbol(&entry.name).and_then(|place| self.tokens.get_key_value(&place)) {
-            Some((place, &count)) if count > 0 && is_set.insert(place) => {
-                Fate::Replace((self.entry)(&entry.name.text, count))
+        let entry_edit = |entry: &Entry| {
+            let Some(place) = self.symbol(&entry.name) else { return EntryEdit::Keep };
+            let Some(&count) = self.tokens.get(&place) else { return self.entry_edit(entry) };
+            // Where a place is listed twice, its first entry takes the whole count.
+            if count > 0 && is_set.insert(place) {
+                EntryEdit::Replace((self.entry)(&entry.name.text, count))
+            } else {
+                EntryEdit::Remove
             }
-            Some(_) => Fate::Remove,
-            None => self.fate(entry),
         };
-        marking.edit(patch, fate, &self.marked_beyond(&listed));
+        marking.edit(patch, entry_edit, &self.marked_beyond(&listed));
     }
 
     /// The entries that a marking gains, if it has those of `listed`.
@@ -115,8 +127,9 @@ impl<'p> Plan<'p> {
     pub(crate) fn edit_arcs(&mut self, patch: &mut Patch, transition: SymbolId, kind: ArcKind, list: &List) {
         let additions = self.new_arcs.remove(&(transition, kind)).unwrap_or_default();
         let goes = |place| self.removed_arcs.contains(&(transition, kind, place));
-        let fate =
-            |entry: &Entry| if self.symbol(&entry.name).is_some_and(goes) { Fate::Remove } else { self.fate(entry) };
-        list.edit(patch, fate, &additions);
+        let entry_edit = |entry: &Entry| {
+            if self.symbol(&entry.name).is_some_and(goes) { EntryEdit::Remove } else { self.entry_edit(entry) }
+        };
+        list.edit(patch, entry_edit, &additions);
     }
 }

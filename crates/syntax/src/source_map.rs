@@ -68,7 +68,9 @@ pub struct SourceMap {
     pub(crate) transition_symbols: Vec<SymbolId>,
     /// What the file holds that changes no behaviour and is not in the model.
     pub(crate) passed_over: Vec<&'static str>,
-    pub(crate) colours: crate::colour::Colours,
+    /// The only nodes with several instances are XOR splits and joins.
+    pub(crate) has_choices: bool,
+    pub(crate) colours: crate::meaning::Colours,
 }
 
 impl SymbolKind {
@@ -107,12 +109,18 @@ impl SourceMap {
     /// The name under the cursor, or just before it.
     pub fn occurrence_at(&self, offset: TextSize) -> Option<&Occurrence> {
         let after = self.occurrences.partition_point(|occurrence| occurrence.range.start() <= offset);
-        self.occurrences[..after].last().filter(|occurrence| offset <= occurrence.range.end())
+        let occurrence = self.occurrences[..after].last()?;
+        if offset <= occurrence.range.end() { Some(occurrence) } else { None }
+    }
+
+    pub(crate) fn occurrence_with_range(&self, range: TextRange) -> Option<&Occurrence> {
+        let occurrence = self.occurrence_at(range.start())?;
+        if occurrence.range == range { Some(occurrence) } else { None }
     }
 
     /// The symbol whose name has exactly this range.
     pub(crate) fn symbol_at(&self, range: TextRange) -> Option<SymbolId> {
-        self.occurrence_at(range.start()).filter(|occurrence| occurrence.range == range).map(|found| found.symbol)
+        Some(self.occurrence_with_range(range)?.symbol)
     }
 
     pub fn occurrences_of(&self, symbol: SymbolId) -> impl Iterator<Item = &Occurrence> {

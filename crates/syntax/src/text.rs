@@ -1,4 +1,4 @@
-//! Blanks, lines and numbers, as people's files have them.
+//! Helpers for the blanks, lines and numbers of a text, which all formats share.
 
 use petri_net::{MAX_TOKENS, Tokens};
 use text_size::{TextRange, TextSize};
@@ -41,11 +41,31 @@ pub(crate) fn skip(text: &str, at: usize, accept: impl Fn(char) -> bool) -> usiz
     text.len() - text[at..].trim_start_matches(accept).len()
 }
 
+/// The length of the longest text with which both start.
+pub fn common_prefix(left: &str, right: &str) -> usize {
+    let blocks = left.as_bytes().chunks_exact(BLOCK).zip(right.as_bytes().chunks_exact(BLOCK));
+    let known = BLOCK * blocks.take_while(|(left, right)| left == right).count();
+    let bytes = left.as_bytes()[known..].iter().zip(&right.as_bytes()[known..]);
+    left.floor_char_boundary(known + bytes.take_while(|(left, right)| left == right).count())
+}
+
+/// The length of the longest text with which both end.
+pub(crate) fn common_suffix(left: &str, right: &str) -> usize {
+    let blocks = left.as_bytes().rchunks_exact(BLOCK).zip(right.as_bytes().rchunks_exact(BLOCK));
+    let known = BLOCK * blocks.take_while(|(left, right)| left == right).count();
+    let bytes = left.bytes().rev().skip(known).zip(right.bytes().rev().skip(known));
+    let common = known + bytes.take_while(|(left, right)| left == right).count();
+    left.len() - left.ceil_char_boundary(left.len() - common)
+}
+
+/// Texts are compared in blocks of this many bytes, which is many times faster than byte by byte.
+const BLOCK: usize = 64;
+
 /// The blanks before `at`, if nothing else stands there on its line.
 pub(crate) fn indentation(text: &str, at: TextSize) -> Option<&str> {
     let before = &text[..at.into()];
     let rest = before.trim_end_matches(is_space);
-    (rest.is_empty() || rest.ends_with(is_line_break)).then(|| &before[rest.len()..])
+    if rest.is_empty() || rest.ends_with(is_line_break) { Some(&before[rest.len()..]) } else { None }
 }
 
 /// Files are far shorter than 4 GiB, so offsets fit.
@@ -61,6 +81,7 @@ pub(crate) fn starts_statement(line: &str, keywords: &[&str]) -> bool {
 
 /// The start of a user's text, in backticks, fit for one line of a message.
 pub(crate) fn quoted(text: &str) -> String {
+    /// In characters. A larger value would show longer names whole, and push the rest of a message out of sight.
     const LONGEST: usize = 60;
     let shown =
         text.chars().take(LONGEST).map(|c| if c.is_control() { c.escape_default().collect() } else { c.to_string() });
@@ -77,8 +98,19 @@ pub(crate) fn parse_count(digits: &str, scale: Tokens) -> Result<Tokens, String>
     if !is_number(digits) {
         return Err(format!("expected a whole number that is not negative, found {}", quoted(digits)));
     }
-    let count = digits.parse::<Tokens>().ok().and_then(|count| count.checked_mul(scale));
-    count.filter(|&count| count <= MAX_TOKENS).ok_or_else(|| too_large("this number"))
+    if let Ok(count) = digits.parse::<Tokens>()
+        && let Some(count) = count.checked_mul(scale)
+        && count <= MAX_TOKENS
+    {
+        return Ok(count);
+    }
+    Err(too_large("this number"))
+}
+
+/// A coordinate in a drawing, which must be finite.
+pub(crate) fn parse_coordinate(text: &str) -> Option<f64> {
+    let number: f64 = text.parse().ok()?;
+    if number.is_finite() { Some(number) } else { None }
 }
 
 pub(crate) fn too_large(what: &str) -> String {

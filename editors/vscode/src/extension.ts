@@ -1,9 +1,13 @@
+import { setTimeout as delay } from "node:timers/promises";
 import * as vscode from "vscode";
 import { registerNetCommands } from "./commands";
 import { registerGame } from "./game";
 import { claimPnml, isNet } from "./languages";
 import { registerPreview } from "./preview";
 import { Server } from "./server";
+
+/** The client first tells the old server of a changed setting, and shows an error if that server has stopped. */
+const RESTART_DELAY_MS = 200;
 
 let running: Server | undefined;
 
@@ -23,7 +27,9 @@ export function activate(context: vscode.ExtensionContext): void {
     }),
     vscode.workspace.onDidOpenTextDocument(opened),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration("petri.server.path")) await server.restart();
+      if (!change.affectsConfiguration("petri.server")) return;
+      await delay(RESTART_DELAY_MS);
+      await server.restart();
     }),
   );
   for (const document of vscode.workspace.textDocuments) void opened(document);

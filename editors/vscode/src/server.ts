@@ -56,7 +56,7 @@ export class Server {
 
   private async launch(): Promise<LanguageClient | undefined> {
     try {
-      const client = this.createClient(findBinary(this.context));
+      const client = this.createClient(findBinary(this.context), await this.logArguments());
       await client.start();
       return client;
     } catch (error) {
@@ -65,13 +65,22 @@ export class Server {
     }
   }
 
-  private createClient(command: string): LanguageClient {
+  /** The file lies in the folder that VS Code keeps for this extension's logs, and clears out by itself. */
+  private async logArguments(): Promise<string[]> {
+    if (!vscode.workspace.getConfiguration("petri").get<boolean>("server.log", false)) return [];
+    await vscode.workspace.fs.createDirectory(this.context.logUri);
+    const file = vscode.Uri.joinPath(this.context.logUri, "server.log").fsPath;
+    this.output.info(`The server logs its steps to ${file}`);
+    return ["--log", file];
+  }
+
+  private createClient(command: string, options: string[]): LanguageClient {
     this.output.info(`Starting ${command}`);
     const documentSelector = formats.map(({ language }) => ({ language }));
     const client = new LanguageClient(
       "petri",
       "Petri",
-      { command, args: ["lsp"] },
+      { command, args: ["lsp", ...options] },
       {
         documentSelector,
         outputChannel: this.output,

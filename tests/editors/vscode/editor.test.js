@@ -109,6 +109,19 @@ scenario("a setting applies at once, and so does its removal", async () => {
   await code.see(".squiggly-warning");
 });
 
+scenario("the log is written while its setting is on", async () => {
+  await code.open("queue.petri");
+  await code.configure({ "petri.server.log": true });
+  const logs = path.join(code.home, "data", "logs");
+  await eventually(() => {
+    const log = fs.readdirSync(logs, { recursive: true }).find((file) => /petri.server\.log$/.test(file));
+    assert.match(fs.readFileSync(path.join(logs, log), "utf8"), /queue\.petri.*kind=Search/s);
+  });
+  assert.equal(await code.find(".notification-toast", "didChangeConfiguration").count(), 0);
+  await code.configure({});
+  await code.see(".squiggly-warning");
+});
+
 scenario("a wrong key of petri.toml is named, as text", async () => {
   code.write("petri.toml", '"[click](command:workbench.action.files.newUntitledFile)" = 1\n');
   await code.open("printer.petri");

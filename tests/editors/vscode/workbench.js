@@ -162,9 +162,12 @@ export class Workbench {
     });
   }
 
+  /** The explorer's rows move when a file appears, so a click may miss. */
   async open(file) {
-    await this.find(".explorer-item", file).dblclick();
-    await this.see(`.monaco-editor.focused[data-uri$="/${encodeURIComponent(file)}"]`);
+    await eventually(async () => {
+      await this.find(".explorer-item", file).dblclick(ATTEMPT);
+      await this.find(`.monaco-editor.focused[data-uri$="/${encodeURIComponent(file)}"]`).waitFor(ATTEMPT);
+    });
   }
 
   /** Closes every editor, and throws its changes away. */

@@ -1,6 +1,7 @@
 //! A language client that drives `petri lsp`. The tests and the benchmark share it.
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
@@ -11,7 +12,7 @@ use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 
 /// Far longer than anything takes, so that a busy machine fails no test.
-const PATIENCE: Duration = Duration::from_secs(40);
+const TIMEOUT: Duration = Duration::from_secs(40);
 
 /// Tina text that keeps a search busy to its limit: two counters with zero tests that follow the Collatz sequence of
 /// every number in turn. Whether it is live is an open problem.
@@ -52,10 +53,21 @@ impl Client {
     }
 
     pub(crate) fn spawn(petri: &mut Command) -> Result<Client> {
-        let mut server = petri.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        Client::spawn_with(petri, &[])
+    }
+
+    pub(crate) fn spawn_with(petri: &mut Command, flags: &[&OsStr]) -> Result<Client> {
+        let mut server =
+            petri.args(["lsp", "--stdio"]).args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let mut stdout = BufReader::new(server.stdout.take().context("no output")?);
         let (sender, inbox) = mpsc::channel();
-        std::thread::spawn(move || while read(&mut stdout).is_some_and(|message| sender.send(message).is_ok()) {});
+        std::thread::spawn(move || {
+            while let Some(message) = read(&mut stdout) {
+                if sender.send(message).is_err() {
+                    break;
+                }
+            }
+        });
         Ok(Client {
             stdin: server.stdin.take(),
             server,
@@ -118,7 +130,7 @@ impl Client {
         if let Some(index) = self.unread.iter().position(&accept) {
             return Ok(self.unread.remove(index));
         }
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIMEOUT;
         loop {
             let message = self.inbox.recv_timeout(deadline.saturating_duration_since(Instant::now()));
             let message =

@@ -63,25 +63,27 @@ impl Family {
         let one_token = |places| (0..places).map(|place| u32::from(place == 0)).collect();
         match self {
             Family::Chain => {
-                let n = size / 4;
-                (one_token(n), (0..n).map(|i| [vec![i], vec![(i + 1) % n]]).collect())
+                // Each link has a place, a transition and two arcs.
+                let links = size / 4;
+                (one_token(links), (0..links).map(|i| [vec![i], vec![(i + 1) % links]]).collect())
             }
             Family::Star => {
                 let rays: Vec<_> = (1..size / 3).collect();
                 (one_token(size / 3), vec![[vec![0], rays.clone()], [rays, vec![0]]])
             }
             Family::Philosophers => {
-                let n = size / 17;
+                // Each seat has four places, three transitions and ten arcs.
+                let seats = size / 17;
                 let moves = |seat: usize| {
                     let [thinking, left, has_left, eating] = [0, 1, 2, 3].map(|part| 4 * seat + part);
-                    let right = 4 * ((seat + 1) % n) + 1;
+                    let right = 4 * ((seat + 1) % seats) + 1;
                     [
                         [vec![thinking, left], vec![has_left]],
                         [vec![has_left, right], vec![eating]],
                         [vec![eating], vec![thinking, left, right]],
                     ]
                 };
-                ([1, 1, 0, 0].repeat(n), (0..n).flat_map(moves).collect())
+                ([1, 1, 0, 0].repeat(seats), (0..seats).flat_map(moves).collect())
             }
         }
     }

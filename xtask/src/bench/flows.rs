@@ -1,4 +1,5 @@
-//! Invariants, by `petri analyze`. The times include starting the process and reading the net.
+//! Measures how fast `petri analyze` finds flow bases and minimal semiflows. The times include starting the process and
+//! reading the net.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -42,7 +42,11 @@ pub(super) fn edits(petri: &Path, files: &[PathBuf]) -> Result<()> {
             Err(error) => eprintln!("skipped {}: {error}", file.display()),
         }
     }
-    SIZES.iter().zip(samples).filter(|(_, all)| !all.is_empty()).for_each(|(&size, all)| row("folder", size, &all));
+    for (size, all) in SIZES.into_iter().zip(samples) {
+        if !all.is_empty() {
+            row("folder", size, &all);
+        }
+    }
     Ok(())
 }
 

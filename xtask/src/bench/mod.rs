@@ -18,6 +18,7 @@ use self::client::Client;
 use crate::workspace::{Profile, build_petri, shell};
 
 const URI: &str = "untitled:net";
+const NET_EXTENSIONS: [&str; 5] = ["petri", "net", "pnml", "lola", "apt"];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -48,9 +49,15 @@ enum Measure {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let petri = &args.binary.map_or_else(|| build_petri(&shell()?, Profile::Release), Ok)?;
+    let petri = &match args.binary {
+        Some(binary) => binary,
+        None => build_petri(&shell()?, Profile::Release)?,
+    };
     let files = args.folder.as_deref().map(nets_in).transpose()?.unwrap_or_default();
-    for measure in Measure::value_variants().iter().filter(|it| args.only.is_empty() || args.only.contains(it)) {
+    for measure in Measure::value_variants() {
+        if !args.only.is_empty() && !args.only.contains(measure) {
+            continue;
+        }
         let title = measure.to_possible_value().and_then(|value| Some(value.get_help()?.to_string()));
         println!("\n## {}\n", title.unwrap_or_default());
         match measure {
@@ -71,10 +78,7 @@ fn nets_in(folder: &Path) -> Result<Vec<PathBuf>> {
         let path = entry?.path();
         if path.is_dir() {
             nets.extend(nets_in(&path)?);
-        } else if path
-            .extension()
-            .is_some_and(|found| ["petri", "net", "pnml", "lola", "apt"].iter().any(|it| found == *it))
-        {
+        } else if path.extension().is_some_and(|found| NET_EXTENSIONS.iter().any(|known| found == *known)) {
             nets.push(path);
         }
     }

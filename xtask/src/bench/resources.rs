@@ -1,4 +1,4 @@
-//! Memory and CPU time.
+//! Measures the server's memory and CPU time, over many edits and on very large nets.
 
 use std::path::Path;
 use std::thread::sleep;
@@ -11,6 +11,7 @@ use super::client::{Client, position, range};
 use super::families::{Family, Language};
 use super::{URI, heading, server, timed};
 
+/// How long an idle server is watched. Longer shows a smaller use of the CPU, whose time is told in steps of 10 ms.
 const IDLE: Duration = Duration::from_secs(5);
 
 /// Each edit gives a new net, with a new name in it.
@@ -30,8 +31,10 @@ pub(super) fn endurance(petri: &Path) -> Result<()> {
     settle(&mut client)?;
     let before = client.cpu_time();
     sleep(IDLE);
-    let used =
-        client.cpu_time().zip(before).map_or_else(|| "unknown".into(), |(now, then)| format!("{:?}", now - then));
+    let used = match (before, client.cpu_time()) {
+        (Some(before), Some(after)) => format!("{:?}", after - before),
+        _ => "unknown".into(),
+    };
     println!("\nCPU time in {IDLE:?} of idling: {used}");
     Ok(())
 }

@@ -1,21 +1,25 @@
-//! A coverability set, after Valmari and Hansen: Karp-Miller nodes, of which only the maximal ones are expanded.
+//! A coverability set, after Valmari and Hansen.
 //!
-//! No subtree is ever pruned, which is where earlier algorithms lost markings. Every node is a limit of reachable
-//! markings, so an omega, a count or an enabled transition is a fact as soon as it is found.
+//! The search builds the nodes of a Karp-Miller tree, but expands a node only while no other node is known to cover it.
+//! A covered node is closed, and its subtree is never pruned, which is where earlier algorithms lost markings. When no
+//! node is open, the nodes of a monotone net cover every reachable marking.
+//!
+//! Every node is a limit of reachable markings. So an omega, a count or an enabled transition is a fact as soon as it
+//! is found, even if the search never finishes.
 
 use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use petri_kernel::{FiringSequence, Pump};
 use petri_net::{ArcKind, Marking, Net, PlaceId, Table, Tokens, TransitionId};
 use rustc_hash::FxBuildHasher;
 
 use super::index::CoverIndex;
 use super::omega::{self, OMEGA, OmegaMarking};
-use super::tree::{Acceleration, Cycle, Draft, NodeId, Tree};
+use super::tree::{Acceleration, Cycle, NodeDraft, NodeId, Tree};
 use super::witness;
 use crate::Budget;
-use crate::behaviour::Pump;
 
 /// Why a resumable search has returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,33 +38,45 @@ pub(crate) struct CoverabilitySet {
     /// The nodes that have an omega. The others are many in a bounded net, and seldom cover one another.
     with_omega: CoverIndex,
     /// For each node, how many of its enabled transitions were fired, or [`CLOSED`].
-    fired: Vec<u32>,
+    fired_count: Vec<u32>,
     heaviest: BinaryHeap<(u128, NodeId)>,
+    /// Every node before this one is closed.
     oldest: NodeId,
     steps: usize,
-    /// Each transition under one place that it needs; in the last row, those that need none.
+    /// Each transition is listed under one place that it needs, so only the rows of marked places have to be tested for
+    /// enabledness. The last row has the transitions that need no place.
     watchers: Table<TransitionId>,
     current: Current,
-    draft: Draft,
-    fullest: Vec<(Tokens, NodeId)>,
+    draft: NodeDraft,
+    fullest: Vec<Fullest>,
     unbounded: Vec<PlaceId>,
     seen_enabled: Vec<bool>,
 }
 
-/// The node that is being expanded, unpacked.
+/// The most tokens seen on one place, and the first node that has them.
+#[derive(Clone, Copy, Default)]
+struct Fullest {
+    tokens: Tokens,
+    node: NodeId,
+}
+
+/// The node that is being expanded, with its marking unpacked into a count for every place.
 struct Current {
     node: Option<NodeId>,
     tokens: Vec<Tokens>,
     enabled: Vec<TransitionId>,
 }
 
+/// Marks a node that is fully expanded, or covered by another.
 const CLOSED: u32 = u32::MAX;
 
-/// Until the markings have this many entries the search is breadth-first, so that small nets get short pumps.
+/// Until the markings have this many entries the search is breadth-first. A larger value gives short pumps on larger
+/// nets, and delays the omegas that lie deep.
 const BREADTH_FIRST_ENTRIES: usize = 4096;
 
-/// After that, one step in so many is: an endless branch must not starve the others.
-const FAIRNESS: usize = 16;
+/// After that, one step in so many goes to the oldest open node, so that an endless branch cannot starve the others. A
+/// larger value follows the heaviest nodes faster, and makes the others wait longer.
+const OLDEST_NODE_PERIOD: usize = 16;
 
 impl CoverabilitySet {
     pub(crate) fn new(net: &Net, initial: &Marking) -> Self {
@@ -68,18 +84,27 @@ impl CoverabilitySet {
             tree: Tree::new(net, initial),
             known: HashTable::new(),
             with_omega: CoverIndex::new(net.place_count()),
-            fired: Vec::new(),
+            fired_count: Vec::new(),
             heaviest: BinaryHeap::new(),
             oldest: 0,
             steps: 0,
-            watchers: watchers(net),
+            watchers: transitions_by_watched_place(net),
             current: Current { node: None, tokens: vec![0; net.place_count()], enabled: Vec::new() },
-            draft: Draft::default(),
-            fullest: vec![(0, 0); net.place_count()],
+            draft: NodeDraft::default(),
+            fullest: vec![Fullest::default(); net.place_count()],
             unbounded: Vec::new(),
             seen_enabled: vec![false; net.transition_count()],
         };
         set.register(0);
+        set
+    }
+
+    /// A set that pumps a place without first counting up to its inhibitor arcs. It may miss markings, so it is never
+    /// complete.
+    pub(crate) fn eager(net: &Net, initial: &Marking) -> Self {
+        let mut set = CoverabilitySet::new(net, initial);
+        set.tree.is_eager = true;
+        set.tree.exact = false;
         set
     }
 
@@ -99,7 +124,7 @@ impl CoverabilitySet {
     /// Whether every reachable marking is covered. Then the bounds are exact, and a transition that
     /// [`can_fire`](Self::can_fire) denies is dead.
     pub(crate) fn is_complete(&self) -> bool {
-        self.tree.exact && self.oldest == self.fired.len()
+        self.tree.exact && self.oldest == self.fired_count.len()
     }
 
     /// The places that are proved unbounded so far, in the order of their discovery.
@@ -109,7 +134,7 @@ impl CoverabilitySet {
 
     /// The most tokens seen on a place so far, or [`OMEGA`].
     pub(crate) fn bound(&self, place: PlaceId) -> Tokens {
-        self.fullest[place.index()].0
+        self.fullest[place.index()].tokens
     }
 
     /// Whether the transition was seen enabled so far.
@@ -119,7 +144,19 @@ impl CoverabilitySet {
 
     /// All omega-markings so far, maximal or not. New ones come last.
     pub(crate) fn markings(&self) -> impl ExactSizeIterator<Item = &OmegaMarking> {
-        (0..self.fired.len()).map(|node| self.tree.marking(node))
+        (0..self.fired_count.len()).map(|node| self.tree.marking(node))
+    }
+
+    /// The markings that no other marking with an omega covers. Once the set is complete, no firing leaves what they
+    /// stand for.
+    pub(crate) fn maximal(&self) -> Table<(PlaceId, Tokens)> {
+        let mut maximal = Table::default();
+        for (node, marking) in self.markings().enumerate() {
+            if !self.is_covered(marking, Some(node), &mut 0) {
+                maximal.push_row(marking.iter().copied());
+            }
+        }
+        maximal
     }
 
     /// The `index`th of [`markings`](Self::markings).
@@ -131,33 +168,40 @@ impl CoverabilitySet {
     /// [`unbounded_places`](Self::unbounded_places) it is a single pump. `None` for any other place,
     /// and where the chain has more than a million steps.
     pub(crate) fn pumps(&self, net: &Net, place: PlaceId) -> Option<Vec<Pump>> {
-        let (tokens, node) = self.fullest[place.index()];
-        (tokens == OMEGA).then(|| witness::pumps(net, &self.tree, node, place))?
+        let Fullest { tokens, node } = self.fullest[place.index()];
+        if tokens != OMEGA {
+            return None;
+        }
+        witness::pumps(net, &self.tree, node, place)
     }
 
     /// A firing sequence to a marking that agrees with the real counts of the `index`th of
-    /// [`markings`](Self::markings), and covers `target` on its omegas. `None` beyond a million steps.
-    pub(crate) fn trace(&self, net: &Net, index: usize, target: &OmegaMarking) -> Option<Vec<TransitionId>> {
-        witness::trace(net, &self.tree, index, target)
+    /// [`markings`](Self::markings), and covers `target` on its omegas. `None` where a count does not fit, or
+    /// beyond a million steps, of which a repeated cycle counts only a few rounds.
+    pub(crate) fn run(&self, net: &Net, index: usize, target: &OmegaMarking) -> Option<FiringSequence> {
+        witness::run(net, &self.tree, index, target)
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.tree.bytes() + self.with_omega.bytes() + self.fired.capacity() * 64
+        self.tree.bytes() + self.with_omega.bytes() + self.fired_count.capacity() * 64
     }
 
-    /// Mostly the node with the most tokens, which is the likeliest to cover others.
+    /// The open node to work on. Mostly that is the one with the most tokens, which is the likeliest to cover others.
     fn next_open(&mut self) -> Option<NodeId> {
-        while *self.fired.get(self.oldest)? == CLOSED {
+        while *self.fired_count.get(self.oldest)? == CLOSED {
             self.oldest += 1;
         }
         self.steps += 1;
-        if self.tree.entry_count() < BREADTH_FIRST_ENTRIES || self.steps.is_multiple_of(FAIRNESS) {
+        if self.tree.entry_count() < BREADTH_FIRST_ENTRIES || self.steps.is_multiple_of(OLDEST_NODE_PERIOD) {
             return Some(self.oldest);
         }
-        while self.fired[self.heaviest.peek()?.1] == CLOSED {
+        loop {
+            let &(_, node) = self.heaviest.peek()?;
+            if self.fired_count[node] != CLOSED {
+                return Some(node);
+            }
             self.heaviest.pop();
         }
-        self.heaviest.peek().map(|&(_, node)| node)
     }
 
     /// Makes at most one child of `node`. Returns the work done.
@@ -165,34 +209,39 @@ impl CoverabilitySet {
         let mut work = 16 + 4 * self.tree.marking(node).len();
         if self.current.node != Some(node) {
             if self.is_covered(self.tree.marking(node), Some(node), &mut work) {
-                self.fired[node] = CLOSED;
+                self.fired_count[node] = CLOSED;
                 return work;
             }
             work += self.unpack(net, node);
-            if self.fired[node] == 0
-                && self.repeat_single_transitions(net, node, &mut work)
-                && self.add_draft(&mut work)
-            {
-                return work;
+            if self.fired_count[node] == 0 && self.repeat_single_transitions(net, node, &mut work) {
+                let is_new = self.add_draft(&mut work);
+                if is_new {
+                    return work;
+                }
             }
         }
-        let Some(&transition) = self.current.enabled.get(self.fired[node] as usize) else {
-            self.fired[node] = CLOSED;
+
+        let Some(&transition) = self.current.enabled.get(self.fired_count[node] as usize) else {
+            self.fired_count[node] = CLOSED;
             return work;
         };
-        self.fired[node] += 1;
-        if self.tree.fire(net, node, transition, &mut self.draft) && !self.is_known(&self.draft.marking) {
+        self.fired_count[node] += 1;
+        let fits = self.tree.fire(net, node, transition, &mut self.draft);
+        if fits && !self.is_known(&self.draft.marking) {
             work += self.tree.accelerate(net, &mut self.draft);
             self.add_draft(&mut work);
         }
         work
     }
 
+    /// Makes `node` the current one, and lists its enabled transitions. Returns the work done.
     fn unpack(&mut self, net: &Net, node: NodeId) -> usize {
         self.forget_current();
         let Current { tokens, enabled, .. } = &mut self.current;
         let marking = self.tree.marking(node);
-        marking.iter().for_each(|&(place, count)| tokens[place.index()] = count);
+        for &(place, count) in marking {
+            tokens[place.index()] = count;
+        }
         enabled.clear();
         let mut work = 0;
         for row in marking.iter().map(|(place, _)| place.index()).chain([net.place_count()]) {
@@ -208,20 +257,27 @@ impl CoverabilitySet {
 
     fn forget_current(&mut self) {
         if let Some(node) = self.current.node.take() {
-            self.tree.marking(node).iter().for_each(|&(place, _)| self.current.tokens[place.index()] = 0);
+            for &(place, _) in self.tree.marking(node) {
+                self.current.tokens[place.index()] = 0;
+            }
         }
     }
 
-    /// Drafts one child that has all the omegas which come from repeating single transitions, if there are any.
-    /// A chain of unbounded places thus costs one node, and not one for each place.
+    /// Drafts one child that has all the omegas which come from repeating single transitions, and returns whether there
+    /// are any. A chain of unbounded places thus costs one node, and not one for each place.
     fn repeat_single_transitions(&mut self, net: &Net, node: NodeId, work: &mut usize) -> bool {
-        let (tokens, draft) = (&mut self.current.tokens, &mut self.draft);
+        let tokens = &mut self.current.tokens;
+        let draft = &mut self.draft;
         draft.accelerations.clear();
-        let (mut queue, mut gained, mut next) = (self.current.enabled.clone(), Vec::new(), 0);
+
+        // The omegas are written into the current marking for now, and `gained` keeps the counts that they replace.
+        let mut gained = Vec::new();
+        let mut queue = self.current.enabled.clone();
+        let mut next = 0;
         while let Some(&transition) = queue.get(next) {
             next += 1;
             *work += 2 + net.guards(transition).len();
-            let gains = self.tree.gains_alone(net, transition, tokens);
+            let gains = self.tree.gains_of_repeating(net, transition, tokens);
             if gains.is_empty() || !omega::is_enabled(net, transition, |place| tokens[place.index()]) {
                 continue;
             }
@@ -231,18 +287,23 @@ impl CoverabilitySet {
                 queue.extend(users.map(|&(user, _)| user));
             }
             gained.extend_from_slice(&gains);
-            self.tree.record(net, draft, Acceleration { cycle: Cycle::Alone(transition), gains });
+            self.tree.record(net, draft, Acceleration { cycle: Cycle::Single(transition), gains });
         }
         if gained.is_empty() {
             return false;
         }
-        (draft.parent, draft.fired) = (Some(node), None);
+
+        draft.parent = Some(node);
+        draft.fired = None;
         draft.marking.clear();
         let places = self.tree.marking(node).iter().chain(&gained);
         draft.marking.extend(places.map(|&(place, _)| (place, tokens[place.index()])));
         draft.marking.sort_unstable();
         draft.marking.dedup();
-        gained.iter().for_each(|&(place, before)| tokens[place.index()] = before);
+
+        for &(place, before) in &gained {
+            tokens[place.index()] = before;
+        }
         true
     }
 
@@ -250,12 +311,13 @@ impl CoverabilitySet {
         self.known.find(FxBuildHasher.hash_one(marking), |&node| self.tree.marking(node) == marking).is_some()
     }
 
+    /// Whether a node with an omega, other than `itself`, can do all that `marking` can.
     fn is_covered(&self, marking: &OmegaMarking, itself: Option<NodeId>, work: &mut usize) -> bool {
         let simulates = |other| Some(other) != itself && self.tree.simulates(self.tree.marking(other), marking);
         self.with_omega.any_cover(marking, work, simulates)
     }
 
-    /// Returns whether the draft was new.
+    /// Makes the draft a node, unless it is known or covered. Returns whether it did.
     fn add_draft(&mut self, work: &mut usize) -> bool {
         if self.is_known(&self.draft.marking) || self.is_covered(&self.draft.marking, None, work) {
             return false;
@@ -271,27 +333,32 @@ impl CoverabilitySet {
         true
     }
 
+    /// Enters a new node of the tree in the indices, and notes what it shows about the places.
     fn register(&mut self, node: NodeId) {
-        let (tree, marking) = (&self.tree, self.tree.marking(node));
+        let tree = &self.tree;
+        let marking = tree.marking(node);
         let hash = |&node: &NodeId| FxBuildHasher.hash_one(tree.marking(node));
         self.known.insert_unique(hash(&node), node, hash);
-        self.fired.push(0);
+        self.fired_count.push(0);
         self.heaviest.push((tree.nodes[node].weight, node));
         if tree.nodes[node].signature.has_omega() {
             self.with_omega.insert(node, marking);
         }
+
         let gained = tree.accelerations(node).iter().flat_map(|acceleration| &acceleration.gains);
-        self.unbounded.extend(gained.map(|&(place, _)| place).filter(|place| self.fullest[place.index()].0 != OMEGA));
+        self.unbounded
+            .extend(gained.map(|&(place, _)| place).filter(|place| self.fullest[place.index()].tokens != OMEGA));
         for &(place, tokens) in marking {
-            if tokens > self.fullest[place.index()].0 {
-                self.fullest[place.index()] = (tokens, node);
+            if tokens > self.fullest[place.index()].tokens {
+                self.fullest[place.index()] = Fullest { tokens, node };
             }
         }
     }
 }
 
-/// A place with few consumers is a better sign that a transition is enabled than a shared resource is.
-fn watchers(net: &Net) -> Table<TransitionId> {
+/// A transition watches the needed place with the fewest consumers, as a token there is a better sign that it is
+/// enabled than one on a shared resource.
+fn transitions_by_watched_place(net: &Net) -> Table<TransitionId> {
     let row = |transition| {
         let needed = net.guards(transition).iter().filter(|guard| guard.needs_tokens()).map(|guard| guard.place);
         needed.min_by_key(|&place| net.consumers(place).len()).map_or(net.place_count(), PlaceId::index)

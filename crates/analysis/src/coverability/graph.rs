@@ -4,7 +4,7 @@ use petri_net::{Marking, Net, PlaceId, Tokens, TransitionId};
 use rustc_hash::FxHashMap;
 
 use super::omega;
-use super::tree::{Draft, Tree};
+use super::tree::{NodeDraft, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge {
@@ -30,22 +30,41 @@ pub struct CoverabilityGraph {
 impl CoverabilityGraph {
     /// The graph, in which equal markings are one node, up to `limit` nodes.
     pub fn new(net: &Net, initial: &Marking, limit: usize) -> Self {
-        build(net, initial, limit, true)
+        build(net, initial, limit, EqualMarkings::Merge)
     }
 
     /// The Karp-Miller tree, up to `limit` nodes.
     pub fn tree(net: &Net, initial: &Marking, limit: usize) -> Self {
-        build(net, initial, limit, false)
+        build(net, initial, limit, EqualMarkings::Repeat)
     }
 }
 
-fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> CoverabilityGraph {
-    let (mut tree, mut draft) = (Tree::new(net, initial), Draft::default());
+/// Once there are `limit` nodes, a successor is only looked up among them, and only this often for each node. A larger
+/// value finds more of the edges between them, and takes longer.
+const LOOKUPS_PER_NODE: usize = 10;
+
+/// The lookups that are allowed on top of those, so that a small drawing gets all its edges.
+const BASE_LOOKUPS: usize = 1000;
+
+/// What becomes of a successor whose marking an earlier node has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum EqualMarkings {
+    /// The edge leads to the earlier node, as in the graph.
+    Merge,
+    /// It becomes a leaf of its own, as in the tree.
+    Repeat,
+}
+
+fn build(net: &Net, initial: &Marking, limit: usize, equal_markings: EqualMarkings) -> CoverabilityGraph {
+    let mut tree = Tree::new(net, initial);
+    let mut draft = NodeDraft::default();
     let mut first_with = FxHashMap::from_iter([(tree.marking(0).to_vec(), 0)]);
-    let (mut edges, mut repeats, mut cut) = (Vec::new(), Vec::new(), Vec::new());
-    // Past the limit a successor is only looked for among the nodes that there are, and that only so often.
-    let mut lookups = limit.saturating_mul(10).saturating_add(1000);
-    for from in (0..).take(limit.max(1)) {
+    let mut edges = Vec::new();
+    let mut repeats = Vec::new();
+    let mut cut = Vec::new();
+    let mut lookups = limit.saturating_mul(LOOKUPS_PER_NODE).saturating_add(BASE_LOOKUPS);
+
+    for from in 0..limit.max(1) {
         if from == tree.nodes.len() {
             break;
         }
@@ -54,20 +73,25 @@ fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> Coverabilit
             continue;
         }
         for transition in net.transitions() {
-            let enabled = omega::is_enabled(net, transition, |place| omega::tokens_on(tree.marking(from), place));
-            if enabled && tree.nodes.len() >= limit {
+            if !omega::is_enabled(net, transition, |place| omega::tokens_on(tree.marking(from), place)) {
+                continue;
+            }
+            if tree.nodes.len() >= limit {
                 if lookups == 0 {
                     cut.push(from);
                     break;
                 }
                 lookups -= 1;
             }
-            if !enabled || !tree.fire(net, from, transition, &mut draft) {
+
+            let fits = tree.fire(net, from, transition, &mut draft);
+            if !fits {
                 continue;
             }
             tree.accelerate(net, &mut draft);
+
             let to = match first_with.get(&draft.marking) {
-                Some(&known) if merge => known,
+                Some(&known) if equal_markings == EqualMarkings::Merge => known,
                 _ if tree.nodes.len() >= limit => {
                     cut.push(from);
                     continue;
@@ -78,6 +102,7 @@ fn build(net: &Net, initial: &Marking, limit: usize, merge: bool) -> Coverabilit
             edges.push(Edge { from, transition, to });
         }
     }
+
     cut.dedup();
     let markings = (0..tree.nodes.len()).map(|node| tree.marking(node).to_vec()).collect();
     CoverabilityGraph { markings, edges, repeats, cut, exact: tree.exact }

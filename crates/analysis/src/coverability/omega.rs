@@ -3,7 +3,7 @@
 use petri_net::{ArcKind, MAX_TOKENS, Net, PlaceId, Tokens, TransitionId};
 
 /// The count that stands for "as many as wanted". It is above every real count.
-pub const OMEGA: Tokens = Tokens::MAX;
+pub const OMEGA: Tokens = petri_kernel::OMEGA;
 
 /// The places that hold tokens, in order, each with its count or [`OMEGA`].
 pub(crate) type OmegaMarking = [(PlaceId, Tokens)];
@@ -12,26 +12,25 @@ pub(super) fn tokens_on(marking: &OmegaMarking, place: PlaceId) -> Tokens {
     marking.binary_search_by_key(&place, |&(p, _)| p).map_or(0, |at| marking[at].1)
 }
 
+/// Whether `large` has at least the tokens of `small` on every place.
 pub(super) fn covers(large: &OmegaMarking, small: &OmegaMarking) -> bool {
     let mut rest = large.iter();
-    small.iter().all(|&(place, needed)| {
-        rest.find(|&&(other, _)| other >= place).is_some_and(|&(other, tokens)| other == place && tokens >= needed)
-    })
+    for &(place, needed) in small {
+        match rest.find(|&&(other, _)| other >= place) {
+            Some(&(other, tokens)) if other == place && tokens >= needed => {}
+            _ => return false,
+        }
+    }
+    true
 }
 
-/// The least marking that meets all these needs.
-pub(crate) fn least_above(mut needs: Vec<(PlaceId, Tokens)>) -> Vec<(PlaceId, Tokens)> {
-    needs.sort_unstable_by_key(|&(place, tokens)| (place, std::cmp::Reverse(tokens)));
-    needs.dedup_by_key(|&mut (place, _)| place);
-    needs
-}
-
-/// Grows strictly with the marking, and with one omega more than with any real count.
+/// The sum of the counts, in which an omega is more than any real count. A marking can strictly cover only lighter
+/// ones.
 pub(super) fn weight(marking: &OmegaMarking) -> u128 {
     marking.iter().map(|&(_, tokens)| u128::from(tokens)).sum()
 }
 
-/// A summary of the marked places and the omegas, which refutes most covers in one step.
+/// The marked places and the omegas, each hashed into 64 bits. Comparing two of these refutes most covers in one step.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Signature {
     marked: u64,
@@ -73,6 +72,7 @@ pub(super) fn fire(
     after: &mut Vec<(PlaceId, Tokens)>,
 ) -> bool {
     after.clear();
+    // The marking and the effect are both sorted by place, and are merged.
     let mut rest = before;
     for &(place, change) in net.effect(transition) {
         let (head, tail) = rest.split_at(rest.partition_point(|&(other, _)| other < place));
@@ -89,6 +89,8 @@ pub(super) fn fire(
         }
     }
     after.extend_from_slice(rest);
+
+    // A place that is reset ends with just what the transition gives it, even if it held an omega.
     if !net.places_of(transition, ArcKind::Reset).is_empty() {
         let is_reset = |place| net.weight(ArcKind::Reset, place, transition).is_some();
         after.retain(|&(place, _)| !is_reset(place));
@@ -98,7 +100,8 @@ pub(super) fn fire(
     true
 }
 
-/// For each place, the count from which on no inhibitor arc or capacity can tell more tokens from fewer.
+/// For each place, its ceiling: the count from which on no inhibitor arc or capacity can tell more tokens from fewer.
+/// It is 0 where tokens never disable anything.
 pub(super) fn ceilings(net: &Net) -> Vec<Tokens> {
     let mut ceilings = vec![0; net.place_count()];
     for guard in net.transitions().flat_map(|transition| net.guards(transition)).filter(|guard| !guard.needs_tokens()) {

@@ -1,9 +1,11 @@
-use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
+//! Compares the constructions with a textbook Karp-Miller tree and the marking graph, and replays their witnesses.
+
+use petri_kernel::{Pump, least_above};
+use petri_net::testing::{NaiveGraph, Shape, first_markings, net_of, random_net};
 use petri_net::{ArcKind, Capacity, Marking, Net, NetBuilder, PlaceId, Tokens, TransitionId};
 
 use super::*;
 use crate::Budget;
-use crate::behaviour::Pump;
 
 fn explored(net: &Net, initial: &Marking, work: u64) -> CoverabilitySet {
     let mut set = CoverabilitySet::new(net, initial);
@@ -13,14 +15,14 @@ fn explored(net: &Net, initial: &Marking, work: u64) -> CoverabilitySet {
 
 fn trace_filling(set: &CoverabilitySet, net: &Net, place: PlaceId, tokens: Tokens) -> Option<Vec<TransitionId>> {
     let first = set.markings().position(|marking| omega::tokens_on(marking, place) >= tokens)?;
-    set.trace(net, first, &[(place, tokens)])
+    set.run(net, first, &[(place, tokens)]).map(|run| run.steps(run.end()).collect())
 }
 
 fn trace_enabling(set: &CoverabilitySet, net: &Net, transition: TransitionId) -> Option<Vec<TransitionId>> {
     let enables = |marking| omega::is_enabled(net, transition, |place| omega::tokens_on(marking, place));
     let needs = net.guards(transition).iter().filter(|guard| guard.needs_tokens());
     let target: Vec<_> = needs.map(|guard| (guard.place, guard.threshold)).collect();
-    set.trace(net, set.markings().position(enables)?, &target)
+    set.run(net, set.markings().position(enables)?, &target).map(|run| run.steps(run.end()).collect())
 }
 
 /// Karp and Miller's construction as they gave it, for monotone nets.
@@ -38,7 +40,9 @@ fn karp_miller(net: &Net, initial: &Marking) -> Option<Vec<Vec<Tokens>>> {
             for ancestor in std::iter::successors(Some(at), |&node| nodes[node].1) {
                 if next.iter().zip(&nodes[ancestor].0).all(|(new, old)| new >= old) {
                     let grown = next.iter_mut().zip(&nodes[ancestor].0).filter(|(new, old)| **new > **old);
-                    grown.for_each(|(new, _)| *new = OMEGA);
+                    for (new, _) in grown {
+                        *new = OMEGA;
+                    }
                 }
             }
             if nodes.iter().all(|(known, _)| *known != next) {
@@ -49,27 +53,15 @@ fn karp_miller(net: &Net, initial: &Marking) -> Option<Vec<Vec<Tokens>>> {
     None
 }
 
-/// The markings within a few steps, whether or not there are more.
-fn some_reachable(net: &Net, initial: &Marking) -> Vec<Marking> {
-    let mut found = vec![initial.clone()];
-    for at in 0..60 {
-        let Some(marking) = found.get(at).cloned() else { break };
-        for next in net.transitions().filter_map(|t| net.successor(&marking, t).ok()) {
-            if !found.contains(&next) {
-                found.push(next);
-            }
-        }
-    }
-    found
-}
-
 /// Fires the last cycle `rounds` times, and each earlier one `ratio` times as often as the next.
 fn pumped(net: &Net, initial: &Marking, chain: &[Pump], rounds: usize, ratio: usize) -> Option<Marking> {
     let mut marking = initial.clone();
     for (at, pump) in chain.iter().enumerate() {
         marking = net.replay(&marking, &pump.approach).ok()?;
         for _ in 0..rounds * ratio.pow((chain.len() - 1 - at) as u32) {
-            pump.cycle.iter().try_for_each(|&t| net.fire(&mut marking, t)).ok()?;
+            for &t in &pump.cycle {
+                net.fire(&mut marking, t).ok()?;
+            }
         }
     }
     Some(marking)
@@ -116,7 +108,7 @@ fn every_witness_replays_and_a_complete_set_covers_all() {
             let end = net.replay(&initial, &trace_enabling(&set, &net, t).unwrap()).unwrap();
             assert!(net.is_enabled(&end, t), "seed {seed}");
         }
-        for marking in if set.is_complete() { some_reachable(&net, &initial) } else { Vec::new() } {
+        for marking in if set.is_complete() { first_markings(&net, &initial, 500) } else { Vec::new() } {
             let sparse: Vec<_> = marking.marked().collect();
             assert!(set.markings().any(|node| omega::covers(node, &sparse)), "seed {seed}");
             assert!(net.enabled(&marking).all(|t| set.can_fire(t)), "seed {seed}");
@@ -148,6 +140,7 @@ fn backward_search_agrees_with_the_coverability_set() {
                 other => {
                     assert_eq!(other, Coverage::Impossible);
                     assert!(!set.markings().any(|marking| omega::covers(marking, &target)), "seed {seed}");
+                    pruning.exclude(&search.generators());
                     verdicts[1] += 1;
                 }
             }

@@ -1,4 +1,11 @@
 //! The nodes of a Karp-Miller construction, and the accelerations that give them their omegas.
+//!
+//! If a new marking strictly covers one of its ancestors, the firings between the two form a cycle that gains tokens.
+//! In a monotone net the cycle can be repeated for ever, so each place that gains becomes omega. This is called
+//! acceleration.
+//!
+//! With inhibitor arcs, capacities or resets a second round may fail or gain nothing. The cycle is then fired once more
+//! on trial, and counts only if that round loses nothing and the places that gain cannot disable it.
 
 use std::ops::Range;
 
@@ -8,24 +15,30 @@ use super::omega::{self, OMEGA, OmegaMarking, Signature};
 
 pub(super) type NodeId = usize;
 
-pub(super) struct Node {
+pub(super) struct TreeNode {
     pub(super) parent: Option<NodeId>,
     /// `None` for the root, and for a node that only accelerates its parent.
     pub(super) fired: Option<TransitionId>,
+    /// See [`omega::weight`].
     pub(super) weight: u128,
     pub(super) signature: Signature,
-    /// The nearest ancestor of less weight.
+    /// The nearest ancestor of less weight. Only lighter ancestors can be strictly covered, so a search skips along
+    /// these.
     lighter: Option<NodeId>,
     depth: usize,
+    /// A range of [`Tree::entries`].
     marking: Range<usize>,
+    /// A range of [`Tree::accelerations`](field@Tree::accelerations).
     accelerations: Range<usize>,
 }
 
+/// The firings that an acceleration repeats.
 #[derive(Clone, Copy)]
 pub(super) enum Cycle {
     /// What was fired between this ancestor and the accelerated node.
     Since(NodeId),
-    Alone(TransitionId),
+    /// One transition.
+    Single(TransitionId),
 }
 
 pub(super) struct Acceleration {
@@ -36,7 +49,7 @@ pub(super) struct Acceleration {
 
 /// A node that is not yet part of the tree.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct NodeDraft {
     pub(super) parent: Option<NodeId>,
     pub(super) fired: Option<TransitionId>,
     pub(super) marking: Vec<(PlaceId, Tokens)>,
@@ -44,22 +57,28 @@ pub(super) struct Draft {
 }
 
 pub(super) struct Tree {
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<TreeNode>,
+    /// The markings of all nodes, one after another.
     entries: Vec<(PlaceId, Tokens)>,
     accelerations: Vec<Acceleration>,
+    /// See [`omega::ceilings`].
     ceilings: Vec<Tokens>,
     monotone: bool,
+    /// Whether a place gets its omega even below its ceiling, which skips counts that may enable something else.
+    pub(super) is_eager: bool,
     /// Whether no marking was lost: to an overflow, or to an omega on a place that could be drained to pass
     /// an inhibitor arc or a capacity.
     pub(super) exact: bool,
 }
 
-/// A node looks at this many ancestors, times the largest power of two that divides its depth. So a long path costs
-/// `n log n`, and Dickson's lemma still applies to the depths that are powers of two.
+/// A node looks at this many lighter ancestors, times the largest power of two that divides its depth. So a long path
+/// costs `n log n`, and Dickson's lemma still applies to the depths that are powers of two. A larger value finds long
+/// cycles sooner, and makes every node dearer.
 const ANCESTORS_SEEN: usize = 64;
 
-/// The most work that one node spends on cycles that may not be repeatable.
-const MOST_REHEARSAL: usize = 1 << 20;
+/// In a net that is not monotone, the work after which a node stops trying cycles. A larger value misses fewer omegas,
+/// and lets one step take longer.
+const MOST_TRIAL_WORK: usize = 1 << 20;
 
 impl Tree {
     pub(super) fn new(net: &Net, initial: &Marking) -> Self {
@@ -69,9 +88,10 @@ impl Tree {
             accelerations: Vec::new(),
             ceilings: omega::ceilings(net),
             monotone: net.is_monotone(),
+            is_eager: false,
             exact: true,
         };
-        tree.push(&mut Draft { marking: initial.marked().collect(), ..Draft::default() });
+        tree.push(&mut NodeDraft { marking: initial.marked().collect(), ..NodeDraft::default() });
         tree
     }
 
@@ -88,7 +108,7 @@ impl Tree {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>()
+        self.nodes.capacity() * size_of::<TreeNode>()
             + self.entries.capacity() * size_of::<(PlaceId, Tokens)>()
             + self.accelerations.capacity() * 2 * size_of::<Acceleration>()
     }
@@ -114,31 +134,34 @@ impl Tree {
         omega::covers(large, small) && (self.monotone || large.iter().all(agrees))
     }
 
-    pub(super) fn push(&mut self, draft: &mut Draft) -> NodeId {
+    pub(super) fn push(&mut self, draft: &mut NodeDraft) -> NodeId {
         let weight = omega::weight(&draft.marking);
-        let (entries, accelerations) = (self.entries.len(), self.accelerations.len());
+        let first_entry = self.entries.len();
+        let first_acceleration = self.accelerations.len();
         self.entries.extend_from_slice(&draft.marking);
         self.accelerations.append(&mut draft.accelerations);
-        self.nodes.push(Node {
+        self.nodes.push(TreeNode {
             parent: draft.parent,
             fired: draft.fired,
             weight,
             signature: Signature::of(&draft.marking),
             lighter: self.first_lighter(draft.parent, weight),
             depth: draft.parent.map_or(0, |parent| self.nodes[parent].depth + 1),
-            marking: entries..self.entries.len(),
-            accelerations: accelerations..self.accelerations.len(),
+            marking: first_entry..self.entries.len(),
+            accelerations: first_acceleration..self.accelerations.len(),
         });
         self.nodes.len() - 1
     }
 
+    /// The nearest of `from` and its ancestors that weighs less than `weight`.
     fn first_lighter(&self, from: Option<NodeId>, weight: u128) -> Option<NodeId> {
         std::iter::successors(from, |&node| self.nodes[node].lighter).find(|&node| self.nodes[node].weight < weight)
     }
 
     /// Drafts the child of `parent` by an enabled transition. Returns false if a count overflows.
-    pub(super) fn fire(&mut self, net: &Net, parent: NodeId, transition: TransitionId, draft: &mut Draft) -> bool {
-        (draft.parent, draft.fired) = (Some(parent), Some(transition));
+    pub(super) fn fire(&mut self, net: &Net, parent: NodeId, transition: TransitionId, draft: &mut NodeDraft) -> bool {
+        draft.parent = Some(parent);
+        draft.fired = Some(transition);
         draft.accelerations.clear();
         let fits = omega::fire(net, self.marking(parent), transition, &mut draft.marking);
         self.exact &= fits;
@@ -146,14 +169,16 @@ impl Tree {
     }
 
     /// Puts an omega wherever a cycle from an ancestor to the draft gains tokens. Returns the work done.
-    pub(super) fn accelerate(&mut self, net: &Net, draft: &mut Draft) -> usize {
+    pub(super) fn accelerate(&mut self, net: &Net, draft: &mut NodeDraft) -> usize {
         let Some(parent) = draft.parent else { return 0 };
         let depth = self.nodes[parent].depth + 1;
-        let (mut weight, mut signature) = (omega::weight(&draft.marking), Signature::of(&draft.marking));
-        let (mut next, mut work) = (Some(parent), 0);
+        let mut weight = omega::weight(&draft.marking);
+        let mut signature = Signature::of(&draft.marking);
+        let mut next = Some(parent);
+        let mut work = 0;
         for _ in 0..ANCESTORS_SEEN.saturating_mul(1 << depth.trailing_zeros()) {
             let Some(ancestor) = self.first_lighter(next, weight) else { break };
-            if !self.monotone && work > MOST_REHEARSAL {
+            if !self.monotone && work > MOST_TRIAL_WORK {
                 break;
             }
             next = self.nodes[ancestor].parent;
@@ -161,6 +186,7 @@ impl Tree {
             if !signature.may_cover(self.nodes[ancestor].signature) {
                 continue;
             }
+
             work += draft.marking.len();
             let gains = self.gains_since(net, ancestor, draft, &mut work);
             if !gains.is_empty() {
@@ -170,15 +196,17 @@ impl Tree {
                     }
                 }
                 self.record(net, draft, Acceleration { cycle: Cycle::Since(ancestor), gains });
-                (weight, signature) = (omega::weight(&draft.marking), Signature::of(&draft.marking));
+                weight = omega::weight(&draft.marking);
+                signature = Signature::of(&draft.marking);
             }
         }
         work
     }
 
     /// The places that repeating the cycle since `ancestor` fills; none if it cannot be repeated for ever.
-    fn gains_since(&self, net: &Net, ancestor: NodeId, draft: &Draft, work: &mut usize) -> Vec<(PlaceId, Tokens)> {
-        let (old, new) = (self.marking(ancestor), &draft.marking);
+    fn gains_since(&self, net: &Net, ancestor: NodeId, draft: &NodeDraft, work: &mut usize) -> Vec<(PlaceId, Tokens)> {
+        let old = self.marking(ancestor);
+        let new = &draft.marking;
         if !omega::covers(new, old) {
             return Vec::new();
         }
@@ -186,9 +214,12 @@ impl Tree {
         if self.monotone {
             return grown.copied().collect();
         }
+
         // Below its ceiling a place is followed token by token, since each count may enable something else.
-        let is_high = |&(place, _): &(PlaceId, Tokens)| omega::tokens_on(old, place) >= self.ceilings[place.index()];
-        if grown.clone().next().is_none() || !grown.clone().all(is_high) {
+        let reached_ceiling =
+            |&(place, _): &(PlaceId, Tokens)| omega::tokens_on(old, place) >= self.ceilings[place.index()];
+        let gains_nothing = grown.clone().next().is_none();
+        if gains_nothing || (!self.is_eager && !grown.clone().all(reached_ceiling)) {
             return Vec::new();
         }
         let mut cycle = self.fired_between(ancestor, draft.parent.unwrap_or(ancestor));
@@ -198,11 +229,19 @@ impl Tree {
     }
 
     /// The places that repeating an enabled transition fills; none if it cannot be repeated for ever.
-    pub(super) fn gains_alone(&self, net: &Net, transition: TransitionId, tokens: &[Tokens]) -> Vec<(PlaceId, Tokens)> {
+    pub(super) fn gains_of_repeating(
+        &self,
+        net: &Net,
+        transition: TransitionId,
+        tokens: &[Tokens],
+    ) -> Vec<(PlaceId, Tokens)> {
         let finite = net.effect(transition).iter().filter(|&&(place, _)| tokens[place.index()] != OMEGA);
-        let grows =
-            |&(place, change): &(PlaceId, i64)| change > 0 && tokens[place.index()] >= self.ceilings[place.index()];
         // An enabled transition is limited by no place that has reached its ceiling.
+        let is_free = |place: PlaceId| {
+            tokens[place.index()] >= self.ceilings[place.index()]
+                || self.is_eager && !omega::is_limited_by(net, transition, place)
+        };
+        let grows = |&(place, change): &(PlaceId, i64)| change > 0 && is_free(place);
         if finite.clone().all(grows) && net.places_of(transition, ArcKind::Reset).is_empty() {
             finite.map(|&(place, _)| (place, tokens[place.index()])).collect()
         } else {
@@ -210,7 +249,9 @@ impl Tree {
         }
     }
 
-    pub(super) fn record(&mut self, net: &Net, draft: &mut Draft, acceleration: Acceleration) {
+    /// Adds an acceleration to the draft. The tree is no longer exact if a place gets an omega although fewer tokens
+    /// there could enable something, and some transition lowers it.
+    pub(super) fn record(&mut self, net: &Net, draft: &mut NodeDraft, acceleration: Acceleration) {
         self.exact &= acceleration.gains.iter().all(|&(place, _)| {
             self.ceilings[place.index()] == 0 || net.changes(place).iter().all(|&(_, change)| change > 0)
         });
@@ -221,14 +262,22 @@ impl Tree {
 /// Fires `cycle` once more from `start`. If that loses nothing, and gains only on places that cannot disable it,
 /// then it can be fired for ever. A place that it resets gains nothing, as `start` comes from the same cycle.
 fn lasting_gains(net: &Net, start: &OmegaMarking, cycle: &[TransitionId]) -> Option<Vec<(PlaceId, Tokens)>> {
-    let (mut marking, mut next) = (start.to_vec(), Vec::new());
+    let mut marking = start.to_vec();
+    let mut next = Vec::new();
     for &transition in cycle {
-        let enabled = omega::is_enabled(net, transition, |place| omega::tokens_on(&marking, place));
-        (enabled && omega::fire(net, &marking, transition, &mut next)).then_some(())?;
+        if !omega::is_enabled(net, transition, |place| omega::tokens_on(&marking, place)) {
+            return None;
+        }
+        let fits = omega::fire(net, &marking, transition, &mut next);
+        if !fits {
+            return None;
+        }
         std::mem::swap(&mut marking, &mut next);
     }
+
     let gains: Vec<_> =
         start.iter().copied().filter(|&(place, tokens)| omega::tokens_on(&marking, place) > tokens).collect();
     let disables = |&(place, _): &(PlaceId, Tokens)| cycle.iter().any(|&t| omega::is_limited_by(net, t, place));
-    (marking.len() == start.len() && omega::covers(&marking, start) && !gains.iter().any(disables)).then_some(gains)
+    let covers_on_same_places = marking.len() == start.len() && omega::covers(&marking, start);
+    if covers_on_same_places && !gains.iter().any(disables) { Some(gains) } else { None }
 }

@@ -1,30 +1,37 @@
 //! Turns a path of a Karp-Miller tree into real firing sequences.
 //!
-//! The path is walked backwards with the tokens that the rest of the run needs. Each accelerated cycle is repeated
-//! until the places that it fills need no more than they had.
+//! An omega only says that a cycle can be repeated, and not how often it must be. So the path is walked backwards,
+//! keeping the tokens that the rest of the run needs. Each accelerated cycle is repeated until the places that it fills
+//! need no more than they had before they became omega.
 
+use petri_kernel::{FiringSequence, Pump};
 use petri_net::{ArcKind, Net, PlaceId, Tokens, TransitionId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::omega::OmegaMarking;
 use super::tree::{Acceleration, Cycle, NodeId, Tree};
-use crate::behaviour::Pump;
 
+/// The most firings that are spelt out. A larger value gives witnesses for more nets, and costs time and memory.
 const MAX_STEPS: usize = 1_000_000;
 
-/// A firing sequence that is built from its end.
-struct Run<'a> {
+/// A firing sequence that is built from its end. A method that returns `None` has passed [`MAX_STEPS`], or a count does
+/// not fit.
+struct Suffix<'a> {
     net: &'a Net,
+    /// The tokens that must be there before the sequence so far.
     needs: FxHashMap<PlaceId, Tokens>,
     reversed: Vec<TransitionId>,
+    /// How many firings were ever prepended.
     steps: usize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Suffix<'a> {
     fn ending_above(net: &'a Net, target: &OmegaMarking) -> Self {
-        let mut run = Run { net, needs: FxHashMap::default(), reversed: Vec::new(), steps: 0 };
-        target.iter().for_each(|&(place, tokens)| run.require(place, tokens));
-        run
+        let mut suffix = Suffix { net, needs: FxHashMap::default(), reversed: Vec::new(), steps: 0 };
+        for &(place, tokens) in target {
+            suffix.require(place, tokens);
+        }
+        suffix
     }
 
     fn require(&mut self, place: PlaceId, tokens: Tokens) {
@@ -46,21 +53,43 @@ impl<'a> Run<'a> {
             self.reversed.push(transition);
         }
         self.steps += sequence.len();
-        (self.steps <= MAX_STEPS).then_some(())
+        if self.steps <= MAX_STEPS { Some(()) } else { None }
     }
 
-    fn lacks(&self, acceleration: &Acceleration) -> bool {
+    /// Whether a place that the acceleration fills must have more tokens than it had before.
+    fn needs_another_round(&self, acceleration: &Acceleration) -> bool {
         acceleration.gains.iter().any(|(place, had)| self.needs.get(place).is_some_and(|need| need > had))
     }
 
+    /// Prepends as many rounds of the acceleration's cycle as are needed, which may be none.
     fn prepend_repeats(&mut self, tree: &Tree, node: NodeId, acceleration: &Acceleration) -> Option<()> {
-        if self.lacks(acceleration) {
+        if self.needs_another_round(acceleration) {
             let cycle = cycle_of(tree, node, acceleration);
-            while self.lacks(acceleration) {
+            while self.needs_another_round(acceleration) {
                 self.prepend(&cycle)?;
             }
         }
         Some(())
+    }
+
+    /// After one round of `cycle`, accounts at once for all but the last of the rounds that are still needed, and gives
+    /// their number. Each changes the needs by the cycle's effect, and the last adds what any round needs by itself.
+    fn skip_rounds(&mut self, cycle: &[TransitionId], acceleration: &Acceleration) -> Option<u64> {
+        let effect = lasting_effect(self.net, cycle);
+        let mut rounds = 0;
+        for (place, had) in &acceleration.gains {
+            let lacking = self.needs.get(place).map_or(0, |need| need.saturating_sub(*had));
+            if let Some(&gain @ 1..) = effect.get(place) {
+                rounds = rounds.max(i128::from(lacking.saturating_sub(1)) / gain);
+            }
+        }
+        for (place, change) in effect {
+            if let Some(need) = self.needs.get_mut(&place) {
+                let before = i128::from(*need).checked_sub(change.checked_mul(rounds)?)?;
+                *need = before.max(0).try_into().ok()?;
+            }
+        }
+        rounds.try_into().ok()
     }
 
     /// What was prepended since the last call, in firing order.
@@ -72,50 +101,69 @@ impl<'a> Run<'a> {
 fn cycle_of(tree: &Tree, node: NodeId, acceleration: &Acceleration) -> Vec<TransitionId> {
     match acceleration.cycle {
         Cycle::Since(ancestor) => tree.fired_between(ancestor, node),
-        Cycle::Alone(transition) => vec![transition],
+        Cycle::Single(transition) => vec![transition],
     }
 }
 
-pub(super) fn trace(net: &Net, tree: &Tree, end: NodeId, target: &OmegaMarking) -> Option<Vec<TransitionId>> {
-    let mut run = Run::ending_above(net, target);
+/// A run along the path to `end` that covers `target`, with the rounds of each cycle in compressed form.
+pub(super) fn run(net: &Net, tree: &Tree, end: NodeId, target: &OmegaMarking) -> Option<FiringSequence> {
+    let mut suffix = Suffix::ending_above(net, target);
+    // The parts of the run from its end, each with its rounds.
+    let mut parts = Vec::new();
     for node in tree.path(end) {
         for acceleration in tree.accelerations(node).iter().rev() {
-            run.prepend_repeats(tree, node, acceleration)?;
+            if suffix.needs_another_round(acceleration) {
+                let cycle = cycle_of(tree, node, acceleration);
+                suffix.prepend(&cycle)?;
+                parts.push((suffix.take(), 1));
+                let rounds = suffix.skip_rounds(&cycle, acceleration)?;
+                parts.push((cycle, rounds));
+                suffix.prepend_repeats(tree, node, acceleration)?;
+            }
         }
-        run.prepend(tree.nodes[node].fired.as_slice())?;
+        suffix.prepend(tree.nodes[node].fired.as_slice())?;
     }
-    Some(run.take())
+    parts.push((suffix.take(), 1));
+
+    let mut run = FiringSequence::default();
+    for (steps, rounds) in parts.iter().rev() {
+        run.push(steps, *rounds);
+    }
+    Some(run)
 }
 
-/// The chain for a place that becomes omega at `end`. A cycle is a link if it fills that place, or one that a later
-/// link drains; the other cycles are needed a fixed number of times, and are spelt out.
+/// The chain of pumps for a place that becomes omega at `end`. A cycle is a pump of the chain if it fills that place,
+/// or one that a later pump drains. The other cycles are needed a fixed number of times, and are spelt out.
 pub(super) fn pumps(net: &Net, tree: &Tree, end: NodeId, place: PlaceId) -> Option<Vec<Pump>> {
-    let mut run = Run::ending_above(net, &[]);
+    let mut suffix = Suffix::ending_above(net, &[]);
     let mut wanted = FxHashSet::from_iter([place]);
     let mut chain: Vec<Pump> = Vec::new();
     for node in tree.path(end) {
         for acceleration in tree.accelerations(node).iter().rev() {
-            let filled = acceleration.gains.iter().filter(|(place, _)| wanted.remove(place)).count();
-            if filled > 0 {
+            let mut fills_wanted = false;
+            for (place, _) in &acceleration.gains {
+                fills_wanted |= wanted.remove(place);
+            }
+            if fills_wanted {
                 if let Some(later) = chain.last_mut() {
-                    later.approach = run.take();
+                    later.approach = suffix.take();
                 }
                 let cycle = cycle_of(tree, node, acceleration);
                 wanted.extend(drained(net, &cycle));
                 // One round stands in for all: what else it needs does not grow with their number.
-                run.prepend(&cycle)?;
-                while run.lacks(acceleration) {
-                    run.prepend(&cycle)?;
+                suffix.prepend(&cycle)?;
+                while suffix.needs_another_round(acceleration) {
+                    suffix.prepend(&cycle)?;
                 }
-                run.reversed.clear();
+                suffix.reversed.clear();
                 chain.push(Pump { approach: Vec::new(), cycle });
             } else {
-                run.prepend_repeats(tree, node, acceleration)?;
+                suffix.prepend_repeats(tree, node, acceleration)?;
             }
         }
-        run.prepend(tree.nodes[node].fired.as_slice())?;
+        suffix.prepend(tree.nodes[node].fired.as_slice())?;
     }
-    chain.last_mut()?.approach = run.take();
+    chain.last_mut()?.approach = suffix.take();
     chain.reverse();
     shorten(&mut chain);
     Some(chain)
@@ -125,25 +173,34 @@ pub(super) fn pumps(net: &Net, tree: &Tree, end: NodeId, place: PlaceId) -> Opti
 /// `None` beyond a million steps. Replay it to check the chain.
 pub fn unroll(net: &Net, chain: &[Pump], rounds: usize) -> Option<Vec<TransitionId>> {
     let (last, earlier) = chain.split_last()?;
-    let mut run = Run::ending_above(net, &[]);
-    (0..rounds.min(MAX_STEPS + 1)).try_for_each(|_| run.prepend(&last.cycle))?;
-    run.prepend(&last.approach)?;
+    let mut suffix = Suffix::ending_above(net, &[]);
+    for _ in 0..rounds.min(MAX_STEPS + 1) {
+        suffix.prepend(&last.cycle)?;
+    }
+    suffix.prepend(&last.approach)?;
     for Pump { approach, cycle } in earlier.iter().rev() {
         let touched = || cycle.iter().flat_map(|&transition| net.effect(transition)).map(|(place, _)| place);
-        let needs = |run: &Run| touched().map(|place| run.needs.get(place).copied()).collect::<Vec<_>>();
+        let needs = |suffix: &Suffix| touched().map(|place| suffix.needs.get(place).copied()).collect::<Vec<_>>();
+        // Rounds are prepended until one lowers no need any more.
         loop {
-            let before = needs(&run);
-            run.prepend(cycle)?;
-            if needs(&run).iter().zip(&before).all(|(now, before)| now >= before) {
+            let before = needs(&suffix);
+            suffix.prepend(cycle)?;
+            if needs(&suffix).iter().zip(&before).all(|(now, before)| now >= before) {
                 break;
             }
         }
-        run.prepend(approach)?;
+        suffix.prepend(approach)?;
     }
-    Some(run.take())
+    Some(suffix.take())
 }
 
+/// The places that lose tokens in each round of `cycle`.
 fn drained(net: &Net, cycle: &[TransitionId]) -> impl Iterator<Item = PlaceId> {
+    lasting_effect(net, cycle).into_iter().filter(|&(_, change)| change < 0).map(|(place, _)| place)
+}
+
+/// What each round of `cycle` adds to the places that it does not reset.
+fn lasting_effect(net: &Net, cycle: &[TransitionId]) -> FxHashMap<PlaceId, i128> {
     let mut effect = FxHashMap::<PlaceId, i128>::default();
     for &transition in cycle {
         for &(place, change) in net.effect(transition) {
@@ -155,7 +212,7 @@ fn drained(net: &Net, cycle: &[TransitionId]) -> impl Iterator<Item = PlaceId> {
             effect.remove(place);
         }
     }
-    effect.into_iter().filter(|&(_, change)| change < 0).map(|(place, _)| place)
+    effect
 }
 
 /// An approach need not end with rounds of its cycle, and the last cycle may start wherever the run enters it.

@@ -1,14 +1,18 @@
-//! A lossy memo of operations on nodes: one slot for each hash, and the newest entry wins.
+//! The operation cache, which remembers the results of operations on nodes. It is direct-mapped: a key has one slot,
+//! and a new entry overwrites the old one, whose result must then be computed again.
 
-use super::forest::Node;
+use super::forest::NodeRef;
 
-/// No key starts with 0, which marks a free slot.
+/// Maps keys of `N` words to nodes. No key may start with 0, which marks a free slot.
 pub(super) struct Cache<const N: usize> {
-    slots: Vec<([u32; N], Node)>,
+    slots: Vec<([u32; N], NodeRef)>,
+    /// A hash is shifted right by this much to give its slot.
     shift: u32,
+    /// The insertions since the cache last began to grow, including those that overwrote an entry.
     stored: usize,
 }
 
+/// The logarithm of the first number of slots. A larger value saves early doublings, and costs memory on small nets.
 const FIRST_BITS: u32 = 8;
 
 impl<const N: usize> Cache<N> {
@@ -23,25 +27,30 @@ impl<const N: usize> Cache<N> {
     }
 
     #[inline]
-    pub(super) fn get(&self, key: [u32; N]) -> Option<Node> {
+    pub(super) fn get(&self, key: [u32; N]) -> Option<NodeRef> {
         let (stored, node) = self.slots[self.slot(key)];
-        (stored == key).then_some(node)
+        if stored == key { Some(node) } else { None }
     }
 
     #[inline]
-    pub(super) fn insert(&mut self, key: [u32; N], node: Node) {
+    pub(super) fn insert(&mut self, key: [u32; N], node: NodeRef) {
         let slot = self.slot(key);
         self.slots[slot] = (key, node);
         self.stored += 1;
     }
 
-    /// Grows a cache that is filling up, to at most `limit` bytes.
-    pub(super) fn adapt(&mut self, limit: usize) {
+    /// Doubles a cache that has had more insertions than it has slots, unless it would exceed `limit` bytes.
+    pub(super) fn grow_if_full(&mut self, limit: usize) {
         if self.stored > self.slots.len() && 2 * self.bytes() <= limit {
             let doubled = vec![([0; N], 0); 2 * self.slots.len()];
             let old = std::mem::replace(&mut self.slots, doubled);
-            (self.shift, self.stored) = (self.shift - 1, 0);
-            old.into_iter().filter(|(key, _)| key[0] != 0).for_each(|(key, node)| self.insert(key, node));
+            self.shift -= 1;
+            self.stored = 0;
+            for (key, node) in old {
+                if key[0] != 0 {
+                    self.insert(key, node);
+                }
+            }
         }
     }
 

@@ -13,10 +13,15 @@ use super::forest::Local;
 /// The places of each level, from level 1 upwards. Every place is in one.
 pub(crate) type Order = Vec<Vec<PlaceId>>;
 
+/// An estimate of what a local state takes beside its counts.
+const OVERHEAD_BYTES_PER_STATE: usize = 32;
+
+/// The local states of one level that have been seen so far.
 pub(super) struct Domain {
     places: Vec<PlaceId>,
     /// The counts of the places, state after state.
     counts: Vec<Tokens>,
+    /// Finds the number of a state from its counts.
     numbers: HashTable<Local>,
 }
 
@@ -46,10 +51,14 @@ impl Levels {
     pub(super) fn new(order: &Order) -> Self {
         let mut homes = vec![(0, 0); order.iter().map(Vec::len).sum()];
         for (level, places) in (1..).zip(order) {
-            places.iter().enumerate().for_each(|(slot, place)| homes[place.index()] = (level, slot));
+            for (slot, place) in places.iter().enumerate() {
+                homes[place.index()] = (level, slot);
+            }
         }
         let domain = |places| Domain { places, counts: Vec::new(), numbers: HashTable::new() };
-        Levels { domains: [Vec::new()].into_iter().chain(order.iter().cloned()).map(domain).collect(), homes, bytes: 0 }
+        let mut domains = vec![domain(Vec::new())];
+        domains.extend(order.iter().cloned().map(domain));
+        Levels { domains, homes, bytes: 0 }
     }
 
     pub(super) fn top(&self) -> usize {
@@ -60,31 +69,36 @@ impl Levels {
         &self.domains[level]
     }
 
+    /// The level of a place, and its position among the places of that level.
     pub(super) fn home(&self, place: PlaceId) -> (usize, usize) {
         self.homes[place.index()]
     }
 
+    /// The number of a local state, which gets the next one if it is new.
     pub(super) fn number(&mut self, level: usize, state: &[Tokens]) -> Local {
-        self.domains[level].find(state).unwrap_or_else(|| {
-            let Domain { counts, numbers, .. } = &mut self.domains[level];
-            let local = numbers.len() as Local;
-            counts.extend_from_slice(state);
-            let hash = |&local: &Local| FxBuildHasher.hash_one(&counts[local as usize * state.len()..][..state.len()]);
-            numbers.insert_unique(hash(&local), local, hash);
-            self.bytes += size_of_val(state) + 32;
-            local
-        })
+        if let Some(local) = self.domains[level].find(state) {
+            return local;
+        }
+
+        let Domain { counts, numbers, .. } = &mut self.domains[level];
+        let local = numbers.len() as Local;
+        counts.extend_from_slice(state);
+        let hash = |&local: &Local| FxBuildHasher.hash_one(&counts[local as usize * state.len()..][..state.len()]);
+        numbers.insert_unique(hash(&local), local, hash);
+        self.bytes += size_of_val(state) + OVERHEAD_BYTES_PER_STATE;
+        local
     }
 
     /// The local states of a marking, from level 1 upwards.
     pub(super) fn encode(&mut self, marking: &Marking) -> Vec<Local> {
         let mut state = Vec::new();
-        let locals = (1..=self.top()).map(|level| {
+        let mut locals = Vec::with_capacity(self.top());
+        for level in 1..=self.top() {
             state.clear();
             state.extend(self.domains[level].places.iter().map(|&place| marking[place]));
-            self.number(level, &state)
-        });
-        locals.collect()
+            locals.push(self.number(level, &state));
+        }
+        locals
     }
 
     pub(super) fn decode(&self, locals: &[Local]) -> Marking {

@@ -1,34 +1,53 @@
-//! The terminal components of the marking graph, one after another.
+//! Lists the terminal (bottom) strongly connected components of the marking graph, one after another.
 //!
-//! What can always be reached again is what each of them holds. Most nets have one, so that a single backward search
-//! settles the liveness of all transitions.
+//! In a finite graph every marking leads into a terminal component, so a transition is live exactly if it is enabled
+//! somewhere in each of them. Most nets have only one, and a single backward search then settles the liveness of all
+//! transitions.
+//!
+//! The search picks a pivot marking and computes its descendants. If all of them lead back to the pivot, they are a
+//! terminal component. Otherwise the next pivot is taken among those that do not. Once a component is found, the
+//! markings that lead to it are set aside, and the search goes on in the rest.
 
 use fastrand::Rng;
-use petri_net::{Marking, Net};
+use petri_net::Net;
 
+use super::random_walk::RandomWalk;
 use super::space::{Set, Space};
 use super::store::Stop;
-use super::stroll::Stroll;
 use crate::Budget;
 
-/// The work of a random walk, which mostly ends in a terminal component.
-const WALK: usize = 200_000;
+/// The work of the random walk that chooses a pivot, for each node and arc. A longer walk is likelier to end in a
+/// terminal component, which saves searches on diagrams.
+const WALK_WORK_PER_SIZE: usize = 300;
 
+/// The limit of that work on a large net.
+const MOST_WALK_WORK: usize = 200_000;
+
+/// A marking that may be in a terminal component.
+#[derive(Clone, Copy)]
+struct Pivot {
+    marking: Set,
+    /// The markings that it reaches, once they are known.
+    descendants: Option<Set>,
+}
+
+/// The terminal components found so far, and the state of the search for the next.
 pub(crate) struct Bottoms {
-    /// The markings that reach no component found so far. Firing never leaves this set.
+    /// Holds all markings that reach no component found so far. Firing never leaves this set.
     rest: Set,
-    /// A marking that may be in a terminal component, and the markings that it reaches once they are known.
-    pivot: Option<(Set, Option<Set>)>,
+    /// The pivot in hand, kept so that a paused search goes on with it.
+    pivot: Option<Pivot>,
     found: Vec<Set>,
     rng: Rng,
 }
 
 impl Bottoms {
     pub(crate) fn new(space: &Space, all: Set) -> Self {
-        Bottoms { rest: all, pivot: Some((space.initial(), Some(all))), found: Vec::new(), rng: Rng::with_seed(0) }
+        let pivot = Pivot { marking: space.initial(), descendants: Some(all) };
+        Bottoms { rest: all, pivot: Some(pivot), found: Vec::new(), rng: Rng::with_seed(0) }
     }
 
-    /// Holds every component that is not among the first few.
+    /// A set that firing never leaves, and that holds every component which has not been found yet.
     pub(crate) fn rest(&self) -> Set {
         self.rest
     }
@@ -42,31 +61,44 @@ impl Bottoms {
         budget: &Budget,
     ) -> Result<Option<Set>, Stop> {
         while self.found.len() <= index {
-            let (pivot, future) = match self.pivot {
+            let pivot = match self.pivot {
                 Some(pivot) => pivot,
                 None => {
                     if let Some(&last) = self.found.last() {
-                        let drained = space.ancestors(net, last, self.rest, budget)?;
-                        self.rest = space.difference(self.rest, drained, budget)?;
+                        let basin = space.ancestors(net, last, self.rest, budget)?;
+                        self.rest = space.difference(self.rest, basin, budget)?;
                     }
-                    let Some(start) = space.pick(self.rest) else { return Ok(None) };
-                    (space.singleton(&self.walk(net, start)), None)
+                    let Some(pivot) = self.pivot_in(space, net, self.rest) else { return Ok(None) };
+                    pivot
                 }
             };
-            self.pivot = Some((pivot, future));
-            let future = future.map_or_else(|| space.descendants(pivot, None, budget), Ok)?;
-            self.pivot = Some((pivot, Some(future)));
-            let returning = space.ancestors(net, pivot, future, budget)?;
-            let lost = space.difference(future, returning, budget)?;
-            self.pivot = space.pick(lost).map(|start| (space.singleton(&self.walk(net, start)), None));
-            self.found.extend(lost.is_empty().then_some(future));
+            self.pivot = Some(pivot);
+
+            let descendants = match pivot.descendants {
+                Some(known) => known,
+                None => space.descendants(pivot.marking, None, budget)?,
+            };
+            self.pivot = Some(Pivot { descendants: Some(descendants), ..pivot });
+
+            let returning = space.ancestors(net, pivot.marking, descendants, budget)?;
+            let not_returning = space.difference(descendants, returning, budget)?;
+            self.pivot = self.pivot_in(space, net, not_returning);
+            if not_returning.is_empty() {
+                self.found.push(descendants);
+            }
         }
         Ok(Some(self.found[index]))
     }
 
-    fn walk(&mut self, net: &Net, start: Marking) -> Marking {
-        let mut stroll = Stroll::new(net, start);
-        while stroll.work < net.size() + WALK.min(300 * net.size()) && stroll.step(&mut self.rng).is_some() {}
-        stroll.marking
+    /// The end of a random walk in `closed`, which is a set that firing never leaves. `None` if the set is empty.
+    fn pivot_in(&mut self, space: &mut Space, net: &Net, closed: Set) -> Option<Pivot> {
+        let mut walk = RandomWalk::new(net, space.pick(closed)?);
+        let limit = net.size() + MOST_WALK_WORK.min(WALK_WORK_PER_SIZE * net.size());
+        while walk.work < limit {
+            if walk.step(&mut self.rng).is_none() {
+                break;
+            }
+        }
+        Some(Pivot { marking: space.singleton(&walk.marking), descendants: None })
     }
 }

@@ -1,3 +1,5 @@
+//! Compares the diagrams with the marking graph, under random orders and with pauses everywhere.
+
 use fastrand::Rng;
 use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
 use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, TransitionId};
@@ -9,7 +11,7 @@ use crate::Budget;
 use crate::structure::bounding_invariants;
 
 /// Calls again and again with little work, so that every pause is tried.
-fn haltingly<T>(mut step: impl FnMut(&Budget) -> Result<T, Stop>) -> T {
+fn with_pauses<T>(mut step: impl FnMut(&Budget) -> Result<T, Stop>) -> T {
     (4..)
         .map(|round| step(&Budget::work(round * round)))
         .find(|end| !matches!(end, Err(Stop::Paused)))
@@ -35,7 +37,7 @@ fn each_space(seeds: u64, check: impl Fn(u64, &Net, &NaiveGraph, &mut Space, Set
         let (net, initial) = random_net(seed, Shape::of(seed));
         let Some(graph) = NaiveGraph::explore(&net, &initial, 150) else { continue };
         let mut space = Space::new(&net, &initial, &random_order(&mut Rng::with_seed(seed), &net));
-        let all = haltingly(|budget| space.reachable(budget));
+        let all = with_pauses(|budget| space.reachable(budget));
         check(seed, &net, &graph, &mut space, all);
     }
 }
@@ -45,9 +47,9 @@ fn saturation_finds_the_marking_graph_under_any_order() {
     each_space(2000, |seed, net, graph, space, all| {
         assert_eq!(all, set_of(space, &graph.markings), "seed {seed}");
         let counts = (graph.markings.len().into(), graph.edges.iter().flatten().count().into());
-        assert_eq!(haltingly(|budget| space.count(net, all, budget)), counts, "seed {seed}");
+        assert_eq!(with_pauses(|budget| space.count(net, all, budget)), counts, "seed {seed}");
         for t in net.transitions() {
-            let fires = haltingly(|budget| space.any_passes(all, &enabling(net, t), budget));
+            let fires = with_pauses(|budget| space.any_passes(all, &enabling(net, t), budget));
             assert_eq!(fires, !graph.is_dead(t), "seed {seed}");
         }
     });
@@ -66,7 +68,7 @@ fn many_transitions_may_test_one_place() {
         let (net, initial) = (builder.build().unwrap(), (0..12).map(|p| u64::from(p > 8)).collect());
         let graph = NaiveGraph::explore(&net, &initial, 100).unwrap();
         let mut space = Space::new(&net, &initial, &net.places().map(|place| vec![place]).collect());
-        assert_eq!(haltingly(|budget| space.reachable(budget)), set_of(&mut space, &graph.markings), "seed {seed}");
+        assert_eq!(with_pauses(|budget| space.reachable(budget)), set_of(&mut space, &graph.markings), "seed {seed}");
     }
 }
 
@@ -76,16 +78,16 @@ fn sums_and_tests_select_what_they_should() {
         let rng = &mut Rng::with_seed(seed);
         let terms: Vec<_> = rng.choose_multiple(net.places(), 3).into_iter().map(|p| (p, rng.i64(-2..3))).collect();
         let value = |marking: &Marking| crate::structure::weighted_tokens(&terms, marking).unwrap();
-        let most = haltingly(|budget| space.maximum(all, &terms, budget));
+        let most = with_pauses(|budget| space.maximum(all, &terms, budget));
         assert_eq!(Some(most), graph.markings.iter().map(value).max(), "seed {seed}");
-        let high = haltingly(|budget| space.at_least(all, &terms, most - 1, budget));
+        let high = with_pauses(|budget| space.at_least(all, &terms, most - 1, budget));
         assert_eq!(high, set_of(space, graph.markings.iter().filter(|m| value(m) >= most - 1)), "seed {seed}");
         let range = |rng: &mut Rng| rng.u64(..3)..rng.u64(1..4);
         let test = |rng: &mut Rng| (0..3).map(|_| (rng.choice(net.places()).unwrap(), range(rng))).collect();
         let tests: Vec<Test> = (0..rng.usize(..40)).map(|_| test(rng)).collect();
         let passes = |m: &Marking| tests.iter().any(|test| test.iter().all(|(p, range)| range.contains(&m[*p])));
         for passing in [false, true] {
-            let selected = haltingly(|budget| space.test(all, &tests, passing, budget));
+            let selected = with_pauses(|budget| space.test(all, &tests, passing, budget));
             assert_eq!(selected, set_of(space, graph.markings.iter().filter(|m| passes(m) == passing)), "seed {seed}");
         }
     });
@@ -97,16 +99,19 @@ fn searches_stay_within_their_set_and_traces_are_shortest() {
         let rng = &mut Rng::with_seed(seed);
         let (states, goal) = (0..graph.markings.len(), rng.usize(..graph.markings.len()));
         let allowed: Vec<bool> = states.clone().map(|_| rng.usize(..6) > 0).collect();
-        let mut distance: Vec<_> = states.clone().map(|state| (state == goal && allowed[goal]).then_some(0)).collect();
+        let mut distance = vec![None; states.len()];
+        if allowed[goal] {
+            distance[goal] = Some(0);
+        }
         for state in states.clone().rev().cycle().take(states.len().pow(2)).filter(|&s| s != goal && allowed[s]) {
             distance[state] = graph.edges[state].iter().filter_map(|&(_, next)| distance[next]).min().map(|d| d + 1);
         }
         let within = set_of(space, states.clone().filter(|&s| allowed[s]).map(|s| &graph.markings[s]));
         let target = space.singleton(&graph.markings[goal]);
-        let ancestors = haltingly(|budget| space.ancestors(net, target, within, budget));
+        let ancestors = with_pauses(|budget| space.ancestors(net, target, within, budget));
         let expected = states.filter(|&s| distance[s].is_some()).map(|s| &graph.markings[s]);
         assert_eq!(ancestors, set_of(space, expected), "seed {seed}");
-        let trace = haltingly(|budget| space.trace(net, target, within, budget));
+        let trace = with_pauses(|budget| space.trace(net, target, within, budget));
         assert_eq!(trace.as_ref().map(Vec::len), distance[0], "seed {seed}");
         assert!(trace.is_none_or(|trace| net.replay(&graph.markings[0], &trace).unwrap() == graph.markings[goal]));
     });
@@ -119,7 +124,7 @@ fn bottoms_are_the_terminal_components() {
         let terminal = graph.markings.iter().take(30).map(future).filter(NaiveGraph::is_reversible);
         let expected: Vec<_> = terminal.map(|component| set_of(space, &component.markings)).collect();
         let mut bottoms = Bottoms::new(space, all);
-        let found: Vec<_> = (0..).map_while(|at| haltingly(|budget| bottoms.get(space, net, at, budget))).collect();
+        let found: Vec<_> = (0..).map_while(|at| with_pauses(|budget| bottoms.get(space, net, at, budget))).collect();
         assert!(expected.iter().all(|component| found.iter().filter(|&c| c == component).count() == 1), "seed {seed}");
         assert!(found.iter().all(|&component| future_of(space, net, component) == Some(component)), "seed {seed}");
     });
@@ -164,8 +169,12 @@ fn a_shuffled_ring_of_philosophers_gets_an_order_that_keeps_it_small() {
             [(&[thinks, fork], &[waits]), (&[waits, next], &[eats]), (&[eats], &[thinks, fork, next])];
         for (inputs, outputs) in steps {
             let t = builder.add_transition();
-            inputs.iter().for_each(|&place| builder.add_arc(ArcKind::Input, place, t, 1));
-            outputs.iter().for_each(|&place| builder.add_arc(ArcKind::Output, place, t, 1));
+            for &place in inputs {
+                builder.add_arc(ArcKind::Input, place, t, 1);
+            }
+            for &place in outputs {
+                builder.add_arc(ArcKind::Output, place, t, 1);
+            }
         }
     }
     let net = builder.build().unwrap();
@@ -179,7 +188,9 @@ fn a_shuffled_ring_of_philosophers_gets_an_order_that_keeps_it_small() {
 fn a_deep_diagram_needs_no_deep_stack() {
     let switches = 5_000;
     let mut builder = NetBuilder::with_nodes(switches, switches);
-    (0..switches).for_each(|i| builder.add_arc(ArcKind::Input, PlaceId::new(i), TransitionId::new(i), 1));
+    for i in 0..switches {
+        builder.add_arc(ArcKind::Input, PlaceId::new(i), TransitionId::new(i), 1);
+    }
     let (net, initial, budget) = (builder.build().unwrap(), vec![1; switches].into(), &Budget::unlimited());
     let (mut space, all) = raced(&net, &initial, usize::MAX).unwrap();
     assert_eq!(space.count(&net, all, budget).unwrap().0, num_bigint::BigUint::from(1u8) << switches);

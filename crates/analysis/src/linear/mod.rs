@@ -1,12 +1,17 @@
-//! Feasibility of sparse linear systems over the rationals.
+//! Decides whether a sparse system of linear inequalities has a solution over the rationals.
 //!
-//! The search is a revised dual simplex in floating point. What it finds is believed only after a check in integers.
-//! It is written here because no pure-Rust solver gives Farkas certificates, starts warm after a change of bounds,
-//! and can be stopped within a millisecond; the state equation needs all three, thousands of times a second.
+//! A [`System`] has unknowns, which are its columns, and weighted sums of them, which are its rows. Both can have
+//! [`Bounds`]. The search is a revised dual simplex method in floating point ([`simplex`]). What it finds is believed
+//! only after a check in integers ([`exact`]): either a solution, or a [`Refutation`] by Farkas' lemma. So rounding can
+//! lead to "unknown", but not to a wrong proof.
+//!
+//! The solver is written here because no pure-Rust one gives Farkas certificates, starts warm after a change of bounds,
+//! and can be stopped within a millisecond. The state equation needs all three, thousands of times a second.
 
 mod basis;
 mod exact;
 mod simplex;
+mod tuning;
 mod vector;
 
 pub(crate) use exact::Refutation;
@@ -19,7 +24,7 @@ pub(crate) enum Variable {
     Row(usize),
 }
 
-/// Both ends are included. `None` is no limit.
+/// The range that a variable must lie in. Both ends are included. `None` is no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Bounds {
     pub(crate) lower: Option<i128>,
@@ -83,7 +88,11 @@ mod tests {
                             most += weight * if weight > 0 { bounds.upper } else { bounds.lower }.unwrap();
                             match variable {
                                 Variable::Column(c) => sum[c] += weight,
-                                Variable::Row(r) => rows[r].iter().for_each(|&(c, a)| sum[c] += weight * i128::from(a)),
+                                Variable::Row(r) => {
+                                    for &(c, a) in &rows[r] {
+                                        sum[c] += weight * i128::from(a);
+                                    }
+                                }
                             }
                         }
                         assert!(most < 0 && sum.iter().all(|&a| a == 0), "seed {seed}");

@@ -1,20 +1,24 @@
-//! A dense vector that knows where it may be non-zero.
+//! A sparse vector for the simplex method. It is stored densely, with a list of the entries that were written, so that
+//! reading one entry takes constant time, and clearing or iterating costs only what was written.
 
 #[derive(Default)]
-pub(super) struct Vector {
+pub(super) struct ScatteredVector {
     values: Vec<f64>,
+    /// For each index, whether it is in `support`.
     listed: Vec<bool>,
+    /// The indices at which the value may not be zero.
     support: Vec<u32>,
 }
 
-/// Anything smaller is rounding.
-pub(super) const ZERO: f64 = 1e-11;
+/// A value up to this is taken for a rounding error. A larger value keeps vectors sparser, and loses more true entries.
+pub(super) const DROP_TOLERANCE: f64 = 1e-11;
 
-impl Vector {
+impl ScatteredVector {
     /// Makes it the zero vector of this length.
     pub(super) fn reset(&mut self, length: usize) {
         for index in self.support.drain(..) {
-            (self.values[index as usize], self.listed[index as usize]) = (0.0, false);
+            self.values[index as usize] = 0.0;
+            self.listed[index as usize] = false;
         }
         self.values.resize(length, 0.0);
         self.listed.resize(length, false);
@@ -27,18 +31,23 @@ impl Vector {
 
     #[inline]
     pub(super) fn entry(&mut self, index: usize) -> &mut f64 {
-        if !std::mem::replace(&mut self.listed[index], true) {
+        if !self.listed[index] {
+            self.listed[index] = true;
             self.support.push(index as u32);
         }
         &mut self.values[index]
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(super) fn support_len(&self) -> usize {
         self.support.len()
     }
 
+    /// The entries above [`DROP_TOLERANCE`], in the order in which they were first written.
     #[inline]
     pub(super) fn iter(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
-        self.support.iter().map(|&index| (index as usize, self.values[index as usize])).filter(|(_, x)| x.abs() > ZERO)
+        self.support
+            .iter()
+            .map(|&index| (index as usize, self.values[index as usize]))
+            .filter(|(_, x)| x.abs() > DROP_TOLERANCE)
     }
 }

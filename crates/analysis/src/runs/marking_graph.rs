@@ -3,37 +3,49 @@
 use petri_net::{Marking, Net, TransitionId};
 use rustc_hash::FxHashMap;
 
+/// How many firings are tried for each edge that is allowed. Each try copies a marking, even one that leads out of the
+/// picture. A larger value finds more of the edges inside the picture, and takes longer.
+const TRIES_PER_EDGE: usize = 4;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MarkingGraph {
     /// In breadth-first order, from the initial marking.
     pub markings: Vec<Marking>,
+    /// Each edge goes from one index into `markings`, by a transition, to another.
     pub edges: Vec<(usize, TransitionId, usize)>,
     /// For each marking, whether some of its edges were left out.
     pub open: Vec<bool>,
 }
 
 impl MarkingGraph {
+    /// Searches breadth-first, up to these numbers of markings and edges.
     pub fn explore(net: &Net, initial: &Marking, max_markings: usize, max_edges: usize) -> Self {
         let mut graph = MarkingGraph { markings: vec![initial.clone()], edges: Vec::new(), open: Vec::new() };
         let mut indices = FxHashMap::from_iter([(initial.clone(), 0)]);
-        // Each try copies a marking, also one that leads out of the picture.
-        let mut tries = 0..max_edges.saturating_mul(4);
-        while let Some(marking) = graph.markings.get(graph.open.len()).cloned() {
-            let (source, mut open) = (graph.open.len(), false);
+        let mut tries_left = max_edges.saturating_mul(TRIES_PER_EDGE);
+        while graph.open.len() < graph.markings.len() {
+            let source = graph.open.len();
+            let marking = graph.markings[source].clone();
+            let mut open = false;
             for transition in net.enabled(&marking) {
-                if graph.edges.len() >= max_edges || tries.next().is_none() {
+                if graph.edges.len() >= max_edges || tries_left == 0 {
                     open = true;
                     break;
                 }
-                let target = net.successor(&marking, transition).ok().and_then(|next| {
-                    if graph.markings.len() < max_markings && !indices.contains_key(&next) {
-                        indices.insert(next.clone(), graph.markings.len());
-                        graph.markings.push(next.clone());
-                    }
-                    indices.get(&next).copied()
-                });
-                graph.edges.extend(target.map(|target| (source, transition, target)));
-                open |= target.is_none();
+                tries_left -= 1;
+
+                let Ok(next) = net.successor(&marking, transition) else {
+                    open = true;
+                    continue;
+                };
+                if graph.markings.len() < max_markings && !indices.contains_key(&next) {
+                    indices.insert(next.clone(), graph.markings.len());
+                    graph.markings.push(next.clone());
+                }
+                match indices.get(&next) {
+                    Some(&target) => graph.edges.push((source, transition, target)),
+                    None => open = true,
+                }
             }
             graph.open.push(open);
         }

@@ -1,4 +1,8 @@
-//! Concurrent semantics: steps, process nets and prefixes of the branching process.
+//! The concurrent semantics of a net, in which independent firings are not put in an order.
+//!
+//! A [`Step`] is a set of transitions that fire at once. A [`Run`] is the process net of one firing sequence, and shows
+//! which firing caused which. A [`Prefix`] of the branching process holds all runs together. Runs and prefixes are
+//! defined on a [`PlainNet`]. The [`MarkingGraph`] is the interleaving view, for comparison.
 
 mod marking_graph;
 mod order;

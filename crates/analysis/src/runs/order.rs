@@ -1,4 +1,8 @@
 //! The partial order of a run: causes, concurrent events, cuts and lines.
+//!
+//! One node precedes another if a path of arcs leads from it to the other. Nodes of which neither precedes the other
+//! are concurrent. A cut is a maximal set of concurrent conditions, and a line is a maximal set of ordered nodes. There
+//! can be exponentially many of both, so each list takes a limit.
 
 use std::collections::VecDeque;
 
@@ -31,75 +35,102 @@ impl Run<'_> {
         let causes = Table::grouped(self.events().len(), pairs.iter().map(|&(cause, effect)| (effect, cause)));
         // All events before `settled[e]` precede e, so a sequential run takes linear time.
         let mut settled = Vec::new();
-        let with_earlier = (0..self.events().len()).flat_map(|event| {
-            let (mut past, mut stack, mut floor) = (FxHashSet::default(), causes[event].to_vec(), 0);
+        let mut items = Vec::new();
+        for event in 0..self.events().len() {
+            // Every event before `floor` precedes this one, and `past` has the later ones that do.
+            let mut floor = 0;
+            let mut past = FxHashSet::default();
+            let mut stack = causes[event].to_vec();
             while let Some(cause) = stack.pop() {
                 if cause >= floor && past.insert(cause) {
                     floor = floor.max(settled[cause]);
                     stack.extend(&causes[cause]);
                 }
             }
+
             let concurrent: Vec<_> = (floor..event).filter(|earlier| !past.contains(earlier)).collect();
             settled.push(concurrent.first().copied().unwrap_or(event));
-            concurrent.into_iter().map(move |earlier| (earlier, event))
-        });
-        first(limit, with_earlier)
+            for earlier in concurrent {
+                if items.len() == limit {
+                    return Listing { items, complete: false };
+                }
+                items.push((earlier, event));
+            }
+        }
+        Listing { items, complete: true }
     }
 
     /// The sets of conditions that hold at once at some stage of the run, from the outset on.
     pub fn cuts(&self, limit: usize) -> Listing<Vec<usize>> {
-        let (presets, postsets) = (self.presets(), self.postsets());
+        let presets = self.presets();
+        let postsets = self.postsets();
         let mut outset = FixedBitSet::with_capacity(self.conditions().len());
         outset.extend((0..self.conditions().len()).filter(|&c| self.conditions()[c].producer.is_none()));
-        // An event without inputs is in no cut's way, so the events that have occurred are part of the state.
-        let start = (outset, FixedBitSet::with_capacity(self.events().len()));
-        let (mut seen, mut queue) = (FxHashSet::from_iter([start.0.clone()]), VecDeque::from([start]));
-        let cuts = std::iter::from_fn(|| {
-            let (cut, occurred) = queue.pop_front()?;
+
+        // A breadth-first search. An event without inputs is enabled at every cut, so each cut comes with the events
+        // that have occurred.
+        let mut seen = FxHashSet::from_iter([outset.clone()]);
+        let mut queue = VecDeque::from([(outset, FixedBitSet::with_capacity(self.events().len()))]);
+        let mut items = Vec::new();
+        while let Some((cut, occurred)) = queue.pop_front() {
+            if items.len() == limit {
+                return Listing { items, complete: false };
+            }
+            items.push(cut.ones().collect());
+
             for event in occurred.zeroes().filter(|&event| presets[event].iter().all(|&c| cut.contains(c))) {
                 if seen.len() > limit {
                     break;
                 }
-                let (mut next, mut occurred) = (cut.clone(), occurred.clone());
-                presets[event].iter().for_each(|&c| next.remove(c));
+                let mut next = cut.clone();
+                for &condition in &presets[event] {
+                    next.remove(condition);
+                }
                 next.extend(postsets[event].iter().copied());
-                occurred.insert(event);
                 if seen.insert(next.clone()) {
+                    let mut occurred = occurred.clone();
+                    occurred.insert(event);
                     queue.push_back((next, occurred));
                 }
             }
-            Some(cut.ones().collect())
-        });
-        first(limit, cuts)
+        }
+        Listing { items, complete: true }
     }
 
     /// The maximal chains of the causal order: the paths from a node without causes to one without effects.
     pub fn lines(&self, limit: usize) -> Listing<Vec<RunNode>> {
-        let (presets, postsets) = (self.presets(), self.postsets());
+        let presets = self.presets();
+        let postsets = self.postsets();
         let conditions = (0..self.conditions().len()).filter(|&c| self.conditions()[c].producer.is_none());
         let events = (0..self.events().len()).filter(|&event| presets[event].is_empty());
         let starts = conditions.map(RunNode::Condition).chain(events.map(RunNode::Event));
-        let (mut stack, mut line): (Vec<_>, _) = (starts.rev().map(|node| (0, node)).collect(), Vec::new());
-        let lines = std::iter::from_fn(|| {
-            loop {
-                let (depth, node) = stack.pop()?;
-                line.truncate(depth);
-                line.push(node);
-                let before = stack.len();
-                match node {
-                    RunNode::Condition(c) => {
-                        stack.extend(self.conditions()[c].consumer.map(|event| (depth + 1, RunNode::Event(event))));
-                    }
-                    RunNode::Event(e) => {
-                        stack.extend(postsets[e].iter().rev().map(|&c| (depth + 1, RunNode::Condition(c))))
-                    }
+
+        // A depth-first search, in which each node comes with its index in the line.
+        let mut stack: Vec<_> = starts.rev().map(|node| (0, node)).collect();
+        let mut line = Vec::new();
+        let mut items = Vec::new();
+        while let Some((depth, node)) = stack.pop() {
+            line.truncate(depth);
+            line.push(node);
+
+            let before = stack.len();
+            match node {
+                RunNode::Condition(c) => {
+                    stack.extend(self.conditions()[c].consumer.map(|event| (depth + 1, RunNode::Event(event))));
                 }
-                if stack.len() == before {
-                    return Some(line.clone());
+                RunNode::Event(e) => {
+                    stack.extend(postsets[e].iter().rev().map(|&c| (depth + 1, RunNode::Condition(c))));
                 }
             }
-        });
-        first(limit, lines)
+            let has_successor = stack.len() > before;
+            if !has_successor {
+                if items.len() == limit {
+                    return Listing { items, complete: false };
+                }
+                items.push(line.clone());
+            }
+        }
+        Listing { items, complete: true }
     }
 
     fn presets(&self) -> Table<usize> {
@@ -111,10 +142,6 @@ impl Run<'_> {
         let made = self.conditions().iter().enumerate().filter_map(|(index, c)| Some((c.producer?, index)));
         Table::grouped(self.events().len(), made)
     }
-}
-
-fn first<T>(limit: usize, mut all: impl Iterator<Item = T>) -> Listing<T> {
-    Listing { items: all.by_ref().take(limit).collect(), complete: all.next().is_none() }
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
-//! The net that causal semantics is defined on: no read arcs, inhibitor arcs or capacities.
+//! Rewrites a net without read arcs, inhibitor arcs and capacities, since causal semantics is defined on tokens that
+//! are taken and given.
 //!
-//! A read arc becomes a self-loop. A place that never holds more than k tokens gets a complement place with the
-//! missing ones, on which "fewer than w" reads as "at least k - w + 1". The firing sequences stay the same.
+//! A read arc becomes a self-loop. A place that never holds more than k tokens gets a complement place with the missing
+//! ones, on which "fewer than w" reads as "at least k - w + 1". The firing sequences stay the same, unless there is a
+//! [`Gap`]: a place that is reset, or that has an inhibitor arc and no known bound.
 
 use petri_net::{ArcKind, GuardKind, MAX_TOKENS, Marking, Net, NetBuilder, PlaceId, Tokens, WeightOverflow};
 
@@ -37,7 +39,7 @@ impl Gap {
     }
 }
 
-/// It has the transitions and places of the original, and then the complement places.
+/// A net with the transitions and places of the original, followed by the complement places.
 #[derive(Clone, Debug)]
 pub struct PlainNet<'a> {
     pub(super) original: &'a Net,
@@ -51,7 +53,8 @@ impl<'a> PlainNet<'a> {
     /// `bound` gives a proved bound. It is asked only about the places of [`PlainNet::needs_bound`].
     pub fn new(original: &'a Net, bound: impl Fn(PlaceId) -> Option<Tokens>) -> Result<Self, WeightOverflow> {
         let mut builder = NetBuilder::with_nodes(original.place_count(), original.transition_count());
-        let (mut complements, mut gaps) = (Vec::new(), Vec::new());
+        let mut complements = Vec::new();
+        let mut gaps = Vec::new();
         for place in original.places() {
             copy_arcs(original, place, &mut builder);
             if original.is_reset(place) {
@@ -68,9 +71,12 @@ impl<'a> PlainNet<'a> {
         for &(place, bound) in &complements {
             add_complement(original, place, bound, &mut builder);
         }
+
+        // An overflow on a complement place is reported on the place of the original.
         let overflow = |error: WeightOverflow| {
-            let index = error.place.index().checked_sub(original.place_count());
-            WeightOverflow { place: index.map_or(error.place, |index| complements[index].0), ..error }
+            let Some(index) = error.place.index().checked_sub(original.place_count()) else { return error };
+            let (place, _) = complements[index];
+            WeightOverflow { place, ..error }
         };
         let net = builder.build().map_err(overflow)?;
         Ok(PlainNet { original, net, complements, gaps })
@@ -100,12 +106,14 @@ impl<'a> PlainNet<'a> {
     }
 }
 
+/// Copies the arcs of a place, with a read arc as a self-loop, and without the inhibitor arcs.
 fn copy_arcs(net: &Net, place: PlaceId, builder: &mut NetBuilder) {
     for transition in net.transitions_beside(place) {
         let weight = |kind| net.weight(kind, place, transition).unwrap_or(0);
         let read = weight(ArcKind::Read).saturating_sub(weight(ArcKind::Input));
         builder.add_arc(ArcKind::Input, place, transition, weight(ArcKind::Input) + read);
         builder.add_arc(ArcKind::Output, place, transition, weight(ArcKind::Output));
+        // Tokens that are read do not come back if the transition also resets the place.
         match weight(ArcKind::Reset) {
             0 => builder.add_arc(ArcKind::Output, place, transition, read),
             _ => builder.add_arc(ArcKind::Reset, place, transition, 1),

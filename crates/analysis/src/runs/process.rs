@@ -1,7 +1,10 @@
 //! The process net, or distributed run, of a firing sequence.
 //!
-//! Where a place holds several tokens, an event takes the oldest. Tokens of one place that have the same maker and
-//! the same taker are kept as one condition with a count, so a run is never larger than the arcs that it uses.
+//! A process net has an event for each firing and a condition for each token, with arcs from the event that made a
+//! token and to the one that took it. The marking that it starts from is called its outset.
+//!
+//! Where a place holds several tokens, an event takes the oldest. Tokens of one place that have the same maker and the
+//! same taker are kept as one condition with a count, so the size of a run does not depend on the numbers of tokens.
 
 use std::collections::VecDeque;
 
@@ -9,14 +12,14 @@ use petri_net::{ArcKind, FireError, Marking, PlaceId, ReplayError, Tokens, Trans
 
 use super::{Gap, Origin, PlainNet};
 
-/// `count` tokens with one history. Events go by their position in the firing sequence.
+/// `count` tokens with one history. An event is identified by its position in the firing sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Condition {
     pub origin: Origin,
     pub count: Tokens,
-    /// `None` in the outset.
+    /// The event that made the tokens, or `None` if they are there at the outset.
     pub producer: Option<usize>,
-    /// `None` in the end.
+    /// The event that took the tokens, or `None` if they are left at the end.
     pub consumer: Option<usize>,
 }
 
@@ -35,8 +38,14 @@ impl<'a> Run<'a> {
     /// The run of `trace` from `outset`, which is any marking that the bounds of `plain` hold for.
     pub fn new(plain: &'a PlainNet<'a>, outset: &Marking, trace: &[TransitionId]) -> Result<Self, ReplayError> {
         let waiting = vec![VecDeque::new(); plain.net.place_count()];
-        let (outset, end) = (outset.clone(), outset.clone());
-        let mut run = Run { plain, events: Vec::new(), conditions: Vec::new(), waiting, outset, end };
+        let mut run = Run {
+            plain,
+            events: Vec::new(),
+            conditions: Vec::new(),
+            waiting,
+            outset: outset.clone(),
+            end: outset.clone(),
+        };
         for (place, count) in plain.marking(&run.outset).marked() {
             run.give(place, count, None);
         }
@@ -48,8 +57,13 @@ impl<'a> Run<'a> {
 
     /// This run followed by `next`, if that starts where this one ends. The events of `next` come last, in their order.
     pub fn compose(mut self, next: &Run<'_>) -> Option<Self> {
-        let joined = self.end == next.outset && next.events.iter().all(|&transition| self.occur(transition).is_ok());
-        joined.then_some(self)
+        if self.end != next.outset {
+            return None;
+        }
+        for &transition in &next.events {
+            self.occur(transition).ok()?;
+        }
+        Some(self)
     }
 
     pub fn events(&self) -> &[TransitionId] {
@@ -78,7 +92,9 @@ impl<'a> Run<'a> {
     /// The places through which events of this run may depend on each other without a condition between them.
     pub fn gaps(&self) -> Vec<Gap> {
         let mut occurs = vec![false; self.plain.net.transition_count()];
-        self.events.iter().for_each(|transition| occurs[transition.index()] = true);
+        for transition in &self.events {
+            occurs[transition.index()] = true;
+        }
         let used = |place| self.plain.original.arcs_of(place).filter(|arc| occurs[arc.transition.index()]);
         let matters = |gap: &Gap| match *gap {
             Gap::Inhibitor(place) => used(place).any(|arc| arc.kind == ArcKind::Inhibitor),
@@ -92,7 +108,8 @@ impl<'a> Run<'a> {
 
     fn occur(&mut self, transition: TransitionId) -> Result<(), FireError> {
         self.plain.original.fire(&mut self.end, transition)?;
-        let (net, event) = (&self.plain.net, self.events.len());
+        let net = &self.plain.net;
+        let event = self.events.len();
         self.events.push(transition);
         for &(place, count) in net.inputs(transition) {
             self.take(place, count, event);
@@ -111,6 +128,7 @@ impl<'a> Run<'a> {
         self.conditions.push(Condition { origin: self.plain.origin(place), count, producer, consumer: None });
     }
 
+    /// Lets `event` take up to `wanted` of the oldest tokens of a place. A condition that is taken in part is split.
     fn take(&mut self, place: PlaceId, mut wanted: Tokens, event: usize) {
         let waiting = &mut self.waiting[place.index()];
         while wanted > 0

@@ -15,7 +15,7 @@ pub struct Step<'a> {
     loads: FxHashMap<PlaceId, Load>,
 }
 
-/// What the transitions of a step ask of one place.
+/// What the transitions of a step ask of one place, all together.
 #[derive(Clone, Copy)]
 struct Load {
     taken: u128,
@@ -26,21 +26,26 @@ struct Load {
     gained: u128,
     /// The tokens and the gain must stay below this.
     ceiling: u128,
-    /// The transitions that take, give or read, and those that reset.
+    /// The number of transitions that take, give or read.
     users: usize,
+    /// The number of transitions that reset.
     resets: usize,
-    /// The transitions that do both.
+    /// The number of transitions that do both.
     resetting_users: usize,
 }
 
 impl Load {
     fn of(net: &Net, place: PlaceId, transition: TransitionId) -> Load {
         let weight = |kind| u128::from(net.weight(kind, place, transition).unwrap_or(0));
-        let (taken, given, read) = (weight(ArcKind::Input), weight(ArcKind::Output), weight(ArcKind::Read));
+        let taken = weight(ArcKind::Input);
+        let given = weight(ArcKind::Output);
+        let read = weight(ArcKind::Read);
         let gained = if weight(ArcKind::Reset) > 0 { given } else { given.saturating_sub(taken) };
+        // A transition tests its limit before it fires, so its own gain does not count against that.
         let ceiling =
             net.ceiling(place, transition, &GuardKind::CEILINGS).map_or(u128::MAX, |limit| u128::from(limit) + gained);
-        let (users, resets) = (usize::from(taken + given + read > 0), usize::from(weight(ArcKind::Reset) > 0));
+        let users = usize::from(taken + given + read > 0);
+        let resets = usize::from(weight(ArcKind::Reset) > 0);
         let kept = read.saturating_sub(taken);
         Load { taken, given, kept, gained, ceiling, users, resets, resetting_users: users * resets }
     }
@@ -63,7 +68,8 @@ impl Load {
             Some(Capacity::Strict(limit)) => self.given == 0 || tokens + self.given <= u128::from(limit),
             _ => true,
         };
-        // A reset commutes with no other transition that uses the place.
+        // A reset commutes with no other transition that uses the place. So every pair of a user and a resetting
+        // transition must be one and the same.
         let commutes = self.users * self.resets == self.resetting_users;
         self.taken + self.kept <= tokens && tokens + self.gained < self.ceiling && has_room && commutes
     }
@@ -99,7 +105,11 @@ impl<'a> Step<'a> {
 /// A set of transitions that fire as one step, and that no other can join. A conflict goes to the earlier transition.
 pub fn maximal_step(net: &Net, marking: &Marking) -> Vec<TransitionId> {
     let mut step = Step::new(net, marking);
-    net.enabled(marking).filter(|&transition| step.add(transition).is_ok()).collect()
+    for transition in net.enabled(marking) {
+        // A transition that does not fit is left out.
+        let _ = step.add(transition);
+    }
+    step.transitions
 }
 
 /// The place over which two enabled transitions are in conflict, or `None` if they are concurrent.
@@ -137,7 +147,9 @@ mod tests {
                 assert_eq!(net.replay(&marking, &order), Ok(end.clone()), "seed {seed}");
             }
             let mut step = Step::new(&net, &marking);
-            order.iter().for_each(|&t| step.add(t).unwrap());
+            for &t in &order {
+                step.add(t).unwrap();
+            }
             assert!(net.transitions().all(|t| order.contains(&t) || step.add(t).is_err()), "seed {seed}");
         }
     }

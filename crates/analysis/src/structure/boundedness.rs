@@ -1,15 +1,23 @@
 //! Structural boundedness: whether a place is bounded from every initial marking.
 //!
-//! By Farkas's lemma, either some `y >= 0` that is positive on the place has `y·C <= 0`, or some `x >= 0` has
-//! `C·x >= 0` and is positive there. An LP finds one of them, and it is checked in integers.
+//! By Farkas' lemma, each place has one of two certificates. An *invariant* is a `y >= 0` that is positive on the place
+//! and has `y·C <= 0`: no firing raises that sum, so the place is bounded. A *growth* is an `x >= 0` such that `C·x` is
+//! nowhere negative and is positive on the place: from a marking with enough tokens, those firings can be repeated for
+//! ever.
+//!
+//! Cheap invariants, and growths of a single transition, are tried first. A linear program then asks for one invariant
+//! that covers all remaining places. Each refutation is a growth, whose places are given up before it is asked again.
+//! Both kinds of certificate are checked in integers.
 
 use petri_net::{ArcKind, Net, PlaceId, TransitionId};
 use rustc_hash::FxHashMap;
 
+use super::flows::place_weights;
 use super::{Flow, Invariant, bounding_invariants};
 use crate::Budget;
 use crate::linear::{Bounds, Solved, System, Variable};
 
+/// What is known about one place, whatever the initial marking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Boundedness {
     /// By the invariant with this index.
@@ -21,6 +29,7 @@ pub enum Boundedness {
     Unknown,
 }
 
+/// The verdict on each place, with the certificates that the verdicts point to.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StructuralBounds {
     /// For each place.
@@ -34,8 +43,13 @@ pub struct StructuralBounds {
 impl StructuralBounds {
     /// Whether the net is bounded from every marking, if that is known.
     pub fn holds(&self) -> Option<bool> {
-        let unbounded = self.places.iter().any(|place| matches!(place, Boundedness::Unbounded(_)));
-        (unbounded || !self.places.contains(&Boundedness::Unknown)).then_some(!unbounded)
+        if self.places.iter().any(|place| matches!(place, Boundedness::Unbounded(_))) {
+            Some(false)
+        } else if self.places.contains(&Boundedness::Unknown) {
+            None
+        } else {
+            Some(true)
+        }
     }
 
     fn add_invariant(&mut self, invariant: Invariant) {
@@ -48,70 +62,106 @@ impl StructuralBounds {
     }
 }
 
+/// Decides the structural boundedness of as many places as the budget allows.
 pub fn structural_bounds(net: &Net, budget: &Budget) -> StructuralBounds {
     let places = net.places().map(|p| net.capacity(p).map_or(Boundedness::Unknown, |_| Boundedness::Capacity));
     let mut bounds = StructuralBounds { places: places.collect(), ..StructuralBounds::default() };
-    bounding_invariants(net, budget).into_iter().for_each(|invariant| bounds.add_invariant(invariant));
-    let costs = net.transitions().map(|t| net.effect(t).iter().filter(|term| term.1 < 0).count()).collect();
-    let mut search = Search { net, bounds, grows: vec![false; net.place_count()], costs };
-    search.grow(net.transitions().filter(|t| search.costs[t.index()] == 0).map(|t| vec![(t, 1)]).collect());
-    search.solve(budget);
+    for invariant in bounding_invariants(net, budget) {
+        bounds.add_invariant(invariant);
+    }
+
+    let lowered = |t| net.effect(t).iter().filter(|&&(_, change)| change < 0).count();
+    let unfed_inputs: Vec<_> = net.transitions().map(lowered).collect();
+    let generators = net.transitions().filter(|t| unfed_inputs[t.index()] == 0).map(|t| vec![(t, 1)]).collect();
+    let mut search = GrowthSearch { net, bounds, grows: vec![false; net.place_count()], unfed_inputs };
+    search.add_growths(generators);
+
+    if let Some(invariant) = search.invariant_for_open_places(budget)
+        && !invariant.weights.is_empty()
+    {
+        search.bounds.add_invariant(invariant);
+    }
     search.bounds
 }
 
-struct Search<'a> {
+struct GrowthSearch<'a> {
     net: &'a Net,
     bounds: StructuralBounds,
-    /// The places that no invariant can cover.
+    /// The places that some growth fills. No invariant can cover them.
     grows: Vec<bool>,
-    /// For each transition, how many places it lowers that are not known to grow.
-    costs: Vec<usize>,
+    /// For each transition, how many places it lowers that are not known to grow. At 0 it is a growth by itself.
+    unfed_inputs: Vec<usize>,
 }
 
-impl Search<'_> {
+/// What a growth shows.
+struct Gains {
+    /// The places that it fills, and that were not known to grow.
+    filled: Vec<PlaceId>,
+    /// Whether enough tokens are sure to let it fire. Only then are those places unbounded.
+    is_realisable: bool,
+}
+
+impl GrowthSearch<'_> {
     fn is_open(&self, place: PlaceId) -> bool {
         !self.grows[place.index()] && self.bounds.places[place.index()] == Boundedness::Unknown
     }
 
-    fn solve(&mut self, budget: &Budget) -> Option<()> {
+    /// An invariant that covers the open places, except those that turn out to grow, whose growths are recorded.
+    /// `None` if no place is open, the budget runs out, or a result fails its check.
+    fn invariant_for_open_places(&mut self, budget: &Budget) -> Option<Invariant> {
         let net = self.net;
         let open: Vec<_> = net.places().filter(|&p| self.is_open(p)).collect();
-        open.first()?;
+        if open.is_empty() {
+            return None;
+        }
+
         let mut lp = System::new(net.place_count());
         for t in net.transitions() {
-            let terms = net.effect(t).iter().filter(|(p, _)| !self.grows[p.index()]).map(|&(p, c)| (p.index(), c));
-            lp.add_row(terms, Bounds { lower: None, upper: Some(0) });
+            let terms = net.effect(t).iter().filter(|(p, _)| !self.grows[p.index()]);
+            lp.add_row(terms.map(|&(p, change)| (p.index(), change)), Bounds { lower: None, upper: Some(0) });
         }
-        open.iter().for_each(|p| lp.set_bounds(Variable::Column(p.index()), Bounds::at_least(1)));
-        while let Solved::Infeasible(refutation) = lp.solve(budget).ok()? {
-            let rows = refutation.terms.iter().filter_map(|&(variable, times)| match variable {
-                Variable::Row(t) => Some(i64::try_from(times).ok().map(|times| (TransitionId::new(t), times))),
-                Variable::Column(_) => None,
-            });
-            let grown = self.grow(vec![rows.collect::<Option<_>>()?]);
-            grown.first()?;
-            grown.iter().for_each(|p| lp.set_bounds(Variable::Column(p.index()), Bounds::at_least(0)));
+        for place in open {
+            lp.set_bounds(Variable::Column(place.index()), Bounds::at_least(1));
         }
-        let invariant = Invariant::checked(net, whole_weights(&lp.solution()?, net.place_count())?)?;
-        (!invariant.weights.is_empty()).then(|| self.bounds.add_invariant(invariant))
-    }
 
-    /// Records the growths that pass the check, and the single transitions that they feed. Gives the new places.
-    fn grow(&mut self, mut todo: Vec<Flow<TransitionId>>) -> Vec<PlaceId> {
-        let mut grown = Vec::new();
-        while let Some(mut growth) = todo.pop() {
-            let Some((filled, is_real)) = self.check(&growth) else { continue };
-            for &place in &filled {
-                self.grows[place.index()] = true;
-                if is_real {
-                    self.bounds.places[place.index()] = Boundedness::Unbounded(self.bounds.growths.len());
-                }
-                for &(t, _) in self.net.changes(place).iter().filter(|term| term.1 < 0) {
-                    self.costs[t.index()] -= 1;
-                    todo.extend((self.costs[t.index()] == 0).then(|| vec![(t, 1)]));
+        while let Solved::Infeasible(refutation) = lp.solve(budget).ok()? {
+            // The rows are transitions, so their weights in a refutation are numbers of firings.
+            let mut growth = Vec::new();
+            for &(variable, times) in &refutation.terms {
+                if let Variable::Row(row) = variable {
+                    growth.push((TransitionId::new(row), i64::try_from(times).ok()?));
                 }
             }
-            if is_real && !filled.is_empty() {
+            let grown = self.add_growths(vec![growth]);
+            if grown.is_empty() {
+                return None;
+            }
+            for place in grown {
+                lp.set_bounds(Variable::Column(place.index()), Bounds::at_least(0));
+            }
+        }
+        Invariant::checked(net, place_weights(&lp.solution()?, net.place_count())?)
+    }
+
+    /// Records the growths that pass the check, and the single transitions that they feed. Returns the places that were
+    /// not known to grow before.
+    fn add_growths(&mut self, mut todo: Vec<Flow<TransitionId>>) -> Vec<PlaceId> {
+        let mut grown = Vec::new();
+        while let Some(mut growth) = todo.pop() {
+            let Some(Gains { filled, is_realisable }) = self.check(&growth) else { continue };
+            for &place in &filled {
+                self.grows[place.index()] = true;
+                if is_realisable {
+                    self.bounds.places[place.index()] = Boundedness::Unbounded(self.bounds.growths.len());
+                }
+                for &(t, _) in self.net.changes(place).iter().filter(|&&(_, change)| change < 0) {
+                    self.unfed_inputs[t.index()] -= 1;
+                    if self.unfed_inputs[t.index()] == 0 {
+                        todo.push(vec![(t, 1)]);
+                    }
+                }
+            }
+            if is_realisable && !filled.is_empty() {
                 growth.sort_unstable();
                 self.bounds.growths.push(growth);
             }
@@ -120,37 +170,42 @@ impl Search<'_> {
         grown
     }
 
-    /// The new places that a growth fills, and whether enough tokens are sure to let it fire.
-    fn check(&self, growth: &Flow<TransitionId>) -> Option<(Vec<PlaceId>, bool)> {
-        let (net, mut gains) = (self.net, FxHashMap::<PlaceId, i128>::default());
+    /// `None` if the firings lose tokens on a place that is not known to grow, and so are no growth.
+    fn check(&self, growth: &Flow<TransitionId>) -> Option<Gains> {
+        let mut gains = FxHashMap::<PlaceId, i128>::default();
         for &(t, times) in growth {
-            (times > 0).then_some(())?;
-            for &(place, change) in net.effect(t) {
+            if times <= 0 {
+                return None;
+            }
+            for &(place, change) in self.net.effect(t) {
                 let gain = gains.entry(place).or_default();
                 *gain = gain.checked_add(i128::from(times) * i128::from(change))?;
             }
         }
-        let mut drained = gains.iter().filter(|&(_, &gain)| gain < 0).map(|(place, _)| place.index());
-        drained.clone().all(|place| self.grows[place]).then_some(())?;
-        let is_plain = |t| {
-            let special = |kind| matches!(kind, ArcKind::Inhibitor | ArcKind::Reset);
-            net.arcs_of(t).all(|arc| !special(arc.kind) && net.capacity(arc.place).is_none())
-        };
-        let is_real = growth.iter().all(|&(t, _)| is_plain(t))
-            && drained.all(|place| matches!(self.bounds.places[place], Boundedness::Unbounded(_)));
-        let mut filled: Vec<_> =
-            gains.iter().filter(|&(p, &gain)| gain > 0 && !self.grows[p.index()]).map(|(&p, _)| p).collect();
+
+        let mut filled = Vec::new();
+        let mut drains_only_unbounded = true;
+        for (place, gain) in gains {
+            let grows = self.grows[place.index()];
+            if gain < 0 {
+                if !grows {
+                    return None;
+                }
+                drains_only_unbounded &= matches!(self.bounds.places[place.index()], Boundedness::Unbounded(_));
+            } else if gain > 0 && !grows {
+                filled.push(place);
+            }
+        }
         filled.sort_unstable();
-        Some((filled, is_real))
+        let is_realisable = drains_only_unbounded && growth.iter().all(|&(t, _)| is_monotone(self.net, t));
+        Some(Gains { filled, is_realisable })
     }
 }
 
-/// The first `places` columns of a solution, scaled to integers with gcd 1.
-pub(super) fn whole_weights(solution: &[i128], places: usize) -> Option<Flow<PlaceId>> {
-    let values = &solution[..places];
-    let common = values.iter().fold(0, |common, &value| num_integer::gcd(common, value));
-    let terms = values.iter().enumerate().filter(|&(_, &value)| value != 0);
-    terms.map(|(place, value)| Some((PlaceId::new(place), i64::try_from(value / common).ok()?))).collect()
+/// Whether a transition has no inhibitor or reset arc, and touches no place with a capacity.
+fn is_monotone(net: &Net, transition: TransitionId) -> bool {
+    net.arcs_of(transition)
+        .all(|arc| !matches!(arc.kind, ArcKind::Inhibitor | ArcKind::Reset) && net.capacity(arc.place).is_none())
 }
 
 #[cfg(test)]

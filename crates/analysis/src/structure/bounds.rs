@@ -1,4 +1,8 @@
-//! Bounds on places that need no search, each with its reason. They need not be reached.
+//! Upper bounds on places that need no search, each with its reason.
+//!
+//! Most come from invariants. If no firing raises a sum of tokens with positive weights, then a place in it never holds
+//! more than the first value of the sum, divided by its weight. A capacity, an unmarked siphon, or the lack of any
+//! transition that raises a place also gives a bound. No reachable marking need attain these bounds.
 
 use petri_net::{Marking, Net, PlaceId, Tokens};
 
@@ -32,11 +36,12 @@ impl Invariant {
             }
         }
         exact &= gains.values().all(|&gain| gain == 0);
-        let holds = weights.iter().all(|term| term.1 > 0) && gains.values().all(|&gain| gain <= 0);
-        holds.then_some(Invariant { weights, exact })
+        let holds = weights.iter().all(|&(_, weight)| weight > 0) && gains.values().all(|&gain| gain <= 0);
+        if holds { Some(Invariant { weights, exact }) } else { None }
     }
 }
 
+/// A bound of one place: no reachable marking has more than `limit` tokens on the place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
     pub limit: Tokens,
@@ -50,29 +55,44 @@ pub enum BoundReason {
     Capacity,
     /// No transition gives the place more than it takes.
     NeverGains,
+    /// The place is in a siphon that starts empty.
     UnmarkedSiphon,
 }
 
-/// The work, for each node and arc, in which the minimal semiflows are given a try.
-const LISTING_WORK: u64 = 100;
+/// The work, for each node and arc, in which the minimal semiflows are given a try. A larger value gives the tightest
+/// bounds on more nets, and wastes more on a net that has too many semiflows.
+const LISTING_WORK_PER_SIZE: u64 = 100;
+
+/// The work that every net gets on top of that, so that a small one is not cut short.
+const BASE_LISTING_WORK: u64 = 100_000;
 
 /// Invariants that cover many places, found in about the time of a flow basis. They are the minimal P-semiflows where
 /// those are few. A place that none covers may be in an invariant all the same.
 pub fn bounding_invariants(net: &Net, budget: &Budget) -> Vec<Invariant> {
     let mut semiflows = some_p_semiflows(net, budget);
-    let minimal = p_semiflows(net, &budget.part(LISTING_WORK * (net.size() as u64 + 1000)));
+    let minimal = p_semiflows(net, &budget.part(LISTING_WORK_PER_SIZE * net.size() as u64 + BASE_LISTING_WORK));
     if minimal.complete {
         semiflows = minimal.items;
     }
+
     let mut covered = vec![false; net.place_count()];
-    semiflows.iter().flatten().for_each(|(place, _)| covered[place.index()] = true);
-    let open = components(net).into_iter().filter(|part| part.places.iter().any(|p| !covered[p.index()]));
-    let token_counts = open.filter_map(|part| Invariant::checked(net, part.places.iter().map(|&p| (p, 1)).collect()));
-    semiflows.into_iter().map(|weights| Invariant { weights, exact: true }).chain(token_counts).collect()
+    for (place, _) in semiflows.iter().flatten() {
+        covered[place.index()] = true;
+    }
+    let mut invariants: Vec<_> = semiflows.into_iter().map(|weights| Invariant { weights, exact: true }).collect();
+    // A component that only loses tokens has no semiflow, but the plain count of its tokens is an invariant.
+    for component in components(net) {
+        if component.places.iter().any(|p| !covered[p.index()]) {
+            let token_count = component.places.iter().map(|&p| (p, 1)).collect();
+            invariants.extend(Invariant::checked(net, token_count));
+        }
+    }
+    invariants
 }
 
 /// The least bound on each place that `invariants` or a look at the place gives. Of equal ones it takes the simplest.
 pub fn place_bounds(net: &Net, marking: &Marking, invariants: &[Invariant]) -> Vec<Option<Bound>> {
+    // The best bound so far comes with the length of its reason, which breaks ties.
     let mut best: Vec<Option<(usize, Bound)>> = vec![None; net.place_count()];
     let mut offer = |place: PlaceId, limit, length, reason| {
         if best[place.index()].is_none_or(|(shortest, bound)| (limit, length) < (bound.limit, shortest)) {

@@ -1,22 +1,25 @@
-//! The net classes, each decided in linear time, with the nodes that break it.
+//! Decides the net classes, each in linear time, and names the nodes that break one.
 //!
-//! Classes speak of the flow relation. Inhibitor and reset arcs count for `connected` alone.
+//! [`NetClass`] gives the definitions. They speak of the flow relation, in which a read arc is a self-loop. Inhibitor
+//! and reset arcs count for `connected` alone.
 
 use petri_net::{Net, NetClass, Node, PlaceId, Tokens, TransitionId};
 use rustc_hash::FxHashMap;
 
-use super::graph::{FlowGraph, loop_weights};
+use super::graph::{FlowGraph, post_weight, pre_weight};
 use super::parts::{components, self_loops};
 use super::workflow::WorkflowShape;
 
 /// Why a net is not in a class.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Violation {
+    /// An arc has a weight above 1.
     Weight {
         from: Node,
         to: Node,
         weight: Tokens,
     },
+    /// Two transitions need different numbers of tokens from one place.
     UnequalNeeds {
         place: PlaceId,
         needs: [(TransitionId, Tokens); 2],
@@ -42,6 +45,7 @@ pub enum Violation {
         shared: TransitionId,
         sides: [(PlaceId, TransitionId); 2],
     },
+    /// The two nodes are in different components.
     Apart(Node, Node),
     NoPath {
         from: Node,
@@ -51,10 +55,12 @@ pub enum Violation {
     Sources(Option<[PlaceId; 2]>),
     /// The first two sink places, or none.
     Sinks(Option<[PlaceId; 2]>),
+    /// The node lies on no path from the source to the sink.
     OffPath(Node),
 }
 
 impl Violation {
+    /// The nodes to blame.
     pub fn nodes(&self) -> Vec<Node> {
         match *self {
             Violation::Weight { from, to, .. } | Violation::NoPath { from, to } | Violation::Apart(from, to) => {
@@ -77,41 +83,56 @@ impl Violation {
 
     /// A clause that fits after "not free-choice: ". `name` quotes a node.
     pub fn describe(&self, name: &dyn Fn(Node) -> String) -> String {
-        let n: Vec<String> = self.nodes().into_iter().map(name).collect();
         match *self {
-            Violation::Weight { weight, .. } => format!("the arc from {} to {} has weight {weight}", n[0], n[1]),
-            Violation::UnequalNeeds { needs: [(_, a), (_, b)], .. } => {
-                format!("of {}, {} needs {a} and {} needs {b}", n[0], n[1], n[2])
+            Violation::Weight { from, to, weight } => {
+                format!("the arc from {} to {} has weight {weight}", name(from), name(to))
             }
-            Violation::SelfLoop { .. } => format!("{} is both before and after {}", n[0], n[1]),
+            Violation::UnequalNeeds { place, needs: [(first, first_needs), (second, second_needs)] } => {
+                let [place, first, second] = [place.into(), first.into(), second.into()].map(name);
+                format!("of {place}, {first} needs {first_needs} and {second} needs {second_needs}")
+            }
+            Violation::SelfLoop { place, transition } => {
+                format!("{} is both before and after {}", name(place.into()), name(transition.into()))
+            }
             Violation::Degree { node, pre, post } => {
                 let (before, after) = match node {
                     Node::Place(_) => ("producer", "consumer"),
                     Node::Transition(_) => ("input place", "output place"),
                 };
-                match if pre == 1 { (post, after) } else { (pre, before) } {
-                    (0, what) => format!("{} has no {what}", n[0]),
-                    (count, what) => format!("{} has {count} {what}s", n[0]),
+                let (count, what) = if pre == 1 { (post, after) } else { (pre, before) };
+                match count {
+                    0 => format!("{} has no {what}", name(node)),
+                    _ => format!("{} has {count} {what}s", name(node)),
                 }
             }
-            Violation::Choice { .. } => format!("{} and {} share {}, and {1} also needs {}", n[0], n[1], n[2], n[3]),
-            Violation::Confusion { .. } => {
+            Violation::Choice { place, transitions: [first, second], other } => {
+                let [first, second, place, other] = [first.into(), second.into(), place.into(), other.into()].map(name);
+                format!("{first} and {second} share {place}, and {second} also needs {other}")
+            }
+            Violation::Confusion { shared, sides: [(left, left_user), (right, right_user)] } => {
+                let [shared, left, right, left_user, right_user] =
+                    [shared.into(), left.into(), right.into(), left_user.into(), right_user.into()].map(name);
                 format!(
-                    "{} needs {} and {}, while {} needs {1} without {2}, and {} needs {2} without {1}",
-                    n[0], n[1], n[2], n[3], n[4]
+                    "{shared} needs {left} and {right}, while {left_user} needs {left} without {right}, \
+                     and {right_user} needs {right} without {left}"
                 )
             }
-            Violation::Apart(..) => format!("nothing joins {} and {}", n[0], n[1]),
-            Violation::NoPath { .. } => format!("no path leads from {} to {}", n[0], n[1]),
+            Violation::Apart(one, other) => format!("nothing joins {} and {}", name(one), name(other)),
+            Violation::NoPath { from, to } => format!("no path leads from {} to {}", name(from), name(to)),
             Violation::Sources(None) => "there is no source place".into(),
-            Violation::Sources(_) => format!("{} and {} are both source places", n[0], n[1]),
+            Violation::Sources(Some([first, second])) => {
+                format!("{} and {} are both source places", name(first.into()), name(second.into()))
+            }
             Violation::Sinks(None) => "there is no sink place".into(),
-            Violation::Sinks(_) => format!("{} and {} are both sink places", n[0], n[1]),
-            Violation::OffPath(_) => format!("{} lies on no path from the source to the sink", n[0]),
+            Violation::Sinks(Some([first, second])) => {
+                format!("{} and {} are both sink places", name(first.into()), name(second.into()))
+            }
+            Violation::OffPath(node) => format!("{} lies on no path from the source to the sink", name(node)),
         }
     }
 }
 
+/// The classes that a net is in, and for each other class the reason why it is not.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Classes([Option<Violation>; NetClass::ALL.len()]);
 
@@ -132,65 +153,76 @@ impl Classes {
 
 pub fn classes(net: &Net) -> Classes {
     let graph = &FlowGraph::new(net);
-    let weight = heavy_arc(net, graph);
+    let not_ordinary = why_not_ordinary(net, graph);
     Classes(NetClass::ALL.map(|class| {
         match class {
-            NetClass::Ordinary => weight.clone(),
-            NetClass::Homogeneous => unequal_needs(net, graph),
+            NetClass::Ordinary => not_ordinary.clone(),
+            NetClass::Homogeneous => why_not_homogeneous(net, graph),
             NetClass::LoopFree => {
                 self_loops(net, graph).next().map(|(place, transition)| Violation::SelfLoop { place, transition })
             }
             NetClass::StateMachine => net
                 .transitions()
-                .find_map(|t| degree(t.into(), graph.inputs(t).len(), graph.outputs(t).len()))
-                .or_else(|| weight.clone()),
+                .find_map(|t| wrong_degree(t.into(), graph.inputs(t).len(), graph.outputs(t).len()))
+                .or_else(|| not_ordinary.clone()),
             NetClass::MarkedGraph => net
                 .places()
-                .find_map(|p| degree(p.into(), graph.producers(p).len(), graph.consumers(p).len()))
-                .or_else(|| weight.clone()),
-            NetClass::FreeChoice => unfree_choice(net, graph),
-            NetClass::ExtendedFreeChoice => unequal_choice(net, graph),
-            NetClass::AsymmetricChoice => confusion(net, graph),
-            NetClass::Connected => match &components(net)[..] {
-                [a, b, ..] => a.nodes().zip(b.nodes()).next().map(|(a, b)| Violation::Apart(a, b)),
-                _ => None,
-            },
-            NetClass::StronglyConnected => missing_path(net, graph),
-            NetClass::Workflow => no_workflow(&WorkflowShape::of(net, graph)),
+                .find_map(|p| wrong_degree(p.into(), graph.producers(p).len(), graph.consumers(p).len()))
+                .or_else(|| not_ordinary.clone()),
+            NetClass::FreeChoice => why_not_free_choice(net, graph),
+            NetClass::ExtendedFreeChoice => why_not_extended_free_choice(net, graph),
+            NetClass::AsymmetricChoice => why_not_asymmetric_choice(net, graph),
+            NetClass::Connected => why_not_connected(net),
+            NetClass::StronglyConnected => why_not_strongly_connected(net, graph),
+            NetClass::Workflow => why_not_workflow(&WorkflowShape::of(net, graph)),
         }
     }))
 }
 
-fn degree(node: Node, pre: usize, post: usize) -> Option<Violation> {
-    ((pre, post) != (1, 1)).then_some(Violation::Degree { node, pre, post })
+fn wrong_degree(node: Node, pre: usize, post: usize) -> Option<Violation> {
+    if pre == 1 && post == 1 { None } else { Some(Violation::Degree { node, pre, post }) }
 }
 
-fn heavy_arc(net: &Net, graph: &FlowGraph) -> Option<Violation> {
-    let mut pairs =
-        net.transitions().flat_map(|t| graph.inputs(t).iter().chain(graph.outputs(t)).map(move |&p| (p, t)));
-    pairs.find_map(|(p, t)| match loop_weights(net, p, t) {
-        (weight @ 2.., _) => Some(Violation::Weight { from: p.into(), to: t.into(), weight }),
-        (_, weight @ 2..) => Some(Violation::Weight { from: t.into(), to: p.into(), weight }),
-        _ => None,
-    })
+fn why_not_ordinary(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    for t in net.transitions() {
+        for &p in graph.inputs(t).iter().chain(graph.outputs(t)) {
+            let (pre, post) = (pre_weight(net, p, t), post_weight(net, p, t));
+            if pre > 1 {
+                return Some(Violation::Weight { from: p.into(), to: t.into(), weight: pre });
+            }
+            if post > 1 {
+                return Some(Violation::Weight { from: t.into(), to: p.into(), weight: post });
+            }
+        }
+    }
+    None
 }
 
-fn unequal_needs(net: &Net, graph: &FlowGraph) -> Option<Violation> {
-    net.places().find_map(|place| {
-        let mut needs = graph.consumers(place).iter().map(|&t| (t, loop_weights(net, place, t).0));
-        let first = needs.next()?;
-        needs.find(|other| other.1 != first.1).map(|other| Violation::UnequalNeeds { place, needs: [first, other] })
-    })
+fn why_not_homogeneous(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    for place in net.places() {
+        let Some((&first, rest)) = graph.consumers(place).split_first() else { continue };
+        let first_needs = pre_weight(net, place, first);
+        for &other in rest {
+            let other_needs = pre_weight(net, place, other);
+            if other_needs != first_needs {
+                return Some(Violation::UnequalNeeds { place, needs: [(first, first_needs), (other, other_needs)] });
+            }
+        }
+    }
+    None
 }
 
-fn unfree_choice(net: &Net, graph: &FlowGraph) -> Option<Violation> {
-    net.places().find_map(|place| {
+fn why_not_free_choice(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    for place in net.places() {
         let consumers = graph.consumers(place);
-        let &wide = consumers.iter().find(|&&t| graph.inputs(t).len() > 1)?;
-        let &rival = consumers.iter().find(|&&t| t != wide)?;
-        let &other = graph.inputs(wide).iter().find(|&&p| p != place)?;
-        Some(Violation::Choice { place, transitions: [rival, wide], other })
-    })
+        if let Some(&join) = consumers.iter().find(|&&t| graph.inputs(t).len() > 1)
+            && let Some(&rival) = consumers.iter().find(|&&t| t != join)
+            && let Some(&other) = graph.inputs(join).iter().find(|&&p| p != place)
+        {
+            return Some(Violation::Choice { place, transitions: [rival, join], other });
+        }
+    }
+    None
 }
 
 /// An item of the sorted list `these` that the sorted list `those` lacks.
@@ -198,26 +230,33 @@ fn only_in<T: Ord + Copy>(these: &[T], those: &[T]) -> Option<T> {
     these.iter().copied().find(|item| those.binary_search(item).is_err())
 }
 
-fn unequal_choice(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+fn why_not_extended_free_choice(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    // Each pre-set is represented by the first transition that has it, so that two compare in constant time.
     let mut first_with = FxHashMap::default();
-    let twin: Vec<_> = net.transitions().map(|t| *first_with.entry(graph.inputs(t)).or_insert(t)).collect();
-    net.places().find_map(|place| {
-        let (&a, rest) = graph.consumers(place).split_first()?;
-        let &b = rest.iter().find(|t| twin[t.index()] != twin[a.index()])?;
-        [[a, b], [b, a]].into_iter().find_map(|transitions @ [a, b]| {
-            only_in(graph.inputs(b), graph.inputs(a)).map(|other| Violation::Choice { place, transitions, other })
-        })
-    })
+    let mut representative = Vec::with_capacity(net.transition_count());
+    for t in net.transitions() {
+        representative.push(*first_with.entry(graph.inputs(t)).or_insert(t));
+    }
+
+    for place in net.places() {
+        let Some((&first, rest)) = graph.consumers(place).split_first() else { continue };
+        let differs = |t: &&TransitionId| representative[t.index()] != representative[first.index()];
+        let Some(&second) = rest.iter().find(differs) else { continue };
+        for [rival, join] in [[first, second], [second, first]] {
+            if let Some(other) = only_in(graph.inputs(join), graph.inputs(rival)) {
+                return Some(Violation::Choice { place, transitions: [rival, join], other });
+            }
+        }
+    }
+    None
 }
 
-/// Sort each pre-set by the size of its places' post-sets. These form a chain in every pre-set
-/// exactly if each place has the same successor in all the pre-sets that hold it.
-fn confusion(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+/// The post-sets of the inputs of each transition must form a chain under inclusion. To test that without comparing
+/// sets, each pre-set is sorted by the size of its places' post-sets. They all form chains exactly if each place has
+/// the same successor in all the pre-sets that hold it.
+fn why_not_asymmetric_choice(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    // For each place, the first transition that needs it, and its successor in the pre-set of that transition.
     let mut seen: Vec<Option<(TransitionId, Option<PlaceId>)>> = vec![None; net.place_count()];
-    let overlap = |shared, p: PlaceId, q: Option<PlaceId>| {
-        let (of_p, of_q) = (graph.consumers(p), graph.consumers(q?));
-        Some(Violation::Confusion { shared, sides: [(p, only_in(of_p, of_q)?), (q?, only_in(of_q, of_p)?)] })
-    };
     let mut chain = Vec::new();
     for t in net.transitions() {
         graph.inputs(t).clone_into(&mut chain);
@@ -226,20 +265,36 @@ fn confusion(net: &Net, graph: &FlowGraph) -> Option<Violation> {
             let next = chain.get(at + 1).copied();
             let (first, expected) = *seen[p.index()].get_or_insert((t, next));
             if next != expected {
-                return overlap(t, p, next).or_else(|| overlap(first, p, expected));
+                let here = next.and_then(|next| confusion(graph, t, p, next));
+                return here.or_else(|| confusion(graph, first, p, expected?));
             }
         }
     }
     None
 }
 
-fn missing_path(net: &Net, graph: &FlowGraph) -> Option<Violation> {
-    let first = net.nodes().next()?;
-    let forward = graph.first_not_after([first]).map(|to| Violation::NoPath { from: first, to });
-    forward.or_else(|| graph.first_not_before([first]).map(|from| Violation::NoPath { from, to: first }))
+/// The violation by two inputs of `shared`, unless the post-set of one includes that of the other.
+fn confusion(graph: &FlowGraph, shared: TransitionId, left: PlaceId, right: PlaceId) -> Option<Violation> {
+    let left_user = only_in(graph.consumers(left), graph.consumers(right))?;
+    let right_user = only_in(graph.consumers(right), graph.consumers(left))?;
+    Some(Violation::Confusion { shared, sides: [(left, left_user), (right, right_user)] })
 }
 
-fn no_workflow(shape: &WorkflowShape) -> Option<Violation> {
+fn why_not_connected(net: &Net) -> Option<Violation> {
+    let [first, second, ..] = &components(net)[..] else { return None };
+    Some(Violation::Apart(first.nodes().next()?, second.nodes().next()?))
+}
+
+fn why_not_strongly_connected(net: &Net, graph: &FlowGraph) -> Option<Violation> {
+    let first = net.nodes().next()?;
+    if let Some(to) = graph.first_not_after([first]) {
+        return Some(Violation::NoPath { from: first, to });
+    }
+    let from = graph.first_not_before([first])?;
+    Some(Violation::NoPath { from, to: first })
+}
+
+fn why_not_workflow(shape: &WorkflowShape) -> Option<Violation> {
     if shape.sources.len() != 1 {
         Some(Violation::Sources(shape.sources.first_chunk().copied()))
     } else if shape.sinks.len() != 1 {

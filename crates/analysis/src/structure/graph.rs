@@ -1,7 +1,8 @@
-//! The flow relation: input and output arcs, with each read arc as a self-loop.
+//! The flow relation as a graph without weights: input and output arcs, with each read arc as a self-loop.
 
 use petri_net::{ArcKind, Net, Node, PlaceId, Table, Tokens, TransitionId};
 
+/// The pre-set and the post-set of each node, sorted.
 pub(super) struct FlowGraph {
     inputs: Table<PlaceId>,
     outputs: Table<PlaceId>,
@@ -9,21 +10,34 @@ pub(super) struct FlowGraph {
     consumers: Table<TransitionId>,
 }
 
-/// The weights from `place` to `transition` and back, once a read arc is a self-loop.
-/// Tokens that are both read and taken are needed once, and do not come back.
-pub(super) fn loop_weights(net: &Net, place: PlaceId, transition: TransitionId) -> (Tokens, Tokens) {
+/// The weight from `place` to `transition`, once a read arc is a self-loop. Tokens that are both read and taken are
+/// needed once.
+pub(super) fn pre_weight(net: &Net, place: PlaceId, transition: TransitionId) -> Tokens {
     let weight = |kind| net.weight(kind, place, transition).unwrap_or(0);
-    let taken = weight(ArcKind::Input);
-    let needed = taken.max(weight(ArcKind::Read));
-    (needed, weight(ArcKind::Output) + (needed - taken))
+    weight(ArcKind::Input).max(weight(ArcKind::Read))
+}
+
+/// The weight from `transition` to `place`, once a read arc is a self-loop. Tokens that are both read and taken do not
+/// come back.
+pub(super) fn post_weight(net: &Net, place: PlaceId, transition: TransitionId) -> Tokens {
+    let weight = |kind| net.weight(kind, place, transition).unwrap_or(0);
+    weight(ArcKind::Output) + weight(ArcKind::Read).saturating_sub(weight(ArcKind::Input))
 }
 
 impl FlowGraph {
     pub(super) fn new(net: &Net) -> Self {
-        let (mut inputs, mut outputs, mut row) = (Table::default(), Table::default(), Vec::new());
+        let mut inputs = Table::with_capacity(net.transition_count(), 0);
+        let mut outputs = Table::with_capacity(net.transition_count(), 0);
+        let mut row = Vec::new();
         for t in net.transitions() {
+            if net.places_of(t, ArcKind::Read).is_empty() {
+                inputs.push_row(net.inputs(t).iter().map(|&(p, _)| p));
+                outputs.push_row(net.outputs(t).iter().map(|&(p, _)| p));
+                continue;
+            }
+            // A read arc adds nothing if the transition takes at least as many tokens.
             let reads = net.places_of(t, ArcKind::Read).iter();
-            let loops = reads.filter(|&&(p, weight)| Some(weight) > net.weight(ArcKind::Input, p, t));
+            let loops = reads.filter(|&&(p, weight)| weight > net.weight(ArcKind::Input, p, t).unwrap_or(0));
             for (table, arcs) in [(&mut inputs, net.inputs(t)), (&mut outputs, net.outputs(t))] {
                 row.extend(arcs.iter().chain(loops.clone()).map(|&(p, _)| p));
                 row.sort_unstable();
@@ -67,6 +81,7 @@ impl FlowGraph {
         &self.consumers[place.index()]
     }
 
+    /// Whether some transition needs or fills the place.
     pub(super) fn touches(&self, place: PlaceId) -> bool {
         !self.producers(place).is_empty() || !self.consumers(place).is_empty()
     }
@@ -87,21 +102,26 @@ fn first_unreached(
     from_transition: &Table<PlaceId>,
     starts: impl IntoIterator<Item = Node>,
 ) -> Option<Node> {
-    let (mut places, mut transitions) = (vec![false; from_place.row_count()], vec![false; from_transition.row_count()]);
+    let mut seen_places = vec![false; from_place.row_count()];
+    let mut seen_transitions = vec![false; from_transition.row_count()];
     let mut todo: Vec<Node> = starts.into_iter().collect();
     while let Some(node) = todo.pop() {
         match node {
-            Node::Place(p) if !std::mem::replace(&mut places[p.index()], true) => {
+            Node::Place(p) if !seen_places[p.index()] => {
+                seen_places[p.index()] = true;
                 todo.extend(from_place[p.index()].iter().copied().map(Node::Transition));
             }
-            Node::Transition(t) if !std::mem::replace(&mut transitions[t.index()], true) => {
+            Node::Transition(t) if !seen_transitions[t.index()] => {
+                seen_transitions[t.index()] = true;
                 todo.extend(from_transition[t.index()].iter().copied().map(Node::Place));
             }
             _ => {}
         }
     }
-    let missed = |seen: &[bool]| seen.iter().position(|&seen| !seen);
-    missed(&places)
-        .map(|p| PlaceId::new(p).into())
-        .or_else(|| missed(&transitions).map(|t| TransitionId::new(t).into()))
+
+    if let Some(index) = seen_places.iter().position(|&seen| !seen) {
+        return Some(PlaceId::new(index).into());
+    }
+    let index = seen_transitions.iter().position(|&seen| !seen)?;
+    Some(TransitionId::new(index).into())
 }

@@ -1,8 +1,14 @@
-//! Facts that follow from the arcs, without a search of the markings.
+//! Facts that follow from the arcs, without a search of the markings. A function that takes no
+//! [`Marking`](petri_net::Marking) gives a fact about every marking.
 //!
-//! A function that takes no [`Marking`](petri_net::Marking) gives a fact about every marking. A read arc counts as a
-//! self-loop. Inhibitor arcs and capacities only take behaviour away, so they leave flows, siphons and traps standing.
-//! A place that is reset is in no flow and in no trap.
+//! - `classes`, `workflow` and `parts` look at the net as a graph, which `graph` provides.
+//! - `flows`, `bounds`, `boundedness` and `redundant` do linear algebra on the incidence matrix. That is written `C`,
+//!   and has a row for each place and a column for each transition.
+//! - `siphons` finds sets of places that stay empty, or stay marked.
+//! - `theorems` draws conclusions about behaviour from all of these, and [`words`] writes the reasons.
+//!
+//! A read arc counts as a self-loop. Inhibitor arcs and capacities only take behaviour away, so flows, siphons and
+//! traps stay valid with them. A place that is reset is in no flow and in no trap.
 
 mod boundedness;
 mod bounds;

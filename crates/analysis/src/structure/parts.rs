@@ -1,4 +1,4 @@
-//! The parts of a net: components, clusters, conflicts, and the nodes at its boundary.
+//! Takes the graph of a net apart: its components, clusters and conflicts, and the nodes at its boundary.
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
@@ -14,7 +14,7 @@ pub struct Subnet {
 }
 
 impl Subnet {
-    /// These nodes of `whole`, with their capacities and the arcs between them.
+    /// The net made of these nodes of `whole`, with their capacities and the arcs between them.
     pub fn net(&self, whole: &Net) -> Net {
         if (self.places.len(), self.transitions.len()) == (whole.place_count(), whole.transition_count()) {
             return whole.clone();
@@ -33,6 +33,7 @@ impl Subnet {
         builder.build().expect("the arcs come from a net")
     }
 
+    /// The tokens that `whole` has on these places.
     pub fn marking(&self, whole: &Marking) -> Marking {
         self.places.iter().map(|&place| whole[place]).collect()
     }
@@ -51,14 +52,17 @@ impl Subnet {
 }
 
 impl FromIterator<Node> for Subnet {
-    /// The nodes come in order.
+    /// The nodes must come sorted.
     fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Self {
         let mut part = Subnet::default();
-        nodes.into_iter().for_each(|node| part.push(node));
+        for node in nodes {
+            part.push(node);
+        }
         part
     }
 }
 
+/// Numbers all nodes in one range, with the places first.
 fn position(net: &Net, node: impl Into<Node>) -> usize {
     match node.into() {
         Node::Place(place) => place.index(),
@@ -69,18 +73,22 @@ fn position(net: &Net, node: impl Into<Node>) -> usize {
 /// The sets of nodes that arcs of these kinds join, in the order of their first nodes.
 fn joined_by(net: &Net, kinds: &[ArcKind]) -> Vec<Subnet> {
     let count = net.place_count() + net.transition_count();
-    let mut sets = UnionFind::<usize>::new(count);
-    for t in net.transitions() {
-        for &(p, _) in kinds.iter().flat_map(|&kind| net.places_of(t, kind)) {
-            sets.union(position(net, p), position(net, t));
+    let mut sets = UnionFind::<u32>::new(count);
+    for &kind in kinds.iter().filter(|&&kind| net.has(kind)) {
+        for t in net.transitions() {
+            for &(p, _) in net.places_of(t, kind) {
+                sets.union(position(net, p) as u32, position(net, t) as u32);
+            }
         }
     }
-    let (mut parts, mut part_of) = (Vec::new(), vec![None; count]);
+
+    let mut parts = Vec::new();
+    let mut part_of = vec![None; count];
     for (node, label) in net.nodes().zip(sets.into_labeling()) {
-        let part = *part_of[label].get_or_insert_with(|| {
+        let part = *part_of[label as usize].get_or_insert(parts.len() as u32) as usize;
+        if part == parts.len() {
             parts.push(Subnet::default());
-            parts.len() - 1
-        });
+        }
         parts[part].push(node);
     }
     parts
@@ -105,17 +113,21 @@ pub fn strong_components(net: &Net) -> Vec<Subnet> {
     }
     for t in net.transitions() {
         let at = NodeIndex::new(position(net, t));
-        let inputs = flow.inputs(t).iter().map(|p| (NodeIndex::new(p.index()), at));
-        for (from, to) in inputs.chain(flow.outputs(t).iter().map(|p| (at, NodeIndex::new(p.index())))) {
-            graph.add_edge(from, to, ());
+        for p in flow.inputs(t) {
+            graph.add_edge(NodeIndex::new(p.index()), at, ());
+        }
+        for p in flow.outputs(t) {
+            graph.add_edge(at, NodeIndex::new(p.index()), ());
         }
     }
+
     // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
-    let parts = petgraph::algo::kosaraju_scc(&graph).into_iter().rev().map(|mut nodes| {
+    let mut parts = Vec::new();
+    for mut nodes in petgraph::algo::kosaraju_scc(&graph).into_iter().rev() {
         nodes.sort_unstable();
-        nodes.into_iter().map(|node| graph[node]).collect()
-    });
-    parts.collect()
+        parts.push(nodes.into_iter().map(|node| graph[node]).collect());
+    }
+    parts
 }
 
 /// The transitions in static conflict with `transition`, each with a place that both need and at least one takes from.
@@ -123,10 +135,12 @@ pub fn strong_components(net: &Net) -> Vec<Subnet> {
 pub fn conflicts(net: &Net, transition: TransitionId) -> impl Iterator<Item = (TransitionId, PlaceId)> + '_ {
     let rivals = move |place, kind| net.transitions_of(place, kind).iter().map(move |&(rival, _)| (rival, place));
     let takes = move |t, place| net.weight(ArcKind::Input, place, t).is_some();
+    // Over a place that it takes from, it competes with all that take or read there.
     let for_taken = net.inputs(transition).iter().flat_map(move |&(place, _)| {
         let readers = rivals(place, ArcKind::Read).filter(move |&(rival, _)| !takes(rival, place));
         rivals(place, ArcKind::Input).chain(readers)
     });
+    // Over a place that it only reads, it competes with those that take.
     let only_read = net.places_of(transition, ArcKind::Read).iter().filter(move |&&(p, _)| !takes(transition, p));
     let for_read = only_read.flat_map(move |&(place, _)| rivals(place, ArcKind::Input));
     for_taken.chain(for_read).filter(move |&(rival, _)| rival != transition)
@@ -134,15 +148,20 @@ pub fn conflicts(net: &Net, transition: TransitionId) -> impl Iterator<Item = (T
 
 /// Whether a node has no arc of any kind.
 pub fn is_isolated(net: &Net, node: impl Into<Node>) -> bool {
-    net.arcs_of(node).next().is_none()
+    match node.into() {
+        Node::Place(p) => ArcKind::ALL.into_iter().all(|kind| net.transitions_of(p, kind).is_empty()),
+        Node::Transition(t) => ArcKind::ALL.into_iter().all(|kind| net.places_of(t, kind).is_empty()),
+    }
 }
 
+/// The nodes that lack a pre-set or a post-set, and the self-loops.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Boundary {
     /// Nodes with a post-set and no pre-set.
     pub sources: Vec<Node>,
     /// Nodes with a pre-set and no post-set.
     pub sinks: Vec<Node>,
+    /// Nodes without an arc of any kind.
     pub isolated: Vec<Node>,
     pub self_loops: Vec<(PlaceId, TransitionId)>,
 }

@@ -1,14 +1,19 @@
-//! Redundant (implicit) places, which are never the only reason why a transition cannot fire.
+//! Finds redundant (implicit) places, which are never the only reason why a transition cannot fire.
 //!
-//! The condition is the sufficient one of Colom and Silva. For some `y >= 0` over the other places, no firing lowers
-//! `m(p) - y·m`, and its first value is enough for each transition that needs `p` once the other inputs have theirs.
+//! The condition is that of Colom and Silva. Take weights `y >= 0` over the other places such that no firing lowers
+//! `m(p) - y·m`. Then `p` always has at least `y·m` tokens, plus the first value of that difference. If this is enough
+//! for each transition that needs `p` whenever its other inputs have their tokens, then `p` is redundant. The condition
+//! is sufficient but not necessary, so some redundant places are missed.
+//!
+//! One linear program serves all places, and only its bounds change from one to the next. A place that is found
+//! redundant gets the weight 0 from then on, so that two places cannot justify each other.
 
 use petri_net::{ArcKind, Marking, Net, Node, PlaceId, TransitionId};
 use rustc_hash::FxHashMap;
 
-use super::boundedness::whole_weights;
-use super::graph::{FlowGraph, loop_weights};
-use super::words::{self, IN_A_REASON};
+use super::flows::place_weights;
+use super::graph::{FlowGraph, pre_weight};
+use super::words::{self, MOST_NODES_IN_REASON};
 use super::{Flow, Listing, weighted_tokens};
 use crate::Budget;
 use crate::linear::{Bounds, Solved, System, Variable};
@@ -27,8 +32,8 @@ pub struct Redundancy {
 impl Redundancy {
     /// The inequality, such as `p >= a + b - 1`.
     pub fn describe(&self, name: &dyn Fn(Node) -> String) -> String {
-        let (left, others) =
-            (words::sum(&[(self.place, self.weight)], name, 1), words::sum(&self.others, name, IN_A_REASON));
+        let left = words::sum(&[(self.place, self.weight)], name, 1);
+        let others = words::sum(&self.others, name, MOST_NODES_IN_REASON);
         let right = match self.offset {
             _ if self.others.is_empty() => self.offset.to_string(),
             0 => others,
@@ -48,35 +53,51 @@ pub fn redundant_places(net: &Net, marking: &Marking, budget: &Budget) -> Listin
     if candidates.is_empty() {
         return found;
     }
-    let mut lp = system(net, graph, marking);
-    let fixed = |value| Bounds { lower: Some(value), upper: Some(value) };
+
+    let mut lp = linear_program(net, graph, marking, budget);
     for place in candidates {
         let column = Variable::Column(place.index());
-        let needs = || graph.consumers(place).iter().map(|t| Variable::Row(net.transition_count() + t.index()));
-        lp.set_bounds(column, fixed(-1));
-        needs().for_each(|row| lp.set_bounds(row, Bounds::at_least(0)));
+        let need_rows = graph.consumers(place).iter().map(|t| Variable::Row(net.transition_count() + t.index()));
+        lp.set_bounds(column, exactly(-1));
+        for row in need_rows.clone() {
+            lp.set_bounds(row, Bounds::at_least(0));
+        }
+
         let Ok(solved) = lp.solve(budget) else {
             found.complete = false;
             break;
         };
         let mut redundancy = None;
         if !matches!(solved, Solved::Infeasible(_)) {
-            // From a fresh start the solution has few places in it, and makes a shorter reason.
-            lp.restart();
-            let solution =
-                lp.solve(budget).ok().filter(|_| budget.spend(4 * net.size()).is_ok()).and_then(|_| lp.solution());
-            let weights = solution.and_then(|solution| whole_weights(&solution, net.place_count()));
-            redundancy = weights.and_then(|weights| checked(net, graph, marking, place, weights));
+            redundancy =
+                sparse_weights(&mut lp, net, budget).and_then(|weights| checked(net, graph, marking, place, weights));
             found.complete &= redundancy.is_some();
         }
-        needs().for_each(|row| lp.set_bounds(row, Bounds::FREE));
-        lp.set_bounds(column, if redundancy.is_some() { fixed(0) } else { Bounds::at_least(0) });
+
+        for row in need_rows {
+            lp.set_bounds(row, Bounds::FREE);
+        }
+        lp.set_bounds(column, if redundancy.is_some() { exactly(0) } else { Bounds::at_least(0) });
         found.items.extend(redundancy);
     }
     found.items.reverse();
     found
 }
 
+fn exactly(value: i128) -> Bounds {
+    Bounds { lower: Some(value), upper: Some(value) }
+}
+
+/// Solves again from a fresh start, which gives a solution with few places in it, and so a shorter reason.
+fn sparse_weights(lp: &mut System, net: &Net, budget: &Budget) -> Option<Flow<PlaceId>> {
+    lp.restart();
+    lp.solve(budget).ok()?;
+    budget.spend(4 * net.size()).ok()?;
+    place_weights(&lp.solution()?, net.place_count())
+}
+
+/// A cheap test that spares most places the linear program. A transition that lowers the place must lower another one
+/// too, or it would lower `m(p) - y·m`.
 fn is_candidate(net: &Net, graph: &FlowGraph, place: PlaceId) -> bool {
     let is_plain = net.capacity(place).is_none()
         && !net.is_reset(place)
@@ -87,27 +108,30 @@ fn is_candidate(net: &Net, graph: &FlowGraph, place: PlaceId) -> bool {
         && net.changes(place).iter().all(|&(t, change)| change > 0 || lowers_another(t))
 }
 
-/// A column for each place, which is -1 for the place on trial, and one for `y·m0`. A row `y·C <= 0` for each
-/// transition, then a row `y·Pre - y·m0` for each, which is bounded while one of its inputs is on trial.
-fn system(net: &Net, graph: &FlowGraph, marking: &Marking) -> System {
-    let (mut lp, start) = (System::new(net.place_count() + 1), (net.place_count(), -1));
-    lp.set_bounds(Variable::Column(start.0), Bounds::FREE);
+/// The columns are the weights `y` of the places, with -1 for the place on trial, and then one for `y·m0`.
+///
+/// The first rows say `y·C <= 0`, one for each transition. Then each transition has a row `y·Pre - y·m0`, which must
+/// not be negative while one of its inputs is on trial. The last row defines the last column.
+fn linear_program(net: &Net, graph: &FlowGraph, marking: &Marking, budget: &Budget) -> System {
+    let mut lp = System::new(net.place_count() + 1);
+    let initial_sum = net.place_count();
+    lp.set_bounds(Variable::Column(initial_sum), Bounds::FREE);
     for t in net.transitions() {
-        lp.add_row(
-            net.effect(t).iter().map(|&(p, change)| (p.index(), change)),
-            Bounds { lower: None, upper: Some(0) },
-        );
+        budget.checkpoint(t.index());
+        let changes = net.effect(t).iter().map(|&(p, change)| (p.index(), change));
+        lp.add_row(changes, Bounds { lower: None, upper: Some(0) });
     }
     for t in net.transitions() {
-        let needs = graph.inputs(t).iter().map(|&p| (p.index(), loop_weights(net, p, t).0 as i64));
-        lp.add_row(needs.chain([start]), Bounds::FREE);
+        budget.checkpoint(t.index());
+        let needs = graph.inputs(t).iter().map(|&p| (p.index(), pre_weight(net, p, t) as i64));
+        lp.add_row(needs.chain([(initial_sum, -1)]), Bounds::FREE);
     }
     let tokens = marking.marked().map(|(p, tokens)| (p.index(), tokens as i64));
-    lp.add_row(tokens.chain([start]), Bounds { lower: Some(0), upper: Some(0) });
+    lp.add_row(tokens.chain([(initial_sum, -1)]), exactly(0));
     lp
 }
 
-/// Checks weights that are negative on `place` alone, in integers.
+/// Checks in integers that the weights, which must be negative on `place` alone, prove it redundant.
 fn checked(
     net: &Net,
     graph: &FlowGraph,
@@ -115,24 +139,30 @@ fn checked(
     place: PlaceId,
     weights: Flow<PlaceId>,
 ) -> Option<Redundancy> {
-    let start = weighted_tokens(&weights, marking)?;
-    let (mut gains, mut needs) =
-        (FxHashMap::<TransitionId, i128>::default(), FxHashMap::<TransitionId, i128>::default());
-    let add = |sum: &mut i128, a: i64, b: i128| sum.checked_add(i128::from(a) * b).map(|more| *sum = more);
+    let initial_sum = weighted_tokens(&weights, marking)?;
+    let mut gains = FxHashMap::<TransitionId, i128>::default();
+    let mut needs = FxHashMap::<TransitionId, i128>::default();
     for &(p, weight) in &weights {
-        ((weight < 0) == (p == place)).then_some(())?;
+        if (weight < 0) != (p == place) {
+            return None;
+        }
         for &(t, change) in net.changes(p) {
-            add(gains.entry(t).or_default(), weight, change.into())?;
+            let gain = gains.entry(t).or_default();
+            *gain = gain.checked_add(i128::from(weight) * i128::from(change))?;
         }
         for &t in graph.consumers(p) {
-            add(needs.entry(t).or_default(), weight, loop_weights(net, p, t).0.into())?;
+            let need = needs.entry(t).or_default();
+            *need = need.checked_add(i128::from(weight) * i128::from(pre_weight(net, p, t)))?;
         }
     }
-    let weight = weights.iter().find(|term| term.0 == place)?.1.checked_neg()?;
-    let holds = gains.values().all(|&gain| gain <= 0) && graph.consumers(place).iter().all(|t| needs[t] >= start);
+
+    let &(_, own_weight) = weights.iter().find(|&&(p, _)| p == place)?;
+    if gains.values().any(|&gain| gain > 0) || graph.consumers(place).iter().any(|t| needs[t] < initial_sum) {
+        return None;
+    }
     let exact = gains.values().all(|&gain| gain == 0) && weights.iter().all(|&(p, _)| !net.is_reset(p));
-    let others = weights.into_iter().filter(|term| term.0 != place).collect();
-    holds.then_some(Redundancy { place, weight, others, offset: start.checked_neg()?, exact })
+    let others = weights.into_iter().filter(|&(p, _)| p != place).collect();
+    Some(Redundancy { place, weight: own_weight.checked_neg()?, others, offset: initial_sum.checked_neg()?, exact })
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! Sums and sets as a person would write them. `name` spells a node, and a list past `limit` says what it leaves out.
+//! Writes sums and sets of nodes as a person would. In each function `name` spells a node, and a list that is longer
+//! than `limit` says what it leaves out.
 
 use std::fmt::Write;
 
@@ -6,9 +7,10 @@ use petri_net::Node;
 
 /// `a + 2*b - c`, with the positive terms first, or `0`.
 pub fn sum<N: Into<Node> + Copy>(weights: &[(N, i64)], name: &dyn Fn(Node) -> String, limit: usize) -> String {
-    let terms = weights.iter().filter(|term| term.1 > 0).chain(weights.iter().filter(|term| term.1 < 0));
+    let positive = weights.iter().filter(|&&(_, weight)| weight > 0);
+    let negative = weights.iter().filter(|&&(_, weight)| weight < 0);
     let mut text = String::new();
-    for &(node, weight) in terms.take(limit) {
+    for &(node, weight) in positive.chain(negative).take(limit) {
         text += match (text.is_empty(), weight < 0) {
             (true, false) => "",
             (true, true) => "-",
@@ -46,8 +48,8 @@ pub fn spelled(name: &str) -> String {
     }
 }
 
-/// How many nodes a reason names in one sum or set.
-pub(super) const IN_A_REASON: usize = 12;
+/// How many nodes a reason names in one sum or set. A larger value cuts fewer reasons short, and makes long lines.
+pub(super) const MOST_NODES_IN_REASON: usize = 12;
 
 #[cfg(test)]
 mod tests {

@@ -1,4 +1,4 @@
-//! Whether a net has the shape of a workflow.
+//! Tells whether a net has the shape of a workflow, in which every node lies on a path from one source place to a sink.
 
 use petri_net::{Net, Node, PlaceId};
 
@@ -15,9 +15,12 @@ pub struct WorkflowShape {
 }
 
 impl WorkflowShape {
-    /// Where a case starts, if there is exactly one source and at least one sink.
+    /// The place where an execution of the workflow starts, if there is exactly one source and at least one sink.
     pub fn source(&self) -> Option<PlaceId> {
-        (self.sources.len() == 1 && !self.sinks.is_empty()).then(|| self.sources[0])
+        match self.sources[..] {
+            [source] if !self.sinks.is_empty() => Some(source),
+            _ => None,
+        }
     }
 
     /// Whether every node lies on a path from the one source to a sink. The class `workflow` also asks for one sink.

@@ -1,4 +1,7 @@
-//! Gives a bounded place its complement. The marking graph stays the same.
+//! Proposes the complement of a bounded place, which holds the bound less the tokens on the place.
+//!
+//! No reachable marking exceeds the bound, so the complement always has the tokens that a firing takes from it. It
+//! never disables a transition, and the marking graph stays the same.
 
 use petri_net::PlaceId;
 
@@ -7,12 +10,10 @@ use crate::rewrite::Proposal;
 use crate::wording::quoted;
 
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
-    let complement =
-        super::proved_bound(snapshot, place).and_then(|bound| super::complement(snapshot, place, bound, None));
-    let proposal = |(name, edit): (String, _)| {
-        Proposal::new(snapshot, format!("Add the complement place {}", quoted(&name)), &[edit])
-    };
-    complement.and_then(proposal).into_iter().collect()
+    let Some(bound) = super::proved_bound(snapshot, place) else { return Vec::new() };
+    let Some((name, add)) = super::complement(snapshot, place, bound, None) else { return Vec::new() };
+    let title = format!("Add the complement place {}", quoted(&name));
+    Proposal::new(snapshot, title, &[add]).into_iter().collect()
 }
 
 #[cfg(test)]

@@ -1,4 +1,6 @@
-//! Turns the proved bound of a place into an assertion.
+//! Proposes to write the bound of a place down as an assertion.
+//!
+//! The bound is proved, so the assertion holds now. It fails once a later edit lets the place hold more.
 
 use petri_net::{Comparison, PlaceId, Relation};
 
@@ -7,12 +9,11 @@ use crate::rewrite::Proposal;
 use crate::wording::{count, quoted};
 
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
-    let proposal = |bound| {
-        let title = format!("Assert that {} holds at most {}", quoted(snapshot.name(place)), count(bound, "token"));
-        let (terms, constant) = (vec![(place, 1)], i64::try_from(bound).ok()?);
-        super::assertion(snapshot, title, Comparison { terms, relation: Relation::LessOrEqual, constant })
-    };
-    super::proved_bound(snapshot, place).and_then(proposal).into_iter().collect()
+    let Some(bound) = super::proved_bound(snapshot, place) else { return Vec::new() };
+    let Ok(constant) = i64::try_from(bound) else { return Vec::new() };
+    let title = format!("Assert that {} holds at most {}", quoted(snapshot.name(place)), count(bound, "token"));
+    let comparison = Comparison { terms: vec![(place, 1)], relation: Relation::LessOrEqual, constant };
+    super::assertion(snapshot, title, comparison).into_iter().collect()
 }
 
 #[cfg(test)]

@@ -1,4 +1,7 @@
-//! Refactorings, offered on the name of a place.
+//! Refactorings, offered on the name of a place. Each has a file of its own, whose header says why it is right.
+//!
+//! Unlike a fix, a refactoring mends no finding, so its trial only checks that the edited text parses. None is offered
+//! in a file with errors, where the net may not be the one that the author means.
 
 mod add_complement;
 mod assert_bound;
@@ -9,10 +12,11 @@ mod short_circuit;
 #[cfg(test)]
 mod tests;
 
-use petri_analysis::behaviour::Value;
+use petri_analysis::behaviour::Outcome;
 use petri_net::{Comparison, Formula, GuardKind, Node, PlaceId, Question, Tokens};
 use petri_syntax::{NetEdit, TextRange};
 
+use crate::neutral::NeutralEdit;
 use crate::rewrite::{self, Proposal};
 use crate::{Action, ActionKind, Snapshot};
 
@@ -27,27 +31,27 @@ const ASSISTS: &[fn(&Snapshot, PlaceId) -> Vec<Proposal>] = &[
 ];
 
 pub(crate) fn offer(snapshot: &Snapshot, range: TextRange) -> Vec<Action> {
-    let source = snapshot.source();
-    let symbol = source.occurrence_at(range.start()).filter(|_| snapshot.parsed().errors.is_empty());
-    let Some(Node::Place(place)) = symbol.and_then(|name| source.symbol(name.symbol).nodes().next()) else {
+    if !snapshot.file().errors.is_empty() {
         return Vec::new();
-    };
-    let proposals = ASSISTS.iter().flat_map(|propose| propose(snapshot, place));
-    let action = |Proposal { title, edits }| Action {
-        title,
-        kind: ActionKind::Refactor,
-        edits,
-        preferred: false,
-        finding: None,
-    };
-    proposals.filter(|proposal| proposal.attempt(snapshot).is_some()).map(action).collect()
+    }
+    let source = snapshot.source();
+    let Some(occurrence) = source.occurrence_at(range.start()) else { return Vec::new() };
+    let Some(Node::Place(place)) = source.symbol(occurrence.symbol).nodes().next() else { return Vec::new() };
+    let mut actions = Vec::new();
+    for proposal in ASSISTS.iter().flat_map(|propose| propose(snapshot, place)) {
+        if proposal.attempt(snapshot).is_some() {
+            let Proposal { title, edits } = proposal;
+            actions.push(Action { title, kind: ActionKind::Refactor, edits, preferred: false, finding: None });
+        }
+    }
+    actions
 }
 
 /// The exact bound, or failing that one from the structure.
 fn proved_bound(snapshot: &Snapshot, place: PlaceId) -> Option<Tokens> {
-    match snapshot.bound(place).and_then(|answer| answer.value.as_ref()) {
-        Some(&Value::Bound(bound)) => Some(bound),
-        _ => Some(snapshot.structure()?.bounds[place.index()].as_ref()?.limit),
+    match snapshot.bound_of(place).and_then(Outcome::bound) {
+        Some(bound) => Some(bound),
+        None => Some(snapshot.structure()?.bounds[place.index()].as_ref()?.limit),
     }
 }
 
@@ -58,7 +62,11 @@ fn complement(
     limit: Tokens,
     absorbed: Option<GuardKind>,
 ) -> Option<(String, NetEdit)> {
-    rewrite::add_complement(snapshot, place, limit, absorbed).filter(|_| snapshot.model().final_markings.is_empty())
+    let edit = if absorbed.is_some() { NeutralEdit::ReplaceGuardsByComplement } else { NeutralEdit::AddComplement };
+    if !snapshot.model().final_markings.is_empty() || !edit.keeps_behaviour(snapshot.file()) {
+        return None;
+    }
+    rewrite::add_complement(snapshot, place, limit, absorbed)
 }
 
 /// Asserts that `comparison` always holds, unless the file does already.
@@ -68,7 +76,7 @@ fn assertion(snapshot: &Snapshot, title: String, comparison: Comparison) -> Opti
         terms.sort_unstable();
         Comparison { terms, ..*comparison }
     };
-    let is_asserted = snapshot.parsed().assertions.iter().any(|assertion| {
+    let is_asserted = snapshot.file().assertions.iter().any(|assertion| {
         matches!(&assertion.question, Question::Always(Formula::Compare(old)) if sorted(old) == sorted(&comparison))
     });
     let edit = NetEdit::AddAssertion(Question::Always(Formula::Compare(comparison)));

@@ -1,4 +1,7 @@
-//! Replaces a weak or strict capacity by a complement place. The marking graph stays the same.
+//! Proposes to replace a weak or strict capacity by a complement place, for tools that know no capacities.
+//!
+//! The complement holds the free room, and each transition takes from it the room that the capacity asked for. The same
+//! transitions are enabled at every marking, so the marking graph stays the same.
 
 use petri_net::{GuardKind, PlaceId};
 use petri_syntax::NetEdit;
@@ -8,10 +11,8 @@ use crate::rewrite::Proposal;
 use crate::wording::quoted;
 
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
-    let limit = snapshot.net().capacity(place).map(|capacity| capacity.limit());
-    let Some((name, add)) =
-        limit.and_then(|limit| super::complement(snapshot, place, limit, Some(GuardKind::Capacity)))
-    else {
+    let Some(capacity) = snapshot.net().capacity(place) else { return Vec::new() };
+    let Some((name, add)) = super::complement(snapshot, place, capacity.limit(), Some(GuardKind::Capacity)) else {
         return Vec::new();
     };
     let remove = NetEdit::SetCapacity { place: snapshot.source().symbol_of(place), capacity: None };

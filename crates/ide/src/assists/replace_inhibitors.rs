@@ -1,4 +1,7 @@
-//! Replaces the inhibitor arcs of a bounded place by self-loops on its complement. The marking graph stays the same.
+//! Proposes to replace the inhibitor arcs of a bounded place by self-loops on its complement.
+//!
+//! A place with the bound `b` has fewer than `w` tokens exactly when its complement has more than `b - w`. An ordinary
+//! arc can test that, so the marking graph stays the same.
 
 use petri_net::{ArcKind, GuardKind, PlaceId};
 use petri_syntax::NetEdit;
@@ -10,10 +13,11 @@ use crate::wording::quoted;
 pub(super) fn propose(snapshot: &Snapshot, place: PlaceId) -> Vec<Proposal> {
     let kind = ArcKind::Inhibitor;
     let inhibited = snapshot.net().transitions_of(place, kind);
-    let bound = super::proved_bound(snapshot, place).filter(|_| !inhibited.is_empty());
-    let Some((name, add)) =
-        bound.and_then(|bound| super::complement(snapshot, place, bound, Some(GuardKind::Inhibitor)))
-    else {
+    if inhibited.is_empty() {
+        return Vec::new();
+    }
+    let Some(bound) = super::proved_bound(snapshot, place) else { return Vec::new() };
+    let Some((name, add)) = super::complement(snapshot, place, bound, Some(GuardKind::Inhibitor)) else {
         return Vec::new();
     };
     let removals = inhibited.iter().map(|&(transition, _)| NetEdit::RemoveArc { kind, place, transition });

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use petri_net::testing::{NaiveGraph, Shape};
-use petri_syntax::{Format, Model, apply_edits, parse};
+use petri_syntax::{Format, Model, ParsedFile, apply_edits};
 
 use crate::testing::{Editor, random_text};
 
@@ -26,14 +26,14 @@ fn complement_places_keep_the_marking_graph() {
     for seed in 0..240 {
         let format = [Format::Petri, Format::Tina, Format::Pnml][seed as usize % 3];
         let Some(text) = random_text(seed, Shape::Extended, format) else { continue };
-        let model = parse(&text, format).model;
+        let model = ParsedFile::read(&text, format).model;
         let Some(graph) = edges(&model, &model) else { continue };
         let Some(snapshot) = Editor::settled(&text, format).map(|editor| editor.snapshot()) else { continue };
         for action in model.net.places().flat_map(|place| super::offer(&snapshot, snapshot.range_of(place))) {
             if action.title.contains("complement") {
                 let after = apply_edits(&text, &action.edits);
                 let context = format!("seed {seed}, {}:\n{text}\n{after}", action.title);
-                assert_eq!(edges(&parse(&after, format).model, &model).as_ref(), Some(&graph), "{context}");
+                assert_eq!(edges(&ParsedFile::read(&after, format).model, &model).as_ref(), Some(&graph), "{context}");
                 tried.extend(action.title.split(' ').nth(2).map(String::from));
             }
         }

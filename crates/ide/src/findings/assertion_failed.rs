@@ -1,11 +1,16 @@
-use petri_analysis::behaviour::{Answer, Unsoundness, Value, Verdict};
+//! Reports each assertion that the search has refuted.
+//!
+//! The verdict is the search's own. This rule only chooses the words, which depend on what was asserted and on the
+//! evidence that came with the verdict: a pump, a run, a dead transition, or only the name of a method.
+
+use petri_analysis::behaviour::{Outcome, Unsoundness, Verdict};
 use petri_analysis::structure;
 use petri_net::{Formula, Node, PlaceId, Question};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
 use crate::Snapshot;
-use crate::agenda::Topic;
-use crate::wording::{count, list};
+use crate::topics::Topic;
+use crate::wording::{count, list, quoted};
 
 pub(super) const RULE: Rule = Rule {
     code: "assertion-failed",
@@ -25,30 +30,32 @@ transition stop: busy -> idle
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let failed = snapshot.parsed().assertions.iter().enumerate().filter_map(|(index, assertion)| {
-        Some((index, assertion, snapshot.assertion(index).filter(|answer| answer.verdict == Verdict::No)?))
-    });
-    for (index, assertion, answer) in report.nearest(failed.collect(), |(_, assertion, _)| (false, assertion.range)) {
-        let culprits = answer.place.map(Node::from).into_iter().chain(answer.transition.map(Node::from));
-        let finding = Finding::at(&RULE, assertion.range, message(snapshot, &assertion.question, answer));
-        let finding = culprits.fold(finding, |finding, node| {
-            finding.see(snapshot.range_of(node), format!("it fails at {}", phrases::node(snapshot, node)))
-        });
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let mut failed = Vec::new();
+    for (index, assertion) in snapshot.file().assertions.iter().enumerate() {
+        if let Some(answer) = snapshot.answer_if(Topic::Assertion(index), Verdict::No) {
+            failed.push((index, assertion, answer));
+        }
+    }
+    for (index, assertion, answer) in report.nearest(failed, |(_, assertion, _)| assertion.range) {
+        let mut finding = Finding::at(&RULE, assertion.range, message(snapshot, &assertion.question, answer));
+        for node in [answer.place().map(Node::from), answer.transition().map(Node::from)].into_iter().flatten() {
+            finding = finding.see(snapshot.range_of(node), format!("it fails at {}", phrases::node(snapshot, node)));
+        }
         report.add(finding.resting_on(snapshot, Topic::Assertion(index), answer));
     }
 }
 
-fn message(snapshot: &Snapshot, question: &Question, answer: &Answer) -> String {
-    let (moment, method) = (phrases::moment(snapshot, answer.trace.as_deref()), answer.method.describe());
-    let place = answer.place.map(|place| phrases::node(snapshot, place));
-    let transition = answer.transition.map(|transition| phrases::node(snapshot, transition));
-    let is_dead = answer.value == Some(Value::Unsound(Unsoundness::DeadTransition)) || *question == Question::QuasiLive;
-    if let Some(pump) = answer.pumps.last() {
+fn message(snapshot: &Snapshot, question: &Question, answer: &Outcome) -> String {
+    let (moment, method) = (phrases::moment(snapshot, answer.trace()), answer.method());
+    let place = answer.place().map(|place| phrases::node(snapshot, place));
+    let transition = answer.transition().map(|transition| phrases::node(snapshot, transition));
+    let is_dead = answer.unsoundness() == Some(Unsoundness::DeadTransition) || *question == Question::QuasiLive;
+    if let Some(pump) = answer.pumps().last() {
         let place = place.unwrap_or_else(|| "a place".into());
         return format!("this fails: repeating {} fills {place} without limit", phrases::steps(snapshot, &pump.cycle));
     }
-    match (question, transition, &answer.trace) {
+    match (question, transition, answer.trace()) {
         (Question::Class(class), _, _) => match structure::classes(snapshot.net()).violation(*class) {
             Some(violation) => format!("this fails: {}", violation.describe(&|node| phrases::node(snapshot, node))),
             None => format!("this fails, by {method}"),
@@ -57,7 +64,7 @@ fn message(snapshot: &Snapshot, question: &Question, answer: &Answer) -> String 
         (Question::Reachable { .. }, _, _) => format!("this fails: no run gets there, by {method}"),
         (_, _, None) => format!("this fails, by {method}"),
         (Question::Live | Question::TransitionLive(_) | Question::QuasiLive, transition, _) => {
-            let dead = transition.or_else(|| snapshot.model().omitted.as_deref().map(crate::wording::quoted));
+            let dead = transition.or_else(|| snapshot.model().omitted.as_deref().map(quoted));
             format!("this fails: {moment}, {} can never fire again", dead.unwrap_or_else(|| "it".into()))
         }
         (Question::DeadlockFree, _, _) => format!("this fails: {moment} nothing can fire"),
@@ -65,32 +72,38 @@ fn message(snapshot: &Snapshot, question: &Question, answer: &Answer) -> String 
         (Question::Home(_), _, _) => format!("this fails: {moment}, no run gets there any more"),
         (Question::Always(formula) | Question::Never(formula), _, _) => {
             let mut places = Vec::new();
-            mentioned(formula, &mut places);
+            collect_places(formula, &mut places);
             format!("this fails {moment}{}", holdings(snapshot, answer, places))
         }
-        _ => format!("this fails {moment}{}", holdings(snapshot, answer, answer.place.into_iter().collect())),
+        _ => format!("this fails {moment}{}", holdings(snapshot, answer, answer.place().into_iter().collect())),
     }
 }
 
-fn mentioned(formula: &Formula, places: &mut Vec<PlaceId>) {
+/// Appends the places whose tokens `formula` compares.
+fn collect_places(formula: &Formula, places: &mut Vec<PlaceId>) {
     match formula {
         Formula::Compare(comparison) => places.extend(comparison.terms.iter().map(|&(place, _)| place)),
-        Formula::Not(inner) => mentioned(inner, places),
-        Formula::And(parts) | Formula::Or(parts) => parts.iter().for_each(|part| mentioned(part, places)),
+        Formula::Not(inner) => collect_places(inner, places),
+        Formula::And(parts) | Formula::Or(parts) => {
+            for part in parts {
+                collect_places(part, places);
+            }
+        }
         Formula::Enabled(_) | Formula::Deadlock => {}
     }
 }
 
 /// What `places` hold after the trace, the marked ones first.
-fn holdings(snapshot: &Snapshot, answer: &Answer, mut places: Vec<PlaceId>) -> String {
-    let Some(marking) = causes::reached(snapshot, answer.trace.as_deref()).filter(|_| !places.is_empty()) else {
+fn holdings(snapshot: &Snapshot, answer: &Outcome, mut places: Vec<PlaceId>) -> String {
+    if places.is_empty() {
         return String::new();
-    };
+    }
+    let Some(marking) = causes::reached(snapshot, answer.trace()) else { return String::new() };
     places.sort_unstable_by_key(|&place| (marking[place] == 0, place));
     places.dedup();
     let holding =
         |&place: &PlaceId| format!("{} holds {}", phrases::node(snapshot, place), count(marking[place], "token"));
-    format!(", where {}", list(places.iter().map(holding), 4))
+    format!(", where {}", list(places.iter().map(holding), phrases::MAX_CLAUSES))
 }
 
 #[cfg(test)]

@@ -1,16 +1,23 @@
+//! Reports each assertion that has no verdict and will not get one, so that silence is never mistaken for a pass.
+//!
+//! An assertion that the search is still working on is not reported. Nor are those of a file with an error that the
+//! user can see, because that error already says why nothing was checked.
+
 use petri_analysis::behaviour::Verdict;
 
-use super::{Finding, Report, Rule, Severity};
-use crate::Snapshot;
+use super::{Finding, ReportBuilder, Rule, Severity};
+use crate::{Snapshot, Stage};
 
 pub(super) const RULE: Rule = Rule {
     code: "assertion-undecided",
     severity: Severity::Information,
     summary: "An assertion was neither proved nor refuted.",
     explanation: "\
-The search ended at its limit of time or memory, or no method applies to this net. Raise `search.time` or
-`search.memory`, pass `--timeout` to `petri check`, or search longer from the editor. To make an undecided assertion fail
-a build, set this finding to `\"error\"` in `petri.toml`.",
+The search was cancelled, never began, or ended at its limit of time or memory, or no method applies to this net. Raise
+`search.time` or `search.memory`, pass `--timeout` to `petri check`, or search longer from the editor. To make an
+undecided assertion fail a build, set this finding to `\"error\"` in `petri.toml`.
+
+The assertions of a file with errors are not checked. They get this finding if those errors are silenced.",
     example: "
 # With search.time = 0:
 place idle = 1
@@ -21,11 +28,53 @@ transition tick: idle -> idle
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let open = snapshot.parsed().assertions.iter().enumerate().filter_map(|(index, assertion)| {
-        Some((assertion.range, snapshot.assertion(index).filter(|answer| answer.verdict == Verdict::Unknown)?))
-    });
-    for (range, answer) in report.nearest(open.collect(), |&(range, _)| (false, range)) {
-        report.add(Finding::at(&RULE, range, format!("this is undecided: {}", answer.method.describe())));
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let has_errors = !snapshot.file().errors.is_empty();
+    if has_errors && report.shows_an_error() {
+        return;
+    }
+    let mut open = Vec::new();
+    for (index, assertion) in snapshot.file().assertions.iter().enumerate() {
+        let reason = match snapshot.assertion(index) {
+            Some(answer) if answer.verdict() == Verdict::Unknown => answer.method(),
+            Some(_) => continue,
+            None if has_errors => "the file has errors",
+            None if snapshot.stage() == Stage::Done => "it was not searched for",
+            None => continue,
+        };
+        open.push((assertion.range, reason));
+    }
+    for (range, reason) in report.nearest(open, |&(range, _)| range) {
+        report.add(Finding::at(&RULE, range, format!("this is undecided: {reason}")));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Settings;
+    use crate::testing::{Editor, check};
+
+    #[test]
+    fn a_silenced_error_does_not_silence_the_assertions() {
+        check(
+            "
+place start = 2
+transition finish: start -> gone # petri: allow(unknown-name)
+  assert safe
+# ^^^^^^^^^^^ assertion-undecided: this is undecided: the file has errors
+",
+        );
+    }
+
+    #[test]
+    fn an_allowed_assertion_does_not_crowd_out_another() {
+        let editor = Editor::check(
+            "# search.time = 0\nplace a = 1\ntransition t: a -> a\n\
+             assert live # petri: allow(assertion-undecided)\nassert reversible\n",
+        );
+        let mut settings = Settings::default();
+        settings.max_findings = 1;
+        editor.host.configure(settings);
+        assert_eq!(editor.codes(), ["assertion-undecided"]);
     }
 }

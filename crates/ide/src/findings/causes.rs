@@ -1,4 +1,12 @@
 //! Tells the causes of a fault from what only follows.
+//!
+//! Faults spread along arcs: a dead transition starves those behind it, and an unbounded place floods those behind it.
+//! [`origins`] takes such a graph of faults, and picks one node in each strongly connected component that no other
+//! fault leads to. These nodes get the warnings. The other functions answer small questions about why tokens are
+//! missing or stuck, for the rules and fixes that share them.
+
+use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 use petri_analysis::structure::{self, RootCause};
 use petri_net::{ArcKind, Marking, Net, Node, PlaceId, TransitionId};
@@ -12,29 +20,37 @@ pub(super) fn origins(
     seeds: impl IntoIterator<Item = Node>,
     leads_to: impl Fn(Node) -> Vec<Node>,
 ) -> FxHashMap<Node, Node> {
-    let flood = |seeds: &mut dyn Iterator<Item = Node>| {
-        let (mut origin, mut starts) = (FxHashMap::default(), Vec::new());
+    // No root leads to a later one, so in reverse each cause comes before what it explains.
+    let first_pass = Forest::grow(seeds, &leads_to);
+    Forest::grow(first_pass.roots.into_iter().rev(), &leads_to).root_of
+}
+
+/// The trees of a graph search that starts anew at each seed which it has not yet reached.
+#[derive(Default)]
+struct Forest {
+    roots: Vec<Node>,
+    root_of: FxHashMap<Node, Node>,
+}
+
+impl Forest {
+    fn grow(seeds: impl IntoIterator<Item = Node>, leads_to: impl Fn(Node) -> Vec<Node>) -> Self {
+        let mut forest = Forest::default();
         for seed in seeds {
-            if origin.contains_key(&seed) {
-                continue;
-            }
-            origin.insert(seed, seed);
-            starts.push(seed);
+            let Entry::Vacant(entry) = forest.root_of.entry(seed) else { continue };
+            entry.insert(seed);
+            forest.roots.push(seed);
             let mut pending = vec![seed];
             while let Some(node) = pending.pop() {
                 for next in leads_to(node) {
-                    origin.entry(next).or_insert_with(|| {
+                    if let Entry::Vacant(entry) = forest.root_of.entry(next) {
+                        entry.insert(seed);
                         pending.push(next);
-                        seed
-                    });
+                    }
                 }
             }
         }
-        (origin, starts)
-    };
-    // No start leads to a later one, so in reverse each cause comes before what it explains.
-    let (_, starts) = flood(&mut seeds.into_iter());
-    flood(&mut starts.into_iter().rev()).0
+        forest
+    }
 }
 
 /// The transitions that need tokens on `place`.
@@ -58,7 +74,7 @@ pub(super) fn is_starved(snapshot: &Snapshot, node: impl Into<Node>) -> bool {
     }
 }
 
-/// Whether tokens stick at `marking` for the sake of an unmarked siphon, which has a finding of its own.
+/// Whether tokens stick at `marking` because of an unmarked siphon, which has a finding of its own.
 pub(super) fn is_starvation(snapshot: &Snapshot, marking: &Marking) -> bool {
     let (net, facts) = (snapshot.net(), snapshot.facts());
     waiting(net, marking).any(|place| takers(net, place).all(|transition| facts.is_starved(transition)))
@@ -73,7 +89,7 @@ pub(crate) fn emptied_siphons(net: &Net, initial: &Marking, marking: &Marking) -
 
 /// How each transition changes the sum of the tokens on `places`, zeros left out.
 pub(crate) fn joint_changes(net: &Net, places: &[PlaceId]) -> Vec<(TransitionId, i128)> {
-    let mut changes = std::collections::BTreeMap::<_, i128>::new();
+    let mut changes = BTreeMap::<_, i128>::new();
     for &(transition, change) in places.iter().flat_map(|&place| net.changes(place)) {
         *changes.entry(transition).or_default() += i128::from(change);
     }

@@ -1,11 +1,19 @@
-use petri_analysis::behaviour::Value;
+//! Reports the transitions that can never fire.
+//!
+//! A transition is dead if it needs an unmarked siphon, or if the search has proved that no reachable marking enables
+//! it. A coloured transition counts only if all its instances are dead, since unused bindings are common.
+//!
+//! One dead transition often starves a whole branch. Only the first of the branch gets a warning, and it too gets only
+//! a hint if an earlier finding has already explained it.
+
+use petri_analysis::behaviour::Outcome;
 use petri_net::{Guard, Node, PlaceId, TransitionId};
 use petri_syntax::{SymbolId, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases, unmarked_siphon, unsound_workflow};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases, unmarked_siphon, unsound_workflow};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 use crate::wording::{list, quoted};
 
 pub(super) const RULE: Rule = Rule {
@@ -29,32 +37,30 @@ tr crash red green -> red green
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let dead = dead_symbols(snapshot, report);
+    if dead.is_empty() {
+        return;
+    }
     let source = snapshot.source();
     let instances = |id: SymbolId| source.symbol(id).instances.clone().map(TransitionId);
-    let is_dead = |id: &SymbolId| {
-        // A transition without instances may have lost them to an error.
-        source.symbol(*id).kind == SymbolKind::Transition
-            && instances(*id).all(|instance| snapshot.is_dead(instance) && !report.is_muted(instance))
-            && (instances(*id).len() > 0 || snapshot.parsed().errors.is_empty())
-    };
-    let dead: Vec<_> = (0..source.symbols.len() as u32).map(SymbolId).filter(is_dead).collect();
-    let origins = origins(snapshot, dead.iter().flat_map(|&id| instances(id)));
+    let origins = origins(snapshot, dead.iter().flat_map(|&id| instances(id)).collect());
     let starvation_is_reported = report.has(&unmarked_siphon::RULE);
     let is_unsound = report.has(&unsound_workflow::RULE);
     let is_explained = |t: TransitionId| {
         origins[&t.into()] != t.into()
             || is_unsound
             || report.blamed.contains(&t)
-            || starvation_is_reported && snapshot.facts().is_starved(t)
+            || (starvation_is_reported && snapshot.facts().is_starved(t))
     };
     let dead = dead.into_iter().map(|id| (id, instances(id).any(is_explained))).collect();
-    for (id, explained) in report.nearest(dead, |&(id, explained)| (explained, source.symbol(id).range)) {
+    let shown = report.nearest_causes_first(dead, |&(id, _)| source.symbol(id).range, |&(_, explained)| explained);
+    for (id, explained) in shown {
         let finding = match instances(id).next() {
             Some(first) => finding(snapshot, first, origins[&first.into()]),
             None => {
-                let message =
-                    format!("{} can never fire: no binding is ever enabled", quoted(snapshot.symbol_name(id)));
+                let name = quoted(snapshot.symbol_name(id));
+                let message = format!("{name} can never fire: no binding is ever enabled");
                 Finding::at(&RULE, source.symbol(id).range, message)
             }
         };
@@ -62,24 +68,50 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
 }
 
+/// The transitions of the text that have no instance which could fire.
+fn dead_symbols(snapshot: &Snapshot, report: &ReportBuilder) -> Vec<SymbolId> {
+    // Just after an edit this is usually false, and then no instance needs a look.
+    let may_have_proof = snapshot.has_answers() || !snapshot.facts().unmarked.dead.is_empty();
+    let mut dead = Vec::new();
+    for (id, symbol) in snapshot.symbols() {
+        if symbol.kind != SymbolKind::Transition {
+            continue;
+        }
+        let is_dead = if symbol.instances.is_empty() {
+            // It may have lost its instances to an error.
+            snapshot.file().errors.is_empty()
+        } else {
+            let mut instances = symbol.instances.clone().map(TransitionId);
+            may_have_proof && instances.all(|t| snapshot.is_dead(t) && !report.is_muted(t))
+        };
+        if is_dead {
+            dead.push(id);
+        }
+    }
+    dead
+}
+
 /// A dead transition explains those that wait for a place which only dead transitions fill.
-fn origins(snapshot: &Snapshot, dead: impl Iterator<Item = TransitionId>) -> FxHashMap<Node, Node> {
+fn origins(snapshot: &Snapshot, dead: Vec<TransitionId>) -> FxHashMap<Node, Node> {
     let (net, marking) = (snapshot.net(), &snapshot.model().marking);
-    let dead: Vec<_> = dead.collect();
-    let outputs: FxHashSet<_> = dead.iter().flat_map(|&t| net.outputs(t)).map(|&(place, _)| place).collect();
-    let is_dry = |place: &PlaceId| net.changes(*place).iter().all(|&(t, change)| change < 0 || snapshot.is_dead(t));
-    let dry: FxHashSet<_> = outputs.into_iter().filter(|place| marking[*place] == 0).filter(is_dry).collect();
+    let mut never_marked: FxHashSet<PlaceId> = dead.iter().flat_map(|&t| net.outputs(t)).map(|&(p, _)| p).collect();
+    never_marked
+        .retain(|&p| marking[p] == 0 && net.changes(p).iter().all(|&(t, change)| change < 0 || snapshot.is_dead(t)));
     causes::origins(dead.into_iter().map(Node::from), |node| match node {
-        Node::Transition(t) => net.outputs(t).iter().filter(|(p, _)| dry.contains(p)).map(|&(p, _)| p.into()).collect(),
-        Node::Place(place) => causes::takers(net, place).map(Node::from).collect(),
+        Node::Transition(t) => {
+            let outputs = net.outputs(t).iter().map(|&(p, _)| p);
+            outputs.filter(|p| never_marked.contains(p)).map(Node::from).collect()
+        }
+        Node::Place(p) => causes::takers(net, p).map(Node::from).collect(),
     })
 }
 
+/// `origin` is the dead transition that explains this one, or else `transition` itself.
 fn finding(snapshot: &Snapshot, transition: TransitionId, origin: Node) -> Finding {
     let guards = snapshot.net().guards(transition);
     let empty = guards.iter().find(|guard| guard.needs_tokens() && causes::is_starved(snapshot, guard.place));
-    let is_coloured = !snapshot.source().symbol(snapshot.source().symbol_of(transition)).parameters.is_empty();
-    let (reason, involved) = if let Some(guard) = empty.filter(|_| !is_coloured) {
+    let is_coloured = snapshot.is_coloured(transition);
+    let (reason, involved) = if !is_coloured && let Some(guard) = empty {
         let place = phrases::node(snapshot, guard.place);
         (format!("it needs {place}, which never gets a token"), std::slice::from_ref(guard))
     } else if origin != transition.into() {
@@ -87,7 +119,7 @@ fn finding(snapshot: &Snapshot, transition: TransitionId, origin: Node) -> Findi
     } else if is_coloured {
         ("no binding is ever enabled".into(), guards)
     } else {
-        (unmet(snapshot, guards), guards)
+        (why_never_met(snapshot, guards), guards)
     };
     let message = format!("{} can never fire: {reason}", phrases::symbol(snapshot, transition));
     let finding = Finding::on(&RULE, snapshot, transition, message)
@@ -96,25 +128,25 @@ fn finding(snapshot: &Snapshot, transition: TransitionId, origin: Node) -> Findi
     Finding { topic: Some(Topic::CanFire(transition)), ..finding }
 }
 
-fn unmet(snapshot: &Snapshot, guards: &[Guard]) -> String {
-    let too_few = guards.iter().filter(|guard| guard.needs_tokens()).find_map(|guard| {
-        let Some(Value::Bound(most)) = snapshot.bound(guard.place)?.value else { return None };
-        (most < guard.threshold).then_some((*guard, most))
-    });
-    match (too_few, guards) {
-        (Some((guard, most)), _) => {
-            format!("it needs {}, which never holds more than {most}", phrases::need(snapshot, guard))
-        }
-        (None, [only]) => format!("it needs {}, which never happens", phrases::need(snapshot, *only)),
-        _ if guards.iter().all(|guard| guard.needs_tokens() && guard.threshold == 1) => {
-            let places: Vec<_> = guards.iter().map(|guard| guard.place).collect();
-            format!("{} are never marked together", list(places.iter().map(|&place| phrases::node(snapshot, place)), 4))
-        }
-        _ => {
-            let needs = list(guards.iter().map(|&guard| phrases::need(snapshot, guard)), 4);
-            format!("it needs {needs}, and never has all that at once")
+/// The most telling reason why `guards` never hold together.
+fn why_never_met(snapshot: &Snapshot, guards: &[Guard]) -> String {
+    for &guard in guards {
+        if guard.needs_tokens()
+            && let Some(most) = snapshot.bound_of(guard.place).and_then(Outcome::bound)
+            && most < guard.threshold
+        {
+            return format!("it needs {}, which never holds more than {most}", phrases::need(snapshot, guard));
         }
     }
+    if let [only] = guards {
+        return format!("it needs {}, which never happens", phrases::need(snapshot, *only));
+    }
+    if guards.iter().all(|guard| guard.needs_tokens() && guard.threshold == 1) {
+        let places = list(guards.iter().map(|guard| phrases::node(snapshot, guard.place)), phrases::MAX_CLAUSES);
+        return format!("{places} are never marked together");
+    }
+    let needs = list(guards.iter().map(|&guard| phrases::need(snapshot, guard)), phrases::MAX_CLAUSES);
+    format!("it needs {needs}, and never has all that at once")
 }
 
 #[cfg(test)]

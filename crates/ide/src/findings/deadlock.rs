@@ -1,11 +1,18 @@
-use petri_analysis::behaviour::{Answer, Verdict};
+//! Reports a reachable dead marking that is no proper end, and points at its cause.
+//!
+//! The search proves that the net can get stuck, and this rule replays its trace to see why. In an ordinary net the
+//! empty places of a dead marking form a siphon, so the finding sits on a place of the siphon that has run empty. It
+//! sits on a blocked transition instead if there is no such siphon, or if that transition can never fire at all, which
+//! is then the likelier mistake.
+
+use petri_analysis::behaviour::{Outcome, Verdict};
 use petri_analysis::structure::RootCause;
 use petri_net::{Marking, PlaceId, TransitionId};
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Report, Rule, Severity, causes, phrases, unmarked_siphon, unsound_workflow};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases, unmarked_siphon, unsound_workflow};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "deadlock",
@@ -33,12 +40,12 @@ tr draw has_pad pen -> pen pad
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let Some(answer) = snapshot.stuck().filter(|answer| answer.verdict == Verdict::Yes) else { return };
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let Some(answer) = snapshot.answer_if(Topic::Stuck, Verdict::Yes) else { return };
     if unsound_workflow::applies(snapshot) {
         return;
     }
-    let Some(dead) = causes::reached(snapshot, answer.trace.as_deref()) else {
+    let Some(dead) = causes::reached(snapshot, answer.trace()) else {
         return without_trace(snapshot, report, answer);
     };
     if report.has(&unmarked_siphon::RULE) && causes::is_starvation(snapshot, &dead) {
@@ -46,31 +53,29 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
     let waiting: Vec<_> = causes::waiting(snapshot.net(), &dead).collect();
     let blocked: Vec<_> = waiting.iter().flat_map(|&place| causes::takers(snapshot.net(), place)).collect();
-    let start =
-        format!("the net can deadlock: {} nothing can fire", phrases::moment(snapshot, answer.trace.as_deref()));
-    let on_transition = |transition| {
-        let obstacle = phrases::obstacle(snapshot, &dead, transition).unwrap_or_default();
-        Finding::on(&RULE, snapshot, transition, format!("{start}, and {obstacle}"))
-    };
-    let never = blocked.iter().find(|&&t| never_fires(snapshot, t) && !snapshot.facts().is_starved(t));
-    let first = blocked.iter().min_by_key(|&&transition| snapshot.facts().is_starved(transition));
-    let finding = match (never, culprit(snapshot, &dead, &blocked), first) {
-        (None, Some(siphon), _) => on_siphon(snapshot, &siphon.places, &start),
-        (Some(&transition), _, _) | (None, None, Some(&transition)) => on_transition(transition),
-        (None, None, None) => return,
+    let opening = format!("the net can deadlock: {} nothing can fire", phrases::moment(snapshot, answer.trace()));
+    // A starved transition is the fault of an unmarked siphon, so it is the last to be blamed here.
+    let is_starved = |t: TransitionId| snapshot.facts().is_starved(t);
+    let finding = if let Some(&t) = blocked.iter().find(|&&t| never_fires(snapshot, t) && !is_starved(t)) {
+        on_transition(snapshot, &dead, t, &opening)
+    } else if let Some(siphon) = awaited_siphon(snapshot, &dead, &blocked) {
+        on_siphon(snapshot, &siphon.places, &opening)
+    } else if let Some(&t) = blocked.iter().min_by_key(|&&t| is_starved(t)) {
+        on_transition(snapshot, &dead, t, &opening)
+    } else {
+        return;
     };
     report.blamed.extend(blocked);
     report.add(finding.involving(snapshot, waiting, "keeps a token").resting_on(snapshot, Topic::Stuck, answer));
 }
 
-/// For a coloured transition, with no binding.
+/// Whether `transition` is dead, and if it is coloured, all the other instances too.
 fn never_fires(snapshot: &Snapshot, transition: TransitionId) -> bool {
-    let symbol = snapshot.source().symbol(snapshot.source().symbol_of(transition));
-    symbol.instances.clone().all(|instance| snapshot.is_dead(TransitionId(instance)))
+    snapshot.symbol_of(transition).instances.clone().all(|instance| snapshot.is_dead(TransitionId(instance)))
 }
 
 /// The siphon that the waiting tokens wait for. A source that was used up long before is not to blame.
-fn culprit(snapshot: &Snapshot, dead: &Marking, blocked: &[TransitionId]) -> Option<RootCause> {
+fn awaited_siphon(snapshot: &Snapshot, dead: &Marking, blocked: &[TransitionId]) -> Option<RootCause> {
     let (net, blocked) = (snapshot.net(), blocked.iter().copied().collect::<FxHashSet<_>>());
     let is_source = |siphon: &RootCause| net.producers(siphon.entry).is_empty();
     let mut siphons = causes::emptied_siphons(net, &snapshot.model().marking, dead);
@@ -78,16 +83,22 @@ fn culprit(snapshot: &Snapshot, dead: &Marking, blocked: &[TransitionId]) -> Opt
     siphons.into_iter().min_by_key(|siphon| (!siphon.dead.iter().any(|t| blocked.contains(t)), is_source(siphon)))
 }
 
-fn on_siphon(snapshot: &Snapshot, places: &[PlaceId], start: &str) -> Finding {
+fn on_transition(snapshot: &Snapshot, dead: &Marking, transition: TransitionId, opening: &str) -> Finding {
+    let obstacle = phrases::obstacle(snapshot, dead, transition).unwrap_or_default();
+    Finding::on(&RULE, snapshot, transition, format!("{opening}, and {obstacle}"))
+}
+
+/// Sits on a place that was marked at the start, which is usually the resource that is fought over.
+fn on_siphon(snapshot: &Snapshot, places: &[PlaceId], opening: &str) -> Finding {
     let resource = places.iter().find(|&&place| snapshot.model().marking[place] > 0).unwrap_or(&places[0]);
-    let siphon = phrases::siphon(snapshot, places);
-    let message = format!("{start}, as {siphon} has run empty");
+    let message = format!("{opening}, as {} has run empty", phrases::siphon(snapshot, places));
     Finding::on(&RULE, snapshot, *resource, message).involving(snapshot, places.iter().copied(), "is in the siphon")
 }
 
-fn without_trace(snapshot: &Snapshot, report: &mut Report, answer: &Answer) {
+/// A theorem may give the verdict without a run.
+fn without_trace(snapshot: &Snapshot, report: &mut ReportBuilder, answer: &Outcome) {
     if let Some(place) = causes::waiting(snapshot.net(), &snapshot.model().marking).next() {
-        let message = format!("the net can deadlock, by {}", answer.method.describe());
+        let message = format!("the net can deadlock, by {}", answer.method());
         report.add(Finding::on(&RULE, snapshot, place, message).resting_on(snapshot, Topic::Stuck, answer));
     }
 }

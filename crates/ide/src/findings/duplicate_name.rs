@@ -1,6 +1,8 @@
+//! Reports the second declaration of a name, and points at the first. The format's reader has found both.
+
 use petri_syntax::ErrorKind;
 
-use super::{Finding, Report, Rule, Severity, syntax};
+use super::{Finding, ReportBuilder, Rule, Severity, syntax};
 use crate::Snapshot;
 use crate::wording::printable;
 
@@ -20,7 +22,7 @@ transition tick: ready -> ready
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     for error in syntax::errors(snapshot, report, |kind| matches!(kind, ErrorKind::DuplicateName { .. })) {
         if let ErrorKind::DuplicateName { first } = error.kind {
             report.add(Finding::at(&RULE, error.range, printable(&error.message)).see(first, "first declared here"));

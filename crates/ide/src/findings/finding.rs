@@ -1,16 +1,18 @@
-//! What a user is told.
+//! A finding as the user gets it, and the methods with which a rule builds one.
 
-use petri_analysis::behaviour::{Answer, Pump};
+use petri_analysis::behaviour::{Outcome, Pump};
 use petri_net::{Node, TransitionId};
 use petri_syntax::TextRange;
 
 use super::Rule;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 use crate::{Snapshot, ask};
 
-/// The most related locations of one finding.
+/// The most related locations of one finding. A larger value shows more of a large siphon, and crowds the editor's
+/// list.
 const MAX_RELATED: usize = 12;
 
+/// Ordered from the gravest to the mildest, so `severity <= Severity::Warning` means a warning or an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     Error,
@@ -32,6 +34,7 @@ impl Severity {
     }
 }
 
+/// Another part of the text that helps to understand a finding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Related {
     pub range: TextRange,
@@ -66,6 +69,7 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// A finding on a stretch of text.
     pub(super) fn at(rule: &Rule, range: TextRange, message: impl Into<String>) -> Self {
         Finding {
             code: rule.code,
@@ -81,9 +85,19 @@ impl Finding {
         }
     }
 
+    /// A finding on the name of a node.
     pub(super) fn on(rule: &Rule, snapshot: &Snapshot, node: impl Into<Node>, message: impl Into<String>) -> Self {
         let node = node.into();
         Finding { nodes: vec![node], ..Finding::at(rule, snapshot.range_of(node), message) }
+    }
+
+    /// What makes two findings the same one across an edit: the code, and the name or assertion under it.
+    pub(crate) fn identity<'a>(&self, snapshot: &'a Snapshot) -> (&'static str, &'a str) {
+        match self.code {
+            // These are about the whole net, and where they sit depends on the run that was found.
+            "deadlock" | "unsound-workflow" | "not-live" | "not-reversible" => (self.code, ""),
+            code => (code, snapshot.text().get(std::ops::Range::from(self.range)).unwrap_or_default()),
+        }
     }
 
     pub(super) fn faded(self) -> Self {
@@ -94,8 +108,10 @@ impl Finding {
         Finding { secondary, ..self }
     }
 
+    /// Adds a related location, unless the finding already points there or has enough of them.
     pub(super) fn see(mut self, range: TextRange, message: impl Into<String>) -> Self {
-        if self.related.len() < MAX_RELATED && range != self.range && self.related.iter().all(|r| r.range != range) {
+        let is_new = range != self.range && self.related.iter().all(|related| related.range != range);
+        if is_new && self.related.len() < MAX_RELATED {
             self.related.push(Related { range, message: message.into() });
         }
         self
@@ -108,10 +124,12 @@ impl Finding {
         nodes: impl IntoIterator<Item = N>,
         role: &str,
     ) -> Self {
-        let mut last = None;
+        let mut previous = None;
         for node in nodes.into_iter().map(Into::into) {
             let symbol = snapshot.source().symbol_of(node);
-            if self.related.len() < MAX_RELATED && last.replace(symbol) != Some(symbol) {
+            // The instances of a coloured node share one location, so one message is enough.
+            if self.related.len() < MAX_RELATED && previous != Some(symbol) {
+                previous = Some(symbol);
                 self = self.see(snapshot.range_of(node), format!("{} {role}", super::phrases::symbol(snapshot, node)));
             }
             if self.nodes.first() != Some(&node) {
@@ -122,12 +140,12 @@ impl Finding {
     }
 
     /// Takes the witness of `answer`, and says where an ignored feature puts it in doubt.
-    pub(super) fn resting_on(mut self, snapshot: &Snapshot, topic: Topic, answer: &Answer) -> Self {
+    pub(super) fn resting_on(mut self, snapshot: &Snapshot, topic: Topic, answer: &Outcome) -> Self {
         self.topic = Some(topic);
-        self.witness = answer.trace.clone().map(|trace| Witness { trace, pumps: answer.pumps.clone() });
-        if !snapshot.parsed().ignored.is_empty() {
-            let goal = snapshot.document().agenda.goal(snapshot.net(), topic);
-            if let Some(caveat) = ask::caveat(snapshot.parsed(), &goal, answer) {
+        self.witness = answer.trace().map(|trace| Witness { trace: trace.to_vec(), pumps: answer.pumps().to_vec() });
+        if !snapshot.file().ignored.is_empty() {
+            let goal = snapshot.document().topics.goal(snapshot.net(), topic);
+            if let Some(caveat) = ask::doubt(snapshot.file(), &goal, answer) {
                 self.message = format!("{}; {caveat}", self.message);
             }
         }

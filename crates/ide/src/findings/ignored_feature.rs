@@ -1,4 +1,9 @@
-use super::{Finding, Report, Rule, Severity};
+//! Tells the user, once for a file, that the analysis leaves out some of what the file says.
+//!
+//! The reader records the features that the net cannot hold. Without this finding, a verdict on the plain net would
+//! pass for one on the timed or prioritised net.
+
+use super::{Finding, ReportBuilder, Rule, Severity};
 use crate::{Snapshot, ask};
 
 pub(super) const RULE: Rule = Rule {
@@ -6,9 +11,9 @@ pub(super) const RULE: Rule = Rule {
     severity: Severity::Information,
     summary: "The file uses something that restricts behaviour and is not analysed.",
     explanation: "\
-Time intervals, stopwatches, priorities, rates, data guards, and YAWL's split and join kinds are read and left out. The
-net without them has more runs. So a bound, a dead transition or an unreachable marking holds for the real net too,
-while a trace may be one that it forbids. Each finding and verdict that may depend on this says so.
+Time intervals, stopwatches, priorities, rates and data guards are read and left out. The net without them has more
+runs. So a bound, a dead transition or an unreachable marking holds for the real net too, while a trace may be one that
+it forbids. Each finding and verdict that may depend on this says so.
 
 It is reported once for a file, at the first use.",
     example: "
@@ -19,18 +24,17 @@ tr tick [2,5] idle -> idle
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let uses = &snapshot.parsed().ignored;
-    let (Some(first), Some(features)) =
-        (uses.iter().min_by_key(|one| one.range.start()), ask::ignored(snapshot.parsed()))
-    else {
-        return;
-    };
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let uses = &snapshot.file().ignored;
+    let Some(first) = uses.iter().min_by_key(|ignored| ignored.range.start()) else { return };
+    let Some(features) = ask::ignored(uses) else { return };
     let message =
         format!("the net is analysed without its {features}: bounds still hold, but a trace may not be possible");
-    report.add(uses.iter().fold(Finding::at(&RULE, first.range, message), |finding, other| {
-        finding.see(other.range, format!("the first use of {}", ask::feature_name(other.feature)))
-    }));
+    let mut finding = Finding::at(&RULE, first.range, message);
+    for ignored in uses {
+        finding = finding.see(ignored.range, format!("the first use of {}", ask::feature_name(ignored.feature)));
+    }
+    report.add(finding);
 }
 
 #[cfg(test)]

@@ -1,9 +1,16 @@
+//! Reports the places and transitions that have no arcs.
+//!
+//! The net may have fewer arcs than the text: it holds no stopwatch arcs, and an unfolding may leave out bindings that
+//! never fire. A node is reported only if it has no arc in either.
+
 use petri_analysis::structure::is_isolated;
-use petri_syntax::{Role, SymbolId};
+use petri_net::Node;
+use petri_syntax::{Feature, Role, SymbolId};
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Report, Rule, Severity, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, phrases};
 use crate::Snapshot;
+use crate::neutral::NeutralEdit;
 
 pub(super) const RULE: Rule = Rule {
     code: "isolated-node",
@@ -13,7 +20,7 @@ pub(super) const RULE: Rule = Rule {
 An isolated place never changes. An isolated transition is always enabled and does nothing, so it hides every deadlock
 of the net.
 
-**Fix:** remove it.",
+**Fix:** remove it. That is not offered where an ignored feature, such as a priority, may give the node an effect.",
     example: "
 pl idle (1)
 tr tick idle -> idle
@@ -23,20 +30,30 @@ pl spare
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let source = snapshot.source();
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    // A stopwatch arc is an arc, although the net does not have it.
+    if snapshot.file().ignored.iter().any(|ignored| ignored.feature == Feature::Stopwatches) {
+        return;
+    }
+    let (net, source) = (snapshot.net(), snapshot.source());
     // A coloured node may have arcs in the text, and none in the bindings that were unfolded.
     let mut joined = FxHashSet::<SymbolId>::default();
-    for occurrence in source.occurrences.iter().filter(|_| snapshot.model().omitted.is_some()) {
-        if let Role::Arc { with, .. } = occurrence.role {
-            joined.extend([occurrence.symbol, with]);
+    if snapshot.model().omitted.is_some() {
+        for occurrence in &source.occurrences {
+            if let Role::Arc { with, .. } = occurrence.role {
+                joined.extend([occurrence.symbol, with]);
+            }
         }
     }
-    let is_alone =
-        |id| source.symbol(id).nodes().all(|node| is_isolated(snapshot.net(), node)) && !joined.contains(&id);
-    for node in report.symbols(is_alone).into_iter().filter_map(|id| source.symbol(id).nodes().next()) {
+    for id in report.symbols(|id, symbol| symbol.nodes().all(|node| is_isolated(net, node)) && !joined.contains(&id)) {
+        let Some(node) = source.symbol(id).nodes().next() else { continue };
         let message = format!("{} has no arcs", phrases::symbol(snapshot, node));
-        report.add(Finding::on(&RULE, snapshot, node, message).faded());
+        let removal = match node {
+            Node::Place(_) => NeutralEdit::RemoveIsolatedPlace,
+            Node::Transition(_) => NeutralEdit::RemoveIsolatedTransition,
+        };
+        let faded = removal.keeps_behaviour(snapshot.file());
+        report.add(Finding { faded, ..Finding::on(&RULE, snapshot, node, message) });
     }
 }
 

@@ -1,10 +1,22 @@
+//! Reports a name in a Tina file that is probably a misspelling of another.
+//!
+//! This is a heuristic, so it asks for three signs at once. The node must be a suspect: it is mentioned once and has at
+//! most one arc. Its name must be [similar](super::similar_names) to that of a better established node of its kind. And
+//! the net must be broken in a way that merging the two nodes would explain.
+//!
+//! The components of both nodes are then muted, since their other findings would describe a net that nobody meant.
+
+use std::cmp::Reverse;
+
 use petri_analysis::behaviour::Verdict;
 use petri_analysis::structure::is_isolated;
-use petri_net::{Node, PlaceId};
-use petri_syntax::Format;
+use petri_net::{Marking, Node, PlaceId, TransitionId};
+use petri_syntax::{Format, SourceMap};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases};
+use super::similar_names::{is_similar, is_word_form};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
 use crate::Snapshot;
+use crate::topics::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "likely-typo",
@@ -31,119 +43,140 @@ tr leave busy -> idle kye
     find,
 };
 
-/// Pairs of names that one pass may compare. The suspects nearest the last edit go first.
-const COMPARISONS: usize = 50_000;
+/// The pairs of names that one pass may compare. A larger value finds typos further from the last edit, and slows the
+/// findings after every edit.
+const MAX_COMPARISONS: usize = 50_000;
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     if snapshot.format() != Format::Tina {
         return;
     }
-    let (net, source) = (snapshot.net(), snapshot.source());
-    let mut mentions = vec![0u32; source.symbols.len()];
-    source.occurrences.iter().for_each(|occurrence| mentions[occurrence.symbol.0 as usize] += 1);
-    let mentions = |node: Node| mentions[source.symbol_of(node).0 as usize];
-    let is_suspect = |&node: &Node| mentions(node) == 1 && net.arcs_of(node).count() <= 1 && !report.is_muted(node);
-    let mut suspects: Vec<_> = net.nodes().filter(is_suspect).collect();
-    let edit = u32::from(snapshot.document().last_edit);
-    suspects.sort_by_key(|&node| u32::from(snapshot.range_of(node).start()).abs_diff(edit));
-    suspects.truncate((COMPARISONS / source.symbols.len().max(1)).max(1));
-    // Of two lone names, the later is the slip, unless it is the one that is declared.
-    let rank = |node: Node| {
-        let symbol = source.symbol(source.symbol_of(node));
-        (mentions(node), symbol.declaration.is_some(), std::cmp::Reverse(symbol.range.start()))
-    };
-    let stuck = snapshot.stuck().and_then(|answer| causes::reached(snapshot, answer.trace.as_deref()));
-    let named: Vec<_> = net.nodes().map(|node| (node, snapshot.name(node))).collect();
-    let slips = suspects.into_iter().filter_map(|slip| {
-        let (places, transitions) = named.split_at(net.place_count());
-        let (kin, written) = (if matches!(slip, Node::Place(_)) { places } else { transitions }, snapshot.name(slip));
-        let similar = kin.iter().filter(|(_, name)| is_similar(written, name)).map(|&(meant, _)| meant);
-        let stranded = matches!((slip, &stuck), (Node::Place(place), Some(marking)) if marking[place] > 0);
-        let mut meant = similar.filter(|&meant| rank(meant) > rank(slip));
-        Some((slip, meant.find(|&meant| stranded || breaks(snapshot, slip, meant))?))
-    });
-    let slips = report.nearest(slips.collect(), |&(slip, _)| (false, snapshot.range_of(slip)));
-    for &(slip, meant) in &slips {
-        let (written, other) = (phrases::node(snapshot, slip), phrases::node(snapshot, meant));
-        let message = format!("{written} is used only here: did you mean {other}?");
-        report.add(Finding::on(&RULE, snapshot, slip, message).involving(snapshot, [meant], "is the similar name"));
+    let mentions = Mentions::count(snapshot.source());
+    let suspects = suspects(snapshot, report, &mentions);
+    if suspects.is_empty() {
+        return;
     }
-    slips.into_iter().flat_map(|(slip, meant)| [slip, meant]).for_each(|node| report.mute(node));
-}
-
-fn breaks(snapshot: &Snapshot, slip: Node, meant: Node) -> bool {
-    let net = snapshot.net();
-    let (slip, meant) = match (slip, meant) {
-        (Node::Place(slip), Node::Place(meant)) => (slip, meant),
-        (Node::Transition(slip), Node::Transition(meant)) => {
-            let completes =
-                |side: fn(&petri_net::Net, _) -> &[_]| !side(net, slip).is_empty() && side(net, meant).is_empty();
-            let is_declared = snapshot.source().symbol(snapshot.source().symbol_of(slip)).declaration.is_some();
-            return !is_declared && (completes(petri_net::Net::inputs) || completes(petri_net::Net::outputs));
+    let stuck = snapshot.deadlock_answer().and_then(|answer| causes::reached(snapshot, answer.trace()));
+    let mut typos = Vec::new();
+    for typo in suspects {
+        if let Some(meant) = meant_node(snapshot, &mentions, stuck.as_ref(), typo) {
+            typos.push((typo, meant));
         }
-        _ => return false,
+    }
+    let typos = report.nearest(typos, |&(typo, _)| snapshot.range_of(typo));
+    for &(typo, meant) in &typos {
+        let (written, other) = (phrases::node(snapshot, typo), phrases::node(snapshot, meant));
+        let message = format!("{written} is used only here: did you mean {other}?");
+        report.add(Finding::on(&RULE, snapshot, typo, message).involving(snapshot, [meant], "is the similar name"));
+    }
+    // Muting comes last, or the first typo of a component would hide the others.
+    for (typo, meant) in typos {
+        report.mute(typo);
+        report.mute(meant);
+    }
+}
+
+/// How often each name stands in the text.
+struct Mentions<'a> {
+    source: &'a SourceMap,
+    by_symbol: Vec<u32>,
+}
+
+impl<'a> Mentions<'a> {
+    fn count(source: &'a SourceMap) -> Self {
+        let mut by_symbol = vec![0; source.symbols.len()];
+        for occurrence in &source.occurrences {
+            by_symbol[occurrence.symbol.0 as usize] += 1;
+        }
+        Mentions { source, by_symbol }
+    }
+
+    fn of(&self, node: Node) -> u32 {
+        self.by_symbol[self.source.symbol_of(node).0 as usize]
+    }
+}
+
+/// The nodes with one mention and at most one arc: as many as can be compared, the nearest to the last edit first.
+fn suspects(snapshot: &Snapshot, report: &ReportBuilder, mentions: &Mentions) -> Vec<Node> {
+    if !mentions.by_symbol.contains(&1) {
+        return Vec::new();
+    }
+    let net = snapshot.net();
+    let is_suspect =
+        |&node: &Node| mentions.of(node) == 1 && net.arcs_of(node).nth(1).is_none() && !report.is_muted(node);
+    let mut suspects: Vec<_> = net.nodes().filter(is_suspect).collect();
+    suspects.sort_by_cached_key(|&node| snapshot.document().distance_from_edit(snapshot.range_of(node)));
+    let affordable = MAX_COMPARISONS / snapshot.source().symbols.len().max(1);
+    suspects.truncate(affordable.max(1));
+    suspects
+}
+
+/// The first node that `typo` may stand for. `stuck` is a marking at which the net deadlocks, if one is known.
+fn meant_node(snapshot: &Snapshot, mentions: &Mentions, stuck: Option<&Marking>, typo: Node) -> Option<Node> {
+    // Of two names with one mention each, the later is the typo, unless it is the one that is declared.
+    let standing = |node: Node| {
+        let symbol = snapshot.symbol_of(node);
+        (mentions.of(node), symbol.declaration.is_some(), Reverse(symbol.range.start()))
     };
-    let starves = |place: PlaceId| !net.is_sink(place) && causes::is_starved(snapshot, place);
-    let gives_tokens = snapshot.model().marking[slip] > 0 || !net.producers(slip).is_empty() && !starves(slip);
-    if starves(slip) || starves(meant) && gives_tokens && net.is_sink(slip) {
+    let names = &snapshot.model().names;
+    let (candidates, strands_tokens) = match typo {
+        Node::Place(place) => (&names.places, stuck.is_some_and(|marking| marking[place] > 0)),
+        Node::Transition(_) => (&names.transitions, false),
+    };
+    let written = names.of(typo);
+    for (index, name) in candidates.iter().enumerate() {
+        if !is_similar(written, name) {
+            continue;
+        }
+        let meant = match typo {
+            Node::Place(_) => Node::Place(PlaceId::new(index)),
+            Node::Transition(_) => Node::Transition(TransitionId::new(index)),
+        };
+        if standing(meant) > standing(typo) && (strands_tokens || breaks_the_net(snapshot, typo, meant)) {
+            return Some(meant);
+        }
+    }
+    None
+}
+
+/// Whether the net has a fault that writing `meant` for `typo` would mend.
+fn breaks_the_net(snapshot: &Snapshot, typo: Node, meant: Node) -> bool {
+    match (typo, meant) {
+        (Node::Place(typo), Node::Place(meant)) => misdirects_tokens(snapshot, typo, meant),
+        (Node::Transition(typo), Node::Transition(meant)) => has_missing_arc(snapshot, typo, meant),
+        _ => false,
+    }
+}
+
+/// Whether `typo` is undeclared, and has an input or an output where `meant` has none.
+fn has_missing_arc(snapshot: &Snapshot, typo: TransitionId, meant: TransitionId) -> bool {
+    let net = snapshot.net();
+    let has_missing_input = !net.inputs(typo).is_empty() && net.inputs(meant).is_empty();
+    let has_missing_output = !net.outputs(typo).is_empty() && net.outputs(meant).is_empty();
+    snapshot.symbol_of(typo).declaration.is_none() && (has_missing_input || has_missing_output)
+}
+
+/// Whether a transition waits in vain for `typo`, or `typo` swallows tokens that belong on `meant`.
+fn misdirects_tokens(snapshot: &Snapshot, typo: PlaceId, meant: PlaceId) -> bool {
+    let net = snapshot.net();
+    let is_awaited_in_vain = |place: PlaceId| !net.is_sink(place) && causes::is_starved(snapshot, place);
+    if !net.is_sink(typo) {
+        return is_awaited_in_vain(typo);
+    }
+    let gets_tokens = snapshot.model().marking[typo] > 0 || !net.producers(typo).is_empty();
+    if gets_tokens && is_awaited_in_vain(meant) {
         return true;
     }
-    if is_isolated(net, slip) || !net.is_sink(slip) || net.is_sink(meant) {
+    // A sink may be the end that the author wants, so its name must not be a form of the other: `sent`, `started`.
+    if is_isolated(net, typo) || net.is_sink(meant) || is_word_form(snapshot.name(typo), snapshot.name(meant)) {
         return false;
     }
-    // A sink may be the end that the author wants, so the name must not be a form of the other: `sent`, `started`.
-    let overflows = snapshot.bound(slip).is_some_and(|answer| answer.verdict == Verdict::No);
-    let is_only_sink = || net.places().all(|place| place == slip || !net.is_sink(place) || is_isolated(net, place));
-    !is_word_form(snapshot.name(slip), snapshot.name(meant))
-        && (overflows || net.producers(meant).is_empty() || is_only_sink())
-}
-
-/// One slip apart, or two in a long name, and not two members of a family such as `fork1` and `fork2`.
-fn is_similar(a: &str, b: &str) -> bool {
-    let allowed = if a.len().min(b.len()) >= 9 { 2 } else { 1 };
-    if a.len().abs_diff(b.len()) > allowed + 1 || a.len().max(b.len()) < 3 || a == b {
-        return false;
-    }
-    // Most pairs in a generated net end here, at two different indices.
-    if a.bytes().zip(b.bytes()).find(|(x, y)| x != y).is_some_and(|(x, y)| x.is_ascii_digit() && y.is_ascii_digit()) {
-        return false;
-    }
-    let (start, left, right) = difference(a, b);
-    if a.eq_ignore_ascii_case(b) {
-        return true;
-    }
-    let is_index = |part: &str| part.chars().any(|c| c.is_numeric() || c.is_uppercase() || c == '\'');
-    let ends_word = |text: &str, at: usize| text[at..].chars().next().is_none_or(|c| !c.is_lowercase());
-    let is_suffix = a[..start].ends_with(['_', '.', '-', ' ']) && ends_word(a, start + left.len());
-    let is_prefix = start == 0 && a[left.len()..].starts_with(|c: char| c == '_' || c.is_uppercase() || c.is_numeric());
-    let is_family = is_index(left) || is_index(right) || (is_suffix || is_prefix) && left.len() <= 2;
-    // Two changes side by side make another word, as in `locked` and `unlocked`.
-    let slips = || if left.len().max(right.len()) > 2 { allowed } else { 1 };
-    !is_family && left.len().max(right.len()) <= 64 && strsim::osa_distance(left, right) <= slips()
-}
-
-/// The length of the common start, and what is left of each name without that and the common end.
-fn difference<'a>(a: &'a str, b: &'a str) -> (usize, &'a str, &'a str) {
-    let common = |pairs: &mut dyn Iterator<Item = (char, char)>| -> usize {
-        pairs.take_while(|(x, y)| x == y).map(|(x, _)| x.len_utf8()).sum()
-    };
-    let start = common(&mut a.chars().zip(b.chars()));
-    let (a, b) = (&a[start..], &b[start..]);
-    let end = common(&mut a.chars().rev().zip(b.chars().rev()));
-    (start, &a[..a.len() - end], &b[..b.len() - end])
-}
-
-/// Whether the names differ in their first letter, or in a last letter that `slip` adds or changes.
-fn is_word_form(slip: &str, meant: &str) -> bool {
-    let (start, written, other) = difference(slip, meant);
-    let swapped = written.chars().count() == 2 && written.chars().rev().eq(other.chars());
-    let is_ending = start + written.len() == slip.len() && !written.is_empty() && !meant.ends_with(written);
-    !slip.eq_ignore_ascii_case(meant) && !swapped && (start == 0 || is_ending)
+    let is_only_sink = || net.places().all(|place| place == typo || !net.is_sink(place) || is_isolated(net, place));
+    snapshot.verdict(Topic::Bound(typo)) == Verdict::No || net.producers(meant).is_empty() || is_only_sink()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::testing::check;
 
     #[test]
@@ -175,15 +208,5 @@ tr stop busy -> idle
         check("pl approve (1)\ntr decide approve -> approved\n");
         check("pl send (1)\ntr post send -> sent\n");
         check("pl send (1)\ntr post send -> end\n");
-    }
-
-    #[test]
-    fn members_of_a_family_are_not_similar() {
-        for (a, b) in [("fork1", "fork2"), ("p10", "p1"), ("doneA", "doneB"), ("in_a", "in_b"), ("a_in", "b_in")] {
-            assert!(!is_similar(a, b), "{a} and {b}");
-        }
-        for (a, b) in [("key", "kye"), ("café", "cafe"), ("fork1", "frok1"), ("waiting_room", "wating_rom")] {
-            assert!(is_similar(a, b), "{a} and {b}");
-        }
     }
 }

@@ -1,7 +1,15 @@
-//! The findings. Each has a file that holds its explanation, an example, its code and its tests.
+//! The findings. Each kind has a [`Rule`] in a file of its own, with its explanation, an example and its tests.
+//!
+//! A rule starts no search. It reads the facts and answers that a snapshot already has, and puts them into words. The
+//! rules run in a fixed order and write to one [`ReportBuilder`], in which a later rule sees what an earlier one has
+//! explained. That is how one mistake gives one warning.
+//!
+//! All rules run after every keystroke, also on very large nets. So a rule should first test whether it can have
+//! anything to say, and only then look at each node.
 
 mod assertion_failed;
 mod assertion_undecided;
+mod broken_statements;
 pub(crate) mod causes;
 mod dead_transition;
 mod deadlock;
@@ -17,7 +25,9 @@ mod phrases;
 mod redundant_place;
 mod reference;
 mod report;
+mod shown;
 pub(crate) mod silence;
+mod similar_names;
 mod siphon_can_empty;
 mod syntax;
 mod unbounded_place;
@@ -26,10 +36,11 @@ mod unmarked_siphon;
 mod unsound_workflow;
 
 pub use finding::{Finding, Related, Severity, Witness};
-use report::Report;
+use report::ReportBuilder;
+pub use shown::Shown;
 
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 
 /// In the order in which they run: a cause comes before what it explains.
 const RULES: &[&Rule] = &[
@@ -57,7 +68,7 @@ const RULES: &[&Rule] = &[
 #[derive(Debug)]
 pub struct Rule {
     pub code: &'static str,
-    /// Unless the settings say otherwise.
+    /// The default, which the settings may override.
     pub severity: Severity,
     /// One line.
     pub summary: &'static str,
@@ -65,31 +76,36 @@ pub struct Rule {
     explanation: &'static str,
     /// A file with the finding marked under it. A test runs it.
     example: &'static str,
-    find: fn(&Snapshot, &mut Report),
+    find: fn(&Snapshot, &mut ReportBuilder),
 }
 
+/// Every kind of finding.
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
     RULES.iter().copied()
 }
 
+/// The kind of finding that has this code.
 pub fn rule(code: &str) -> Option<&'static Rule> {
     rules().find(|rule| rule.code == code)
 }
 
 /// The questions whose answers may give a finding.
 pub(crate) fn topics(snapshot: &Snapshot) -> Vec<Topic> {
-    let (agenda, is_cyclic) = (&snapshot.document().agenda, not_live::is_cyclic(snapshot));
+    let topics = &snapshot.document().topics;
+    let is_cyclic = not_live::is_cyclic(snapshot);
     let matters = |topic: &Topic| match topic {
+        // The rules read `Stuck` and the bound of each place instead.
         Topic::DeadlockFree | Topic::Bounded => false,
-        Topic::Safe => agenda.is_workflow,
+        Topic::Safe => topics.is_workflow,
         Topic::Live | Topic::Reversible => is_cyclic,
         _ => true,
     };
-    agenda.topics().filter(matters).collect()
+    topics.iter().filter(matters).collect()
 }
 
+/// Runs every rule, and gives the findings in the order of the text.
 pub(crate) fn collect(snapshot: &Snapshot) -> Vec<Finding> {
-    let mut report = Report::new(snapshot);
+    let mut report = ReportBuilder::new(snapshot);
     for rule in rules() {
         report.start(rule);
         (rule.find)(snapshot, &mut report);

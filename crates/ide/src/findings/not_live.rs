@@ -1,10 +1,15 @@
-use petri_analysis::behaviour::{Answer, Verdict};
-use petri_analysis::structure::{is_isolated, strong_components};
+//! Reports a transition that can be lost for good, in a net that looks meant to run for ever.
+//!
+//! The search refutes liveness. That is no fault in a net with a start-up phase or an end, so the rule speaks only of a
+//! strongly connected net without final markings. A deadlock or a dead transition also refutes liveness and says more,
+//! so the rule gives way to those findings.
+
+use petri_analysis::behaviour::{Outcome, Verdict};
 use petri_net::TransitionId;
 
-use super::{Finding, Report, Rule, Severity, causes, dead_transition, deadlock, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, dead_transition, deadlock, phrases};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "not-live",
@@ -27,29 +32,31 @@ tr mend idle spare -> idle spare
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     let Some(answer) = refuted(snapshot, report, Topic::Live) else { return };
     // Dead from the start, yet not reported: an unused binding of a coloured transition.
-    if answer.trace.as_ref().is_some_and(Vec::is_empty) {
+    if answer.trace().is_some_and(<[_]>::is_empty) {
         return;
     }
-    let finding = match answer.transition {
+    let finding = match answer.transition() {
         Some(transition) => on_transition(snapshot, transition, answer),
         None => {
-            let message = format!("the net is not live, by {}", answer.method.describe()) + &reason(snapshot);
+            let message = format!("the net is not live, by {}", answer.method()) + &reason(snapshot);
             Finding::on(&RULE, snapshot, TransitionId(0), message)
         }
     };
     report.add(finding.resting_on(snapshot, Topic::Live, answer));
 }
 
-fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Answer) -> Finding {
-    let (name, moment) = (phrases::node(snapshot, transition), phrases::moment(snapshot, answer.trace.as_deref()));
+fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Outcome) -> Finding {
+    let (name, moment) = (phrases::node(snapshot, transition), phrases::moment(snapshot, answer.trace()));
     let message = format!("{name} is not live: {moment} it can never fire again");
-    let marking = causes::reached(snapshot, answer.trace.as_deref());
-    let siphons =
-        marking.iter().flat_map(|marking| causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, marking));
-    match siphons.min_by_key(|siphon| siphon.dead.binary_search(&transition).is_err()) {
+    let siphons = match causes::reached(snapshot, answer.trace()) {
+        Some(marking) => causes::emptied_siphons(snapshot.net(), &snapshot.model().marking, &marking),
+        None => Vec::new(),
+    };
+    // A siphon that this transition needs comes before any other.
+    match siphons.into_iter().min_by_key(|siphon| siphon.dead.binary_search(&transition).is_err()) {
         Some(siphon) => {
             let message = format!("{message}, as {} has run empty", phrases::siphon(snapshot, &siphon.places));
             Finding::on(&RULE, snapshot, transition, message).involving(snapshot, siphon.places, "is in the siphon")
@@ -60,25 +67,30 @@ fn on_transition(snapshot: &Snapshot, transition: TransitionId, answer: &Answer)
 
 /// What a theorem of structure theory has to add, if any.
 fn reason(snapshot: &Snapshot) -> String {
-    let conclusion = snapshot.structure().and_then(|structure| structure.conclusions.live.as_ref());
-    let reason =
-        conclusion.filter(|live| !live.holds).map(|live| live.reason.describe(&|n| phrases::node(snapshot, n)));
-    reason.map(|reason| format!(", because {reason}")).unwrap_or_default()
+    match snapshot.structure().and_then(|structure| structure.conclusions.live.as_ref()) {
+        Some(live) if !live.holds => {
+            format!(", because {}", live.reason.describe(&|node| phrases::node(snapshot, node)))
+        }
+        _ => String::new(),
+    }
 }
 
 /// The "no" to `topic`, where the net is meant to run for ever and no other finding has said that it does not.
-pub(super) fn refuted<'a>(snapshot: &'a Snapshot, report: &Report, topic: Topic) -> Option<&'a Answer> {
-    let answer = snapshot.answer_on(topic).filter(|answer| answer.verdict == Verdict::No)?;
+pub(super) fn refuted<'a>(snapshot: &'a Snapshot, report: &ReportBuilder, topic: Topic) -> Option<&'a Outcome> {
+    let answer = snapshot.answer_if(topic, Verdict::No)?;
     // Until the search for a deadlock has ended, this may be one.
-    let is_settled = snapshot.stuck().is_some() && !report.has(&deadlock::RULE) && !report.has(&dead_transition::RULE);
-    (is_settled && snapshot.parsed().errors.is_empty() && is_cyclic(snapshot)).then_some(answer)
+    if snapshot.deadlock_answer().is_none() || report.has(&deadlock::RULE) || report.has(&dead_transition::RULE) {
+        return None;
+    }
+    if !snapshot.file().errors.is_empty() || !is_cyclic(snapshot) {
+        return None;
+    }
+    Some(answer)
 }
 
-/// Strongly connected but for isolated nodes, and with no declared end.
+/// Whether the net is strongly connected but for isolated nodes, and declares no end.
 pub(super) fn is_cyclic(snapshot: &Snapshot) -> bool {
-    let net = snapshot.net();
-    let isolated = net.nodes().filter(|&node| is_isolated(net, node)).count();
-    snapshot.model().final_markings.is_empty() && strong_components(net).len() == isolated + 1
+    snapshot.model().final_markings.is_empty() && snapshot.document().is_strongly_connected()
 }
 
 #[cfg(test)]

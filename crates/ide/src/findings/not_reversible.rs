@@ -1,9 +1,14 @@
+//! Reports a run after which the initial marking is lost for good, in a net that looks meant to run for ever.
+//!
+//! The search refutes reversibility, and this rule looks for a reason. A marked trap stays marked. So if the run marks
+//! the largest trap among the places that start empty, that trap alone shows that there is no way back.
+
 use petri_analysis::structure::largest_trap;
 use petri_net::{Node, TransitionId};
 
-use super::{Finding, Report, Rule, Severity, causes, not_live, phrases, unbounded_place};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, not_live, phrases, unbounded_place};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "not-reversible",
@@ -24,14 +29,16 @@ tr cool hot*2 -> hot cold
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    // Until liveness has an answer, `not-live` may yet take the place of this finding.
     if report.has(&not_live::RULE) || report.has(&unbounded_place::RULE) || snapshot.answer_on(Topic::Live).is_none() {
         return;
     }
     let Some(answer) = not_live::refuted(snapshot, report, Topic::Reversible) else { return };
-    let (initial, trace) = (&snapshot.model().marking, answer.trace.as_deref());
+    let (initial, trace) = (&snapshot.model().marking, answer.trace());
     let mut trap = largest_trap(snapshot.net(), |place| initial[place] == 0);
-    if !causes::reached(snapshot, trace).is_some_and(|marking| trap.iter().any(|&place| marking[place] > 0)) {
+    let is_marked = causes::reached(snapshot, trace).is_some_and(|end| trap.iter().any(|&place| end[place] > 0));
+    if !is_marked {
         trap.clear();
     }
     let mut message = format!("the initial marking cannot be reached again {}", phrases::moment(snapshot, trace));

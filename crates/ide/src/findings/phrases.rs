@@ -1,51 +1,54 @@
 //! Pieces of messages that several findings share.
 
 use petri_net::{Guard, GuardKind, Marking, Node, PlaceId, TransitionId};
-use petri_syntax::SymbolId;
-use rustc_hash::FxHashSet;
 
 use crate::Snapshot;
 use crate::wording::{count, list, quoted, sequence};
 
+// A message is one line. Higher limits tell more of the net, and make that line harder to take in.
+
 /// The most names in one list, and steps in one trace.
-const SHOWN: usize = 8;
+const MAX_NAMES: usize = 8;
 /// Generated names are long, so a list also ends after about this many bytes.
-const WIDTH: usize = 110;
+const MAX_WIDTH: usize = 110;
+/// The names that are shown however long they are.
+const MIN_NAMES: usize = 2;
+/// The most items in a list whose items may be whole clauses.
+pub(super) const MAX_CLAUSES: usize = 4;
 
 /// How many of `names` to show.
 fn fitting<'a>(names: impl Iterator<Item = &'a str>) -> usize {
-    let mut width = 0;
-    let fits = |name: &&str| {
+    let (mut shown, mut width) = (0, 0);
+    for name in names.take(MAX_NAMES) {
         width += name.len();
-        width <= WIDTH
-    };
-    names.take(SHOWN).take_while(fits).count().max(2)
+        if width > MAX_WIDTH {
+            break;
+        }
+        shown += 1;
+    }
+    shown.max(MIN_NAMES)
 }
 
+/// The quoted name of a node. A coloured instance keeps its index.
 pub(super) fn node(snapshot: &Snapshot, node: impl Into<Node>) -> String {
     quoted(snapshot.name(node))
 }
 
-/// A coloured instance goes by the name of its coloured node.
+/// The name of a node for a message. An instance of a coloured node gets the name of that coloured node.
 pub(super) fn symbol(snapshot: &Snapshot, node: impl Into<Node>) -> String {
     quoted(snapshot.symbol_name(snapshot.source().symbol_of(node)))
 }
 
-/// Each symbol once, in the order of its first node.
-pub(super) fn folded<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> Vec<SymbolId> {
-    let mut seen = FxHashSet::default();
-    nodes.iter().map(|&node| snapshot.source().symbol_of(node)).filter(|&symbol| seen.insert(symbol)).collect()
-}
-
+/// A list of names, in which the instances of a coloured node count as one.
 pub(super) fn symbols<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> String {
-    let symbols = folded(snapshot, nodes);
+    let symbols = snapshot.distinct_symbols(nodes.iter().copied());
     let names = || symbols.iter().map(|&symbol| snapshot.symbol_name(symbol));
     list(names().map(quoted), fitting(names()))
 }
 
-/// `a`, `b` (3 times), `c`
+/// A trace, with repeated steps counted: "`a`, `b` (3 times), `c`".
 pub(super) fn steps(snapshot: &Snapshot, trace: &[TransitionId]) -> String {
-    let runs = || trace.chunk_by(|a, b| a == b);
+    let runs = || trace.chunk_by(|step, next| step == next);
     let shown = fitting(runs().map(|run| snapshot.name(run[0])));
     if runs().count() > shown {
         return sequence(trace.iter().map(|&step| node(snapshot, step)), shown);
@@ -54,7 +57,7 @@ pub(super) fn steps(snapshot: &Snapshot, trace: &[TransitionId]) -> String {
         1 => node(snapshot, run[0]),
         times => format!("{} ({times} times)", node(snapshot, run[0])),
     };
-    sequence(runs().map(run), SHOWN)
+    sequence(runs().map(run), MAX_NAMES)
 }
 
 /// When a marking is met: "at the start", or "after `a`, `b`".
@@ -70,8 +73,10 @@ pub(super) fn moment(snapshot: &Snapshot, trace: Option<&[TransitionId]>) -> Str
 pub(super) fn siphon(snapshot: &Snapshot, places: &[PlaceId]) -> String {
     match places {
         [only] => node(snapshot, *only),
-        _ if folded(snapshot, places).len() > 1 => format!("the siphon of {}", symbols(snapshot, places)),
-        _ => format!("the siphon of {}", list(places.iter().map(|&place| node(snapshot, place)), SHOWN)),
+        _ if snapshot.distinct_symbols(places.iter().copied()).len() > 1 => {
+            format!("the siphon of {}", symbols(snapshot, places))
+        }
+        _ => format!("the siphon of {}", list(places.iter().map(|&place| node(snapshot, place)), MAX_NAMES)),
     }
 }
 

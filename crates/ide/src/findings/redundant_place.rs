@@ -1,8 +1,16 @@
+//! Reports the places that never keep a transition from firing, which the literature calls implicit places.
+//!
+//! The structural analysis finds them, each with an inequality that proves it. This rule leaves out those that are
+//! redundant only in a trivial way, such as a sink. It is silent while the net has a graver finding, because mending
+//! that may well give the place a purpose.
+
 use petri_net::{Net, Node, PlaceId};
+use petri_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Report, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
 use crate::Snapshot;
+use crate::neutral::NeutralEdit;
 
 pub(super) const RULE: Rule = Rule {
     code: "redundant-place",
@@ -13,7 +21,8 @@ Whenever the other conditions of a transition hold, this place has enough tokens
 that every reachable marking meets. Removing the place changes no firing sequence. It may still be worth keeping, to
 show a state or to speak of it in an assertion.
 
-It is not reported for a sink place or the only input of a transition, nor in a net with a graver finding.
+It is not reported for a sink place or the only input of a transition, nor in a net with a graver finding. Nor is it in
+a net with time, stopwatches, rates or data guards: there such a place may restart a clock, or be looked at.
 
 **Fix:** remove it.",
     example: "
@@ -26,21 +35,30 @@ tr stop busy -> idle slots
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    // Before the search has spoken, the hint might show only for a moment.
-    let Some(structure) = snapshot.structure().filter(|_| snapshot.stuck().is_some() && !report.has_remark()) else {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    if !NeutralEdit::RemoveRedundantPlace.keeps_behaviour(snapshot.file()) {
         return;
-    };
+    }
+    let Some(structure) = snapshot.structure() else { return };
+    // Wait for the answer on deadlocks. It may bring a graver finding, and the hint would then show only for a moment.
+    if structure.redundant.items.is_empty()
+        || snapshot.deadlock_answer().is_none()
+        || report.has_finding_graver_than_hint()
+    {
+        return;
+    }
     let (net, source) = (snapshot.net(), snapshot.source());
     let redundant: FxHashMap<Node, _> = structure.redundant.items.iter().map(|one| (one.place.into(), one)).collect();
-    let is_redundant = |id| {
-        let mut nodes = source.symbol(id).nodes();
-        nodes.clone().all(|node| redundant.contains_key(&node))
-            && nodes.any(|node| matches!(node, Node::Place(place) if is_one_of_several(net, place)))
+    // A coloured place is one symbol with many instances. It can be removed only if all of them are redundant, and it
+    // is worth a hint if at least one is redundant in more than a trivial way.
+    let is_redundant = |_, symbol: &Symbol| {
+        symbol.nodes().all(|node| redundant.contains_key(&node))
+            && symbol.nodes().any(|node| matches!(node, Node::Place(place) if is_never_the_only_condition(net, place)))
     };
     for id in report.symbols(is_redundant) {
         let Some(first) = source.symbol(id).nodes().next().map(|node| redundant[&node]) else { continue };
-        let (name, reason) = (phrases::symbol(snapshot, first.place), first.describe(&|n| phrases::node(snapshot, n)));
+        let (name, reason) =
+            (phrases::symbol(snapshot, first.place), first.describe(&|node| phrases::node(snapshot, node)));
         let others = first.others.iter().map(|&(place, _)| place);
         let message = format!("{name} never holds back a transition: always {reason}");
         let finding = Finding::on(&RULE, snapshot, first.place, message);
@@ -48,7 +66,7 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
 }
 
-/// Whether transitions wait for `place`, and each of them for something else too.
-fn is_one_of_several(net: &Net, place: PlaceId) -> bool {
+/// Whether some transition needs tokens on `place`, and each one that does also has a condition on another place.
+fn is_never_the_only_condition(net: &Net, place: PlaceId) -> bool {
     !net.is_sink(place) && causes::takers(net, place).all(|t| net.guards(t).iter().any(|guard| guard.place != place))
 }

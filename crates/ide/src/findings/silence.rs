@@ -1,4 +1,9 @@
-//! `petri: allow(code, code)` in a comment silences findings on its line, or on the next line that is no comment.
+//! Reads and writes the comments that silence findings.
+//!
+//! `petri: allow(code, code)` after a statement speaks for that line. On a line of its own, it speaks for the next line
+//! that is no comment.
+
+use std::ops::RangeInclusive;
 
 use petri_syntax::{TextEdit, TextRange, TextSize};
 use rustc_hash::FxHashMap;
@@ -6,16 +11,17 @@ use rustc_hash::FxHashMap;
 use crate::{Finding, Snapshot};
 
 /// For each code, the stretches of text where it is allowed, in order.
-pub(crate) struct Silences<'a>(FxHashMap<&'a str, Vec<(usize, usize)>>);
+pub(crate) struct Silences<'a>(FxHashMap<&'a str, Vec<RangeInclusive<usize>>>);
 
 impl<'a> Silences<'a> {
     pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
         let (text, comments) = (snapshot.text(), &snapshot.source().comments);
-        let mut allowed = FxHashMap::<_, Vec<_>>::default();
+        let mut allowed = FxHashMap::<_, Vec<RangeInclusive<usize>>>::default();
         for (index, &comment) in comments.iter().enumerate() {
             for code in allowed_codes(&text[comment]) {
                 let stretches = allowed.entry(code).or_default();
-                if stretches.last().is_none_or(|&(_, end)| end <= comment.start().into()) {
+                // In a block of comments, the stretch of the first already covers that of the others.
+                if stretches.last().is_none_or(|last| *last.end() <= comment.start().into()) {
                     stretches.push(reach(text, &comments[index..]));
                 }
             }
@@ -23,11 +29,17 @@ impl<'a> Silences<'a> {
         Silences(allowed)
     }
 
-    pub(crate) fn cover(&self, finding: &Finding) -> bool {
-        let (Some(stretches), at) = (self.0.get(finding.code), usize::from(finding.range.start())) else {
-            return false;
-        };
-        stretches[..stretches.partition_point(|&(start, _)| start <= at)].last().is_some_and(|&(_, end)| at <= end)
+    /// Whether a comment silences `finding`.
+    pub(super) fn cover(&self, finding: &Finding) -> bool {
+        self.allow(finding.code, finding.range)
+    }
+
+    /// Whether a comment silences a finding with this code that starts where `range` does.
+    pub(crate) fn allow(&self, code: &str, range: TextRange) -> bool {
+        let Some(stretches) = self.0.get(code) else { return false };
+        let at = usize::from(range.start());
+        let begun = stretches.partition_point(|stretch| *stretch.start() <= at);
+        stretches[..begun].last().is_some_and(|stretch| stretch.contains(&at))
     }
 }
 
@@ -37,7 +49,7 @@ fn allowed_codes(comment: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The text that the first of `comments` speaks for.
-fn reach(text: &str, comments: &[TextRange]) -> (usize, usize) {
+fn reach(text: &str, comments: &[TextRange]) -> RangeInclusive<usize> {
     let (start, mut end) = (line_start(text, comments[0].start().into()), usize::from(comments[0].end()));
     let follows_code = !text[start..comments[0].start().into()].trim().is_empty();
     if !follows_code {
@@ -50,7 +62,8 @@ fn reach(text: &str, comments: &[TextRange]) -> (usize, usize) {
             end = next_word(comment.end().into());
         }
     }
-    (start, text[end..].find(['\n', '\r']).map_or(text.len(), |length| end + length))
+    let line_end = text[end..].find(['\n', '\r']).map_or(text.len(), |length| end + length);
+    start..=line_end
 }
 
 fn line_start(text: &str, at: usize) -> usize {

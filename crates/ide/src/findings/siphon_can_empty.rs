@@ -1,8 +1,14 @@
+//! Points at the siphons that might run empty, where the search could decide neither deadlock nor liveness.
+//!
+//! A siphon that holds a marked trap never runs empty, and the structural analysis lists those that hold none. That is
+//! no proof of a fault, so the finding appears only after the search has given up. A siphon that a monitor place keeps
+//! marked is left out, so that the fix for this finding also removes it.
+
 use petri_analysis::behaviour::Verdict;
 use petri_net::PlaceId;
 
-use super::{Finding, Report, Rule, Severity, causes, not_live, phrases};
-use crate::agenda::Topic;
+use super::{Finding, ReportBuilder, Rule, Severity, causes, not_live, phrases};
+use crate::topics::Topic;
 use crate::{Snapshot, Stage};
 
 pub(super) const RULE: Rule = Rule {
@@ -28,8 +34,11 @@ tr draw has_pad pen -> pen pad
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let Some(structure) = snapshot.structure().filter(|_| snapshot.stage() == Stage::Done) else { return };
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    if snapshot.stage() != Stage::Done {
+        return;
+    }
+    let Some(structure) = snapshot.structure() else { return };
     let is_open = [Topic::Stuck, Topic::Live].into_iter().all(|topic| snapshot.verdict(topic) == Verdict::Unknown);
     let is_proved = structure.conclusions.deadlock_free.as_ref().is_some_and(|conclusion| conclusion.holds);
     if !is_open || is_proved || report.has_fault() || !not_live::is_cyclic(snapshot) {
@@ -45,7 +54,7 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
     }
 }
 
-/// Whether some place changes as the siphon does, and starts with fewer tokens.
+/// Whether some place changes as the siphon's sum does, and starts lower. The sum then never falls to zero.
 fn is_monitored(snapshot: &Snapshot, siphon: &[PlaceId]) -> bool {
     let (net, marking) = (snapshot.net(), &snapshot.model().marking);
     let changes = causes::joint_changes(net, siphon);

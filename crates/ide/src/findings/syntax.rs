@@ -1,6 +1,8 @@
+//! Reports what the format's reader could not read. The messages are the reader's own.
+
 use petri_syntax::{ErrorKind, SyntaxError};
 
-use super::{Finding, Report, Rule, Severity};
+use super::{Finding, ReportBuilder, Rule, Severity};
 use crate::Snapshot;
 use crate::wording::printable;
 
@@ -20,7 +22,7 @@ tr serve order*( -> meal
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     for error in errors(snapshot, report, |kind| matches!(kind, ErrorKind::Syntax | ErrorKind::Unreadable)) {
         report.add(Finding::at(&RULE, error.range, printable(&error.message)));
     }
@@ -29,11 +31,11 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
 /// The reader's errors of one kind.
 pub(super) fn errors<'a>(
     snapshot: &'a Snapshot,
-    report: &mut Report,
+    report: &mut ReportBuilder,
     wanted: impl Fn(&ErrorKind) -> bool,
 ) -> Vec<&'a SyntaxError> {
-    let errors = snapshot.parsed().errors.iter().filter(|error| wanted(&error.kind));
-    report.nearest(errors.collect(), |error| (false, error.range))
+    let errors = snapshot.file().errors.iter().filter(|error| wanted(&error.kind));
+    report.nearest(errors.collect(), |error| error.range)
 }
 
 #[cfg(test)]

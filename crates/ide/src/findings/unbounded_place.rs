@@ -1,10 +1,16 @@
-use petri_analysis::behaviour::{Answer, Pump, Verdict};
+//! Reports the places that the search has proved unbounded.
+//!
+//! The proof is usually a chain of pumps, that is, of firing sequences which can be repeated for ever and each time
+//! leave more tokens. The message names the last pump that fills the place. A place that is filled by draining another
+//! unbounded place gets only a hint, since the mistake lies before it.
+
+use petri_analysis::behaviour::{Outcome, Pump, Verdict};
 use petri_net::{Net, Node, PlaceId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 use crate::wording::{count, sequence};
 
 pub(super) const RULE: Rule = Rule {
@@ -27,11 +33,18 @@ tr work idle -> idle backlog
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let proof = |place| snapshot.bound(place).filter(|answer| answer.verdict == Verdict::No);
+/// The most earlier pumps that a message names. A larger value tells the whole chain, and lengthens the line.
+const MAX_EARLIER_PUMPS: usize = 3;
+
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    if !snapshot.has_answers() {
+        return;
+    }
+    let proof = |place| snapshot.answer_if(Topic::Bound(place), Verdict::No);
     let unbounded: Vec<_> = snapshot.net().places().filter_map(|place| Some((place, proof(place)?))).collect();
     let origins = origins(snapshot.net(), &unbounded);
     let is_secondary = |place: PlaceId| origins[&place.into()] != place.into();
+    // One instance speaks for a coloured place: the first that is a cause, or else the first.
     let mut by_symbol = FxHashMap::default();
     for &(place, answer) in &unbounded {
         let kept = by_symbol.entry(snapshot.source().symbol_of(place)).or_insert((place, answer));
@@ -40,13 +53,21 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
         }
     }
     let folded = by_symbol.into_values().collect();
-    for (place, answer) in report.nearest(folded, |&(place, _)| (is_secondary(place), snapshot.range_of(place))) {
+    let shown = report.nearest_causes_first(folded, |&(p, _)| snapshot.range_of(p), |&(p, _)| is_secondary(p));
+    for (place, answer) in shown {
         let origin = origins[&place.into()];
-        let cycles = answer.pumps.iter().flat_map(|pump| &pump.cycle).copied();
+        // A pump may take a million steps, by a few transitions.
+        let mut seen = FxHashSet::default();
+        let mut pumping = Vec::new();
+        for &step in answer.pumps().iter().flat_map(|pump| &pump.cycle) {
+            if seen.insert(step) {
+                pumping.push(step);
+            }
+        }
         report.add(
             Finding::on(&RULE, snapshot, place, message(snapshot, place, answer))
                 .involving(snapshot, [origin], "is unbounded, and feeds it")
-                .involving(snapshot, cycles, "is part of the pump")
+                .involving(snapshot, pumping, "is part of the pump")
                 .secondary(is_secondary(place))
                 .resting_on(snapshot, Topic::Bound(place), answer),
         );
@@ -54,9 +75,9 @@ fn find(snapshot: &Snapshot, report: &mut Report) {
 }
 
 /// Tokens pass from one unbounded place to another through a pump that drains the first.
-fn origins(net: &Net, unbounded: &[(PlaceId, &Answer)]) -> FxHashMap<Node, Node> {
+fn origins(net: &Net, unbounded: &[(PlaceId, &Outcome)]) -> FxHashMap<Node, Node> {
     let places: FxHashSet<_> = unbounded.iter().map(|&(place, _)| place).collect();
-    let pumps = unbounded.iter().flat_map(|(_, answer)| &answer.pumps);
+    let pumps = unbounded.iter().flat_map(|(_, answer)| answer.pumps());
     let pumping: FxHashSet<_> = pumps.flat_map(|pump| &pump.cycle).collect();
     causes::origins(unbounded.iter().map(|&(place, _)| place.into()), |node| match node {
         Node::Place(place) => {
@@ -70,21 +91,23 @@ fn origins(net: &Net, unbounded: &[(PlaceId, &Answer)]) -> FxHashMap<Node, Node>
     })
 }
 
-fn message(snapshot: &Snapshot, place: PlaceId, answer: &Answer) -> String {
+fn message(snapshot: &Snapshot, place: PlaceId, answer: &Outcome) -> String {
     let name = phrases::symbol(snapshot, place);
-    let Some(last) = answer.pumps.iter().rposition(|pump| gain(snapshot.net(), place, pump) > 0) else {
-        return format!("{name} is unbounded, by {}", answer.method.describe());
+    let Some(last) = answer.pumps().iter().rposition(|pump| gain(snapshot.net(), place, pump) > 0) else {
+        return format!("{name} is unbounded, by {}", answer.method());
     };
-    let pump = &answer.pumps[last];
+    let pump = &answer.pumps()[last];
     let unit = if pump.cycle.len() == 1 { "firing" } else { "round" };
     let (cycle, tokens) = (phrases::steps(snapshot, &pump.cycle), count(gain(snapshot.net(), place, pump), "token"));
     if last == 0 {
         return format!("{name} is unbounded: each {unit} of {cycle} adds {tokens}");
     }
-    let earlier = answer.pumps[..last].iter().map(|pump| format!("repeat {}", phrases::steps(snapshot, &pump.cycle)));
-    format!("{name} is unbounded: {}, and then each {unit} of {cycle} adds {tokens}", sequence(earlier, 3))
+    let earlier = answer.pumps()[..last].iter().map(|pump| format!("repeat {}", phrases::steps(snapshot, &pump.cycle)));
+    let earlier = sequence(earlier, MAX_EARLIER_PUMPS);
+    format!("{name} is unbounded: {earlier}, and then each {unit} of {cycle} adds {tokens}")
 }
 
+/// The tokens that one round of `pump` adds to `place`.
 fn gain(net: &Net, place: PlaceId, pump: &Pump) -> i128 {
     let changes = net.changes(place);
     let change = |step| changes.binary_search_by_key(step, |&(t, _)| t).map_or(0, |at| i128::from(changes[at].1));

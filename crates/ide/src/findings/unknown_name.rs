@@ -1,7 +1,12 @@
+//! Reports each use of a name that the reader could not resolve.
+//!
+//! A name that stands in a broken statement is left out. That statement may be its declaration, and then one syntax
+//! error would give an error at every use.
+
 use petri_syntax::ErrorKind;
 
-use super::report::may_be_declared;
-use super::{Finding, Report, Rule, Severity, syntax};
+use super::broken_statements::BrokenWords;
+use super::{Finding, ReportBuilder, Rule, Severity, syntax};
 use crate::Snapshot;
 use crate::wording::printable;
 
@@ -21,9 +26,10 @@ transition tick: ready -> raedy
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    let may_be_declared = may_be_declared(snapshot);
-    let is_unknown = |kind: &ErrorKind| matches!(kind, ErrorKind::UnknownName { name, .. } if !may_be_declared(name));
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    let broken = BrokenWords::of_declarations(snapshot);
+    let is_unknown =
+        |kind: &ErrorKind| matches!(kind, ErrorKind::UnknownName { name, .. } if !broken.may_declare(name));
     for error in syntax::errors(snapshot, report, is_unknown) {
         report.add(Finding::at(&RULE, error.range, printable(&error.message)));
     }

@@ -1,8 +1,15 @@
+//! Reports the siphons that are empty at the start.
+//!
+//! Every transition that fills a siphon also needs a token from it, so an empty siphon stays empty. That takes no
+//! search. The facts of the snapshot hold the largest such siphon, and the minimal ones that cause it. This rule gives
+//! one warning for each cause, and merges the causes that are instances of one coloured place.
+
 use petri_analysis::structure::RootCause;
+use petri_net::Node;
 use petri_syntax::SymbolId;
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Report, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
 use crate::Snapshot;
 
 pub(super) const RULE: Rule = Rule {
@@ -28,41 +35,55 @@ tr leave busy -> idle key
     find,
 };
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     let source = snapshot.source();
-    let mut known = FxHashMap::default();
-    // Of a coloured node, unused instances are common. It counts only where all are starved.
-    let mut is_starved = |id: SymbolId| {
-        *known.entry(id).or_insert_with(|| source.symbol(id).nodes().all(|node| causes::is_starved(snapshot, node)))
-    };
+    let mut starved = StarvedSymbols { snapshot, cache: FxHashMap::default() };
     // The siphons of a coloured place's instances are one mistake.
     let mut by_symbol = FxHashMap::<SymbolId, Vec<&RootCause>>::default();
-    for root in snapshot.facts().unmarked.roots.iter().filter(|root| !report.is_muted(root.entry)) {
-        let entry = source.symbol_of(root.entry);
-        if is_starved(entry) && root.dead.iter().any(|&dead| is_starved(source.symbol_of(dead))) {
-            let blamed = root.places.iter().map(|&place| source.symbol_of(place)).find(|id| by_symbol.contains_key(id));
-            by_symbol.entry(blamed.unwrap_or(entry)).or_default().push(root);
+    for root in &snapshot.facts().unmarked.roots {
+        if report.is_muted(root.entry) || !starved.covers(root.entry) || !root.dead.iter().any(|&t| starved.covers(t)) {
+            continue;
         }
+        let blamed = root.places.iter().map(|&place| source.symbol_of(place)).find(|id| by_symbol.contains_key(id));
+        by_symbol.entry(blamed.unwrap_or(source.symbol_of(root.entry))).or_default().push(root);
     }
-    by_symbol.values_mut().for_each(|roots| roots.sort_by_key(|root| root.entry));
-    let groups = by_symbol.into_values().collect();
-    for roots in report.nearest(groups, |roots| (false, snapshot.range_of(roots[0].entry))) {
-        report.add(finding(snapshot, &roots, &mut is_starved));
+    let mut groups: Vec<_> = by_symbol.into_values().collect();
+    for roots in &mut groups {
+        roots.sort_by_key(|root| root.entry);
+    }
+    for roots in report.nearest(groups, |roots| snapshot.range_of(roots[0].entry)) {
+        report.add(finding(snapshot, &roots, &mut starved));
     }
 }
 
-fn finding(snapshot: &Snapshot, roots: &[&RootCause], is_starved: &mut impl FnMut(SymbolId) -> bool) -> Finding {
+/// Unused instances of a coloured node are common, so such a node counts only where all its instances are starved.
+struct StarvedSymbols<'a> {
+    snapshot: &'a Snapshot,
+    cache: FxHashMap<SymbolId, bool>,
+}
+
+impl StarvedSymbols<'_> {
+    /// Whether `node` and all other instances of its symbol are starved.
+    fn covers(&mut self, node: impl Into<Node>) -> bool {
+        let (snapshot, source) = (self.snapshot, self.snapshot.source());
+        let id = source.symbol_of(node);
+        let all_starved = || source.symbol(id).nodes().all(|instance| causes::is_starved(snapshot, instance));
+        *self.cache.entry(id).or_insert_with(all_starved)
+    }
+}
+
+fn finding(snapshot: &Snapshot, roots: &[&RootCause], starved: &mut StarvedSymbols) -> Finding {
     let entry = roots[0].entry;
     let places: Vec<_> = std::iter::once(entry).chain(roots.iter().flat_map(|root| &root.places).copied()).collect();
     let mut dead: Vec<_> = roots.iter().flat_map(|root| &root.dead).copied().collect();
-    dead.retain(|&transition| is_starved(snapshot.source().symbol_of(transition)));
-    let (names, victims) = (phrases::symbols(snapshot, &places), phrases::symbols(snapshot, &dead));
-    let cause = match phrases::folded(snapshot, &places).len() {
+    dead.retain(|&transition| starved.covers(transition));
+    let (names, dead_names) = (phrases::symbols(snapshot, &places), phrases::symbols(snapshot, &dead));
+    let cause = match snapshot.distinct_symbols(places.iter().copied()).len() {
         1 if snapshot.net().producers(entry).is_empty() => format!("{names} is empty and nothing puts a token on it"),
         1 => format!("{names} is a siphon without a token: it stays empty"),
         _ => format!("{names} form a siphon without a token: they stay empty"),
     };
-    Finding::on(&RULE, snapshot, entry, format!("{cause}, so {victims} can never fire"))
+    Finding::on(&RULE, snapshot, entry, format!("{cause}, so {dead_names} can never fire"))
         .involving(snapshot, places, "is in the siphon")
         .involving(snapshot, dead, "can never fire")
 }

@@ -1,9 +1,16 @@
-use petri_analysis::behaviour::{Answer, Unsoundness, Value, Verdict};
+//! Reports a workflow net that the search has proved unsound, at the node nearest to the mistake.
+//!
+//! Soundness fails in one of three ways. A *case*, which is one execution of the workflow, may leave surplus tokens,
+//! which usually means that parallel branches merge in a place; the finding then sits on the first place that gets two
+//! tokens. A case may get stuck, which usually means that the branches of a choice meet in a transition; the finding
+//! then sits on that join. Or a transition may be dead, which is left to `dead-transition`.
+
+use petri_analysis::behaviour::{Outcome, Unsoundness, Verdict};
 use petri_net::{Marking, Node, PlaceId, TransitionId};
 
-use super::{Finding, Report, Rule, Severity, causes, phrases, unbounded_place, unmarked_siphon};
+use super::{Finding, ReportBuilder, Rule, Severity, Witness, causes, phrases, unbounded_place, unmarked_siphon};
 use crate::Snapshot;
-use crate::agenda::Topic;
+use crate::topics::Topic;
 
 pub(super) const RULE: Rule = Rule {
     code: "unsound-workflow",
@@ -27,60 +34,75 @@ tr close accepted refused -> closed
     find,
 };
 
-/// A declared final marking of another shape means that the author wants something else than soundness.
+/// Whether the net is judged as a workflow. A declared final marking of another shape than single tokens on sinks means
+/// that the author wants something other than soundness.
 pub(super) fn applies(snapshot: &Snapshot) -> bool {
-    let is_end = |marking: &Marking| marking.marked().all(|(place, n)| n == 1 && snapshot.net().is_sink(place));
-    snapshot.document().agenda.is_workflow && snapshot.model().final_markings.iter().all(is_end)
+    let is_end =
+        |marking: &Marking| marking.marked().all(|(place, tokens)| tokens == 1 && snapshot.net().is_sink(place));
+    snapshot.document().topics.is_workflow && snapshot.model().final_markings.iter().all(is_end)
 }
 
-fn find(snapshot: &Snapshot, report: &mut Report) {
-    if !applies(snapshot) {
-        return;
-    }
-    let answer = |topic, verdict| snapshot.answer_on(topic).filter(|answer| answer.verdict == verdict);
-    let unsound = answer(Topic::Sound, Verdict::No);
-    let clause = unsound.and_then(|answer| match answer.value {
-        Some(Value::Unsound(clause)) => Some(clause),
-        _ => None,
-    });
-    let has_surplus =
-        matches!(clause, Some(Unsoundness::ImproperCompletion | Unsoundness::Unsafe | Unsoundness::Unbounded));
-    let runs = [Topic::Safe, Topic::Sound].into_iter().filter_map(|topic| Some((topic, answer(topic, Verdict::No)?)));
-    let doubled = runs.filter(|_| has_surplus).filter_map(|(topic, answer)| doubling(snapshot, topic, answer));
-    // A place that gets two before the sink does is nearer the mistake.
-    let doubled = doubled.min_by_key(|&(place, _)| snapshot.net().is_sink(place)).map(|(_, finding)| finding);
-    let finding = doubled.or_else(|| match (answer(Topic::Stuck, Verdict::Yes), unsound, clause) {
-        (Some(stuck), _, _) => sticking(snapshot, report, Topic::Stuck, stuck),
-        (None, Some(unsound), Some(Unsoundness::CannotComplete)) => sticking(snapshot, report, Topic::Sound, unsound),
-        (None, Some(unsound), _) if has_surplus => leftover(snapshot, unsound),
-        (None, Some(unsound), None) if snapshot.model().omitted.is_none() => unexplained(snapshot, report, unsound),
-        _ => None,
-    });
-    if let Some(finding) = finding {
+fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
+    if applies(snapshot)
+        && let Some(finding) = diagnose(snapshot, report)
+    {
         report.add(finding.secondary(report.has(&unbounded_place::RULE)));
     }
 }
 
-/// The first place that gets a second token on the trace of `answer`, which is cut there.
-fn doubling(snapshot: &Snapshot, topic: Topic, answer: &Answer) -> Option<(PlaceId, Finding)> {
-    let (net, trace, mut marking) = (snapshot.net(), answer.trace.as_ref()?, snapshot.model().marking.clone());
-    let (length, place) = trace.iter().zip(1..).find_map(|(&step, length)| {
-        net.fire(&mut marking, step).ok()?;
-        net.outputs(step).iter().find(|&&(place, _)| marking[place] > 1).map(|&(place, _)| (length, place))
-    })?;
-    let cut = Answer { trace: Some(trace[..length].to_vec()), ..Answer::new(answer.verdict, answer.method) };
-    let (name, moment) = (phrases::node(snapshot, place), phrases::moment(snapshot, cut.trace.as_deref()));
-    let fault = format!("{name} holds {} tokens of one case {moment}", marking[place]);
-    Some((place, on_place(snapshot, place, &fault).resting_on(snapshot, topic, &cut)))
+/// The most telling of the faults that the answers show.
+fn diagnose(snapshot: &Snapshot, report: &mut ReportBuilder) -> Option<Finding> {
+    let unsound = snapshot.answer_if(Topic::Sound, Verdict::No);
+    let clause = unsound.and_then(Outcome::unsoundness);
+    let has_surplus =
+        matches!(clause, Some(Unsoundness::ImproperCompletion | Unsoundness::Unsafe | Unsoundness::Unbounded));
+    if has_surplus {
+        let doubled = [Topic::Safe, Topic::Sound].into_iter().filter_map(|topic| doubling(snapshot, topic));
+        // A place that gets two before the sink does is nearer the mistake.
+        if let Some((_, finding)) = doubled.min_by_key(|&(place, _)| snapshot.net().is_sink(place)) {
+            return Some(finding);
+        }
+    }
+    if let Some(stuck) = snapshot.answer_if(Topic::Stuck, Verdict::Yes) {
+        return sticking(snapshot, report, Topic::Stuck, stuck);
+    }
+    let unsound = unsound?;
+    match clause {
+        Some(Unsoundness::CannotComplete) => sticking(snapshot, report, Topic::Sound, unsound),
+        Some(_) if has_surplus => leftover(snapshot, unsound),
+        Some(_) => None,
+        None => unexplained(snapshot, report, unsound),
+    }
 }
 
-fn leftover(snapshot: &Snapshot, answer: &Answer) -> Option<Finding> {
-    let (name, moment) = (phrases::node(snapshot, answer.place?), phrases::moment(snapshot, answer.trace.as_deref()));
-    let fault = match answer.pumps[..] {
+/// The first place that gets a second token on the trace that refutes `topic`. The witness ends there.
+fn doubling(snapshot: &Snapshot, topic: Topic) -> Option<(PlaceId, Finding)> {
+    let answer = snapshot.answer_if(topic, Verdict::No)?;
+    let (net, trace) = (snapshot.net(), answer.trace()?);
+    let mut marking = snapshot.model().marking.clone();
+    for (index, &step) in trace.iter().enumerate() {
+        if net.fire(&mut marking, step).is_err() {
+            continue;
+        }
+        let Some(&(place, _)) = net.outputs(step).iter().find(|&&(place, _)| marking[place] > 1) else { continue };
+        let prefix = &trace[..=index];
+        let (name, moment) = (phrases::node(snapshot, place), phrases::moment(snapshot, Some(prefix)));
+        let fault = format!("{name} holds {} tokens of one case {moment}", marking[place]);
+        let mut finding = on_place(snapshot, place, &fault).resting_on(snapshot, topic, answer);
+        finding.witness = Some(Witness { trace: prefix.to_vec(), pumps: Vec::new() });
+        return Some((place, finding));
+    }
+    None
+}
+
+/// The finding for a surplus of tokens, where no trace shows two on one place.
+fn leftover(snapshot: &Snapshot, answer: &Outcome) -> Option<Finding> {
+    let (name, moment) = (phrases::node(snapshot, answer.place()?), phrases::moment(snapshot, answer.trace()));
+    let fault = match answer.pumps() {
         [] => format!("{moment} the case has ended, and a token is left on {name}"),
         _ => format!("{name} is unbounded"),
     };
-    Some(on_place(snapshot, answer.place?, &fault).resting_on(snapshot, Topic::Sound, answer))
+    Some(on_place(snapshot, answer.place()?, &fault).resting_on(snapshot, Topic::Sound, answer))
 }
 
 fn on_place(snapshot: &Snapshot, place: PlaceId, fault: &str) -> Finding {
@@ -89,8 +111,9 @@ fn on_place(snapshot: &Snapshot, place: PlaceId, fault: &str) -> Finding {
     finding.involving(snapshot, producers, "puts a token there")
 }
 
-fn sticking(snapshot: &Snapshot, report: &mut Report, topic: Topic, answer: &Answer) -> Option<Finding> {
-    let Some(marking) = causes::reached(snapshot, answer.trace.as_deref()) else {
+/// The finding for a case that cannot end.
+fn sticking(snapshot: &Snapshot, report: &mut ReportBuilder, topic: Topic, answer: &Outcome) -> Option<Finding> {
+    let Some(marking) = causes::reached(snapshot, answer.trace()) else {
         return unexplained(snapshot, report, answer);
     };
     if report.has(&unmarked_siphon::RULE) && causes::is_starvation(snapshot, &marking) {
@@ -98,8 +121,8 @@ fn sticking(snapshot: &Snapshot, report: &mut Report, topic: Topic, answer: &Ans
     }
     let waiting: Vec<_> = causes::waiting(snapshot.net(), &marking).collect();
     report.blamed.extend(waiting.iter().flat_map(|&place| causes::takers(snapshot.net(), place)));
-    let moment = phrases::moment(snapshot, answer.trace.as_deref());
-    let finding = match answer.place.zip(answer.transition).or_else(|| join(snapshot, &marking, &waiting)) {
+    let moment = phrases::moment(snapshot, answer.trace());
+    let finding = match answer.place().zip(answer.transition()).or_else(|| join(snapshot, &marking, &waiting)) {
         Some((place, join)) => {
             let obstacle = phrases::obstacle(snapshot, &marking, join).map(|obstacle| format!(", as {obstacle}"));
             let fault = format!("a token sticks on {}{}", phrases::node(snapshot, place), obstacle.unwrap_or_default());
@@ -107,7 +130,7 @@ fn sticking(snapshot: &Snapshot, report: &mut Report, topic: Topic, answer: &Ans
         }
         None => {
             let message = format!("the workflow cannot always end: {moment} no run leads to its end");
-            Finding::on(&RULE, snapshot, answer.place.or(waiting.first().copied())?, message)
+            Finding::on(&RULE, snapshot, answer.place().or(waiting.first().copied())?, message)
         }
     };
     Some(finding.involving(snapshot, waiting, "keeps a token").resting_on(snapshot, topic, answer))
@@ -126,9 +149,12 @@ fn join(snapshot: &Snapshot, marking: &Marking, waiting: &[PlaceId]) -> Option<(
 }
 
 /// A theorem may give the verdict without a run.
-fn unexplained(snapshot: &Snapshot, report: &Report, answer: &Answer) -> Option<Finding> {
-    let (source, _) = snapshot.model().marking.marked().next().filter(|_| !report.has_fault())?;
-    let message = format!("the workflow is unsound, by {}", answer.method.describe());
+fn unexplained(snapshot: &Snapshot, report: &ReportBuilder, answer: &Outcome) -> Option<Finding> {
+    if report.has_fault() {
+        return None;
+    }
+    let (source, _) = snapshot.model().marking.marked().next()?;
+    let message = format!("the workflow is unsound, by {}", answer.method());
     Some(Finding::on(&RULE, snapshot, source, message).resting_on(snapshot, Topic::Sound, answer))
 }
 

@@ -1,4 +1,8 @@
-//! Bounds a place by a capacity, in the formats that have them.
+//! Proposes a capacity for an unbounded place, in the formats that have capacities.
+//!
+//! A transition that would exceed the capacity is not enabled, so the place is bounded by construction. The limit is
+//! the one that a complement place would get. All instances of a coloured place share one capacity, so it gets the
+//! largest.
 
 use petri_net::{Capacity, PlaceId};
 use petri_syntax::NetEdit;

@@ -1,4 +1,7 @@
-//! Bounds a place by a complement place, which holds its free room.
+//! Proposes a complement place for an unbounded place.
+//!
+//! The complement holds the free room: it loses a token whenever the place gains one, and the other way round. Their
+//! sum is therefore constant, which bounds the place. The limit is chosen so that the buffer alone causes no deadlock.
 
 use petri_net::{Marking, Net, Node, PlaceId, Tokens};
 
@@ -12,15 +15,10 @@ pub(super) const FIX: Fix = Fix { codes: &["unbounded-place"], propose };
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let Some(&Node::Place(place)) = finding.nodes.first() else { return Vec::new() };
     let limit = workable_limit(snapshot.net(), &snapshot.model().marking, place);
-    let proposal = add_complement(snapshot, place, limit, None).and_then(|(name, edit)| {
-        let (place, limit) = (quoted(snapshot.name(place)), count(limit, "token"));
-        Proposal::new(
-            snapshot,
-            format!("Bound {place} to {limit} with the complement place {}", quoted(&name)),
-            &[edit],
-        )
-    });
-    proposal.into_iter().collect()
+    let Some((name, edit)) = add_complement(snapshot, place, limit, None) else { return Vec::new() };
+    let (place, limit) = (quoted(snapshot.name(place)), count(limit, "token"));
+    let title = format!("Bound {place} to {limit} with the complement place {}", quoted(&name));
+    Proposal::new(snapshot, title, &[edit]).into_iter().collect()
 }
 
 /// With room for `given + taken - gcd`, a buffer is never both too full for its producer and too empty for its
@@ -28,9 +26,11 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
 pub(super) fn workable_limit(net: &Net, marking: &Marking, place: PlaceId) -> Tokens {
     let given = net.producers(place).iter().map(|&(_, weight)| weight).max().unwrap_or(1);
     let taken = mark_siphon::largest_need(net, place);
-    let step = net.changes(place).iter().fold(num_integer::gcd(taken, marking[place]), |step, &(_, change)| {
-        num_integer::gcd(step, change.unsigned_abs())
-    });
+    // The tokens on the place are always a multiple of this.
+    let mut step = num_integer::gcd(taken, marking[place]);
+    for &(_, change) in net.changes(place) {
+        step = num_integer::gcd(step, change.unsigned_abs());
+    }
     (given.saturating_add(taken) - step.min(taken)).max(marking[place])
 }
 

@@ -1,25 +1,29 @@
-//! Keeps a siphon marked with a monitor place (supervision by place invariants).
+//! Proposes monitor places that keep a siphon marked (supervision by place invariants).
 //!
-//! The monitor changes as the siphon's sum does and starts one token lower, so the sum is always the monitor plus one.
-//! That fails where a place of the siphon is reset. A monitor may make a new siphon that can run empty, so for a
-//! deadlock more are added until the net is proved to have none.
+//! A monitor changes as the siphon's sum does and starts one token lower, so the sum is always the monitor plus one and
+//! never zero. That fails where a place of the siphon is reset. A monitor may make a new siphon that can run empty, so
+//! for a deadlock more are added until the search finds no deadlock.
 
-use petri_analysis::behaviour::{self, Answer, Goal, Verdict};
+use petri_analysis::behaviour::{Goal, Search, Verdict};
 use petri_net::{ArcKind, Marking, Net, Node, PlaceId, Tokens, TransitionId};
 use petri_syntax::{NetEdit, NewArc};
 
 use super::Fix;
-use crate::agenda::Topic;
 use crate::findings::causes;
 use crate::rewrite::{self, Proposal, fresh_names, trial_options};
+use crate::topics::Topic;
 use crate::wording::{list, quoted};
 use crate::{Finding, Snapshot};
 
 pub(super) const FIX: Fix = Fix { codes: &["deadlock", "siphon-can-empty"], propose };
 
+/// The most monitors in one fix. A larger value mends more nets, but each monitor takes a search and makes the net
+/// harder to read.
 const MAX_MONITORS: usize = 6;
+/// The most monitors that a title names. A larger value lengthens the entry in the menu.
+const NAMES_IN_A_TITLE: usize = 3;
 
-struct Monitor {
+struct MonitorPlace {
     tokens: Tokens,
     arcs: Vec<NewArc<TransitionId>>,
 }
@@ -29,41 +33,58 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let names: Vec<_> = fresh_names(snapshot, "monitor").take(monitors.len()).collect();
     let title = match &names[..] {
         [name] => format!("Keep the siphon marked with the monitor place {}", quoted(name)),
-        _ => format!("Keep the siphons marked with the monitor places {}", list(names.iter().map(|n| quoted(n)), 3)),
+        _ => {
+            let names = list(names.iter().map(|name| quoted(name)), NAMES_IN_A_TITLE);
+            format!("Keep the siphons marked with the monitor places {names}")
+        }
     };
-    let edit = |(name, Monitor { tokens, arcs })| NetEdit::AddPlace { name, tokens, arcs };
+    let edit = |(name, MonitorPlace { tokens, arcs })| NetEdit::AddPlace { name, tokens, arcs };
     let edits: Vec<_> = names.into_iter().zip(monitors).map(edit).collect();
     Proposal::new(snapshot, title, &edits).into_iter().collect()
 }
 
-fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<Monitor>> {
+fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<MonitorPlace>> {
+    // Monitors change what a declared final marking is.
+    if !snapshot.model().final_markings.is_empty() {
+        return None;
+    }
     let (mut net, mut marking) = (snapshot.net().clone(), snapshot.model().marking.clone());
-    let (options, mut monitors) = (trial_options(), Vec::<Monitor>::new());
-    let ask =
-        |net: &Net, marking: &Marking, goals: &[Goal]| behaviour::decide(net, marking, goals, &options, &|_, _| ());
-    let mut siphon = match &finding.witness {
+    let (topics, options) = (&snapshot.document().topics, trial_options(snapshot));
+    let decide =
+        |net: &Net, marking: &Marking, goals: &[Goal]| Search::new(net, marking, &options).decide(goals, &|_, _| ());
+
+    let first_siphon = match &finding.witness {
         Some(witness) => emptied(&net, &marking, &witness.trace)?,
-        None => {
-            finding.nodes.iter().filter_map(|node| if let Node::Place(p) = node { Some(*p) } else { None }).collect()
-        }
+        None => places_of(finding),
     };
-    while monitors.len() < MAX_MONITORS {
-        monitors.push(add(&mut net, &mut marking, &siphon)?);
-        // Monitors change what a declared final marking is.
-        let agenda = Some(&snapshot.document().agenda).filter(|_| snapshot.model().final_markings.is_empty())?;
-        let stuck =
-            finding.witness.as_ref().and_then(|_| ask(&net, &marking, &[agenda.goal(&net, Topic::Stuck)]).pop());
-        match stuck {
-            Some(Answer { verdict: Verdict::Yes, trace, .. }) => siphon = emptied(&net, &marking, &trace?)?,
-            _ => {
-                // A monitor that keeps a transition from ever firing mends nothing.
-                let held = monitors.iter().flat_map(|monitor| &monitor.arcs).filter(|arc| arc.kind == ArcKind::Input);
-                let goals: Vec<_> = held.map(|arc| agenda.goal(&net, Topic::CanFire(arc.other))).collect();
-                return ask(&net, &marking, &goals).iter().all(|a| a.verdict == Verdict::Yes).then_some(monitors);
+    let mut monitors = vec![add(&mut net, &mut marking, &first_siphon)?];
+    if finding.witness.is_some() {
+        while let Some(stuck) = decide(&net, &marking, &[topics.goal(&net, Topic::Stuck)]).pop()
+            && stuck.verdict() == Verdict::Yes
+        {
+            if monitors.len() == MAX_MONITORS {
+                return None;
             }
+            let siphon = emptied(&net, &marking, stuck.trace()?)?;
+            monitors.push(add(&mut net, &mut marking, &siphon)?);
         }
     }
-    None
+
+    // A monitor that keeps a transition from ever firing mends nothing.
+    let held_back = monitors.iter().flat_map(|monitor| &monitor.arcs).filter(|arc| arc.kind == ArcKind::Input);
+    let goals: Vec<_> = held_back.map(|arc| topics.goal(&net, Topic::CanFire(arc.other))).collect();
+    let all_can_fire = decide(&net, &marking, &goals).iter().all(|answer| answer.verdict() == Verdict::Yes);
+    if all_can_fire { Some(monitors) } else { None }
+}
+
+fn places_of(finding: &Finding) -> Vec<PlaceId> {
+    let mut places = Vec::new();
+    for &node in &finding.nodes {
+        if let Node::Place(place) = node {
+            places.push(place);
+        }
+    }
+    places
 }
 
 /// A siphon that `trace` empties, and that something could fill again.
@@ -72,7 +93,8 @@ fn emptied(net: &Net, initial: &Marking, trace: &[TransitionId]) -> Option<Vec<P
     siphons.into_iter().find(|siphon| !net.producers(siphon.entry).is_empty()).map(|siphon| siphon.places)
 }
 
-fn add(net: &mut Net, marking: &mut Marking, siphon: &[PlaceId]) -> Option<Monitor> {
+/// Adds the monitor of `siphon` to the net and the marking.
+fn add(net: &mut Net, marking: &mut Marking, siphon: &[PlaceId]) -> Option<MonitorPlace> {
     if siphon.iter().any(|&place| net.is_reset(place)) {
         return None;
     }
@@ -82,10 +104,12 @@ fn add(net: &mut Net, marking: &mut Marking, siphon: &[PlaceId]) -> Option<Monit
     for (transition, change) in causes::joint_changes(net, siphon) {
         arcs.extend(rewrite::arcs(transition, (-change).max(0), change)?);
     }
-    arcs.iter().for_each(|arc| builder.add_arc(arc.kind, place, arc.other, arc.weight));
+    for arc in &arcs {
+        builder.add_arc(arc.kind, place, arc.other, arc.weight);
+    }
     *net = builder.build().ok()?;
     marking.push(tokens);
-    Some(Monitor { tokens, arcs })
+    Some(MonitorPlace { tokens, arcs })
 }
 
 #[cfg(test)]

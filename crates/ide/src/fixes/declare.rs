@@ -1,6 +1,9 @@
-//! Declares an unknown name.
+//! Proposes to declare an unknown name, as the kind of thing that its use calls for.
+//!
+//! A place is declared without tokens, and neither kind of node gets new arcs, so the text gains only what its uses
+//! already say.
 
-use petri_syntax::{NetEdit, SymbolKind, language};
+use petri_syntax::{NetEdit, SymbolKind};
 
 use super::{Fix, nearest_name};
 use crate::rewrite::Proposal;
@@ -20,7 +23,7 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     };
     let title = format!("Declare the {noun} {}", quoted(name));
     // The language can tell a place's colours from its use, which no edit of the net says.
-    match language::declare(snapshot.text(), snapshot.parsed(), error) {
+    match snapshot.file().declare(snapshot.text(), error) {
         Some(edits) => vec![Proposal { title, edits }],
         None => edit.and_then(|edit| Proposal::new(snapshot, title, &[edit])).into_iter().collect(),
     }
@@ -46,7 +49,7 @@ mod tests {
         ] {
             let after = Editor::check(&Editor::check(text).apply("done", "Declare the place").expect(text)).snapshot();
             let done = after.model().names.find_place("done").unwrap();
-            assert_eq!((after.parsed().errors.len(), after.net().producers(done).len()), (0, 1));
+            assert_eq!((after.file().errors.len(), after.net().producers(done).len()), (0, 1));
         }
     }
 }

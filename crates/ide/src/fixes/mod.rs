@@ -1,4 +1,7 @@
-//! Quick fixes. Each proposes edits for a finding, and is offered only if the result parses and the finding is gone.
+//! Quick fixes. Each has a file of its own, which only proposes edits for a finding.
+//!
+//! A proposal need not be right, because it is tried before it is offered: the edited text must parse, and the finding
+//! must be gone from it. A fix is preferred only if it is also found to have no [side effects](side_effects).
 
 mod add_capacity;
 mod add_complement;
@@ -7,27 +10,31 @@ mod declare;
 mod mark_siphon;
 mod nearest_name;
 mod remove;
+mod side_effects;
 mod similar_name;
 #[cfg(test)]
 mod tests;
 
 use petri_analysis::behaviour::{Goal, Verdict};
 use petri_net::{PlaceId, Question};
-use petri_syntax::{Symbol, SymbolId, TextRange, TextSize};
+use petri_syntax::{SymbolId, TextRange, TextSize};
 
-use crate::agenda::Topic;
 use crate::findings::silence;
 use crate::rewrite::{Proposal, trial_options};
-use crate::{Action, ActionKind, Finding, Snapshot, ask};
+use crate::topics::Topic;
+use crate::{Action, ActionKind, Finding, Severity, Snapshot, ask};
+use side_effects::SideEffects;
+pub(crate) use side_effects::Trials;
 
 struct Fix {
     /// The findings that it mends.
     codes: &'static [&'static str],
-    /// The best first.
+    /// Gives its proposals, the best first.
     propose: fn(&Snapshot, &Finding) -> Vec<Proposal>,
 }
 
-/// The first that passes its trial is the preferred one.
+/// Only the first that mends its finding can be the preferred one. If that has a cost, a later one is no nearer to what
+/// the author meant: a token on the wrong place may well hide the deadlock that the right place shows.
 const FIXES: &[Fix] = &[
     nearest_name::FIX,
     declare::FIX,
@@ -39,7 +46,8 @@ const FIXES: &[Fix] = &[
     remove::FIX,
 ];
 
-pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding) -> Vec<Action> {
+/// The fixes for `finding` that pass their trial, and then the comment that would silence it.
+pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials) -> Vec<Action> {
     let action = |Proposal { title, edits }, preferred| Action {
         title,
         kind: ActionKind::QuickFix,
@@ -48,10 +56,20 @@ pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding) -> Vec<Action> {
         finding: Some(finding.clone()),
     };
     let fixes = FIXES.iter().filter(|fix| fix.codes.contains(&finding.code));
-    let proposals = fixes.flat_map(|fix| (fix.propose)(snapshot, finding));
-    let tried = proposals.filter(|proposal| mends(snapshot, finding, proposal)).enumerate();
-    // What only follows from another finding is best mended there.
-    let mut actions: Vec<_> = tried.map(|(index, fix)| action(fix, index == 0 && !finding.secondary)).collect();
+    let mut actions = Vec::new();
+    for mut proposal in fixes.flat_map(|fix| (fix.propose)(snapshot, finding)) {
+        let Some(after) = proposal.attempt(snapshot) else { continue };
+        if !mends(snapshot, finding, &after) {
+            continue;
+        }
+        let side_effects = trials.side_effects(&after);
+        if let SideEffects::Costs(costs) = &side_effects {
+            proposal.title = format!("{} ({costs})", proposal.title);
+        }
+        // What only follows from another finding is best mended there.
+        let preferred = actions.is_empty() && !finding.secondary && matches!(side_effects, SideEffects::Harmless);
+        actions.push(action(proposal, preferred));
+    }
     actions.extend(allow(snapshot, finding).map(|proposal| action(proposal, false)));
     actions
 }
@@ -64,36 +82,41 @@ fn subject(snapshot: &Snapshot, finding: &Finding) -> Option<SymbolId> {
     }
 }
 
-fn mends(before: &Snapshot, finding: &Finding, proposal: &Proposal) -> bool {
-    let Some(after) = proposal.attempt(before) else { return false };
-    if finding.nodes.is_empty() && before.parsed().errors.iter().any(|error| error.range == finding.range) {
-        return after.parsed().errors.len() < before.parsed().errors.len();
+/// Whether `finding` is gone from the edited file.
+fn mends(before: &Snapshot, finding: &Finding, after: &Snapshot) -> bool {
+    let is_read_error =
+        finding.nodes.is_empty() && before.file().errors.iter().any(|error| error.range == finding.range);
+    if is_read_error {
+        return after.file().errors.len() < before.file().errors.len();
     }
     let Some(old) = subject(before, finding).map(|id| before.source().symbol(id)) else { return false };
-    let is_same = |symbol: &&Symbol| symbol.kind == old.kind && symbol.name == old.name;
-    let Some(symbol) = after.source().symbols.iter().find(is_same) else { return true };
-    let is_decided = |goal: Goal, verdict| {
-        ask::decide_model(after.model(), &[goal], &trial_options(), &|_, _| ()).iter().all(|a| a.verdict == verdict)
+    let Some(symbol) = after.source().symbols.iter().find(|new| new.kind == old.kind && new.name == old.name) else {
+        // The fix has removed or renamed the node.
+        return true;
     };
-    match finding.topic {
-        Some(Topic::Bound(_)) => is_decided(
-            Goal::Ask(Question::PlacesBounded(symbol.instances.clone().map(PlaceId).collect())),
-            Verdict::Yes,
-        ),
-        Some(Topic::Stuck) => is_decided(after.document().agenda.goal(after.net(), Topic::Stuck), Verdict::No),
-        Some(_) => false,
-        None => !after.findings().iter().any(|other| other.code == finding.code && other.range == symbol.range),
-    }
+    // The edited file has no answers yet. So a finding that rests on one would be missing anyway, and needs a proof.
+    let (goal, wanted) = match finding.topic {
+        None => return !after.findings().iter().any(|other| other.code == finding.code && other.range == symbol.range),
+        Some(Topic::Bound(_)) => {
+            let places = symbol.instances.clone().map(PlaceId).collect();
+            (Goal::Ask(Question::PlacesBounded(places)), Verdict::Yes)
+        }
+        Some(Topic::Stuck) => (after.document().topics.goal(after.net(), Topic::Stuck), Verdict::No),
+        Some(_) => return false,
+    };
+    ask::decide_model(after.model(), &[goal], &trial_options(before)).iter().all(|answer| answer.verdict() == wanted)
 }
 
-/// The comment that silences a finding, where it fits on the line above. An error is for mending.
+/// The comment that silences a finding, where it fits on the line above. An error should be mended, so it gets none.
 fn allow(snapshot: &Snapshot, finding: &Finding) -> Option<Proposal> {
-    if finding.secondary || crate::rule(finding.code)?.severity == crate::Severity::Error {
+    if finding.secondary || crate::rule(finding.code)?.severity == Severity::Error {
         return None;
     }
     let edit = silence::edit(snapshot, finding)?;
     let moved = TextRange::empty(finding.range.start().checked_add(TextSize::of(&edit.text))?);
     let proposal = Proposal { title: format!("Allow `{}` here", finding.code), edits: vec![edit] };
-    let after = proposal.attempt(snapshot).filter(|after| after.document().has_same_net(snapshot.document()))?;
-    silence::Silences::of(&after).cover(&Finding { range: moved, ..finding.clone() }).then_some(proposal)
+    let after = proposal.attempt(snapshot)?;
+    let works =
+        after.document().has_net_of(snapshot.file()) && silence::Silences::of(&after).allow(finding.code, moved);
+    if works { Some(proposal) } else { None }
 }

@@ -1,6 +1,9 @@
-//! Replaces an unknown name by a declared one that is spelt nearly the same.
+//! Proposes to replace an unknown name by a declared one that is spelt nearly the same.
+//!
+//! Only names of a kind that may stand there are considered. The spelling is no more than a guess at what was meant,
+//! and the trial then checks that the error is gone.
 
-use petri_syntax::{ErrorKind, SymbolKind, SyntaxError, TextEdit};
+use petri_syntax::{ErrorKind, SymbolKind, SyntaxError, TextEdit, spelling};
 
 use super::Fix;
 use crate::rewrite::Proposal;
@@ -9,35 +12,28 @@ use crate::{Finding, Snapshot};
 
 pub(super) const FIX: Fix = Fix { codes: &["unknown-name"], propose };
 
+/// The names that are offered. A larger value gives more choice, and each offer costs a trial and a line of the menu.
 const MAX_OFFERS: usize = 3;
-const LONGEST_NAME: usize = 200;
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
-    let Some((_, name, kind)) = unknown(snapshot, finding).filter(|(_, name, _)| name.len() <= LONGEST_NAME) else {
-        return Vec::new();
-    };
-    let (written, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(3));
+    let Some((_, name, kind)) = unknown(snapshot, finding) else { return Vec::new() };
+    // Constants, colour values and variables may stand in for each other.
     let is_value = |kind| matches!(kind, SymbolKind::Constant | SymbolKind::ColourValue | SymbolKind::Variable);
     let symbols = snapshot.source().symbols.iter();
-    let mut near: Vec<_> = symbols
-        .filter(|symbol| symbol.kind == kind || is_value(symbol.kind) && is_value(kind))
-        .filter(|symbol| symbol.name.chars().count().abs_diff(written.chars().count()) <= allowed)
-        .map(|symbol| (strsim::osa_distance(&written, &symbol.name.to_lowercase()), &symbol.name))
-        .filter(|&(distance, _)| distance <= allowed)
-        .collect();
-    near.sort_unstable();
-    near.dedup();
-    near.into_iter().take(MAX_OFFERS).filter_map(|(_, name)| replace(snapshot, finding, name)).collect()
+    let fitting = symbols.filter(|symbol| symbol.kind == kind || (is_value(symbol.kind) && is_value(kind)));
+    let near = spelling::suggestions(name, fitting.map(|symbol| symbol.name.as_str()));
+    near.into_iter().take(MAX_OFFERS).filter_map(|name| replace(snapshot, finding, name)).collect()
 }
 
 /// The error behind an `unknown-name` finding, its name, and what it should be.
 pub(super) fn unknown<'a>(snapshot: &'a Snapshot, finding: &Finding) -> Option<(&'a SyntaxError, &'a str, SymbolKind)> {
-    snapshot.parsed().errors.iter().filter(|error| error.range == finding.range).find_map(|error| match &error.kind {
+    snapshot.file().errors.iter().filter(|error| error.range == finding.range).find_map(|error| match &error.kind {
         ErrorKind::UnknownName { name, expected } => Some((error, name.as_str(), *expected)),
         _ => None,
     })
 }
 
+/// Writes `name` in place of the text under `finding`, with quotes if the format needs them.
 pub(super) fn replace(snapshot: &Snapshot, finding: &Finding, name: &str) -> Option<Proposal> {
     let edits = vec![TextEdit { range: finding.range, text: snapshot.format().spell(name)? }];
     Some(Proposal { title: format!("Change to {}", quoted(name)), edits })

@@ -1,8 +1,13 @@
-//! Removes a node that has no effect.
+//! Proposes to remove a dead transition, an isolated node or a redundant place.
+//!
+//! The finding has shown that the other transitions have the same runs without it. That proof is about the net without
+//! the ignored features, so the removal is proposed only where it is [neutral](crate::neutral) under those too.
 
+use petri_net::Node;
 use petri_syntax::NetEdit;
 
 use super::Fix;
+use crate::neutral::NeutralEdit;
 use crate::rewrite::Proposal;
 use crate::wording::quoted;
 use crate::{Finding, Snapshot};
@@ -10,10 +15,18 @@ use crate::{Finding, Snapshot};
 pub(super) const FIX: Fix = Fix { codes: &["dead-transition", "isolated-node", "redundant-place"], propose };
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
-    let proposal = super::subject(snapshot, finding).and_then(|symbol| {
-        Proposal::new(snapshot, format!("Remove {}", quoted(snapshot.symbol_name(symbol))), &[NetEdit::Remove(symbol)])
-    });
-    proposal.into_iter().collect()
+    let edit = match (finding.code, finding.nodes.first()) {
+        ("dead-transition", _) => NeutralEdit::RemoveDeadTransition,
+        ("redundant-place", _) => NeutralEdit::RemoveRedundantPlace,
+        (_, Some(Node::Place(_))) => NeutralEdit::RemoveIsolatedPlace,
+        _ => NeutralEdit::RemoveIsolatedTransition,
+    };
+    if !edit.keeps_behaviour(snapshot.file()) {
+        return Vec::new();
+    }
+    let Some(symbol) = super::subject(snapshot, finding) else { return Vec::new() };
+    let title = format!("Remove {}", quoted(snapshot.symbol_name(symbol)));
+    Proposal::new(snapshot, title, &[NetEdit::Remove(symbol)]).into_iter().collect()
 }
 
 #[cfg(test)]

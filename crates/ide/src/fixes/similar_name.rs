@@ -1,4 +1,7 @@
-//! Replaces a likely typo by the name that was meant.
+//! Proposes to replace a likely typo by the name that was meant.
+//!
+//! The finding has already chosen that name, and lists it after the typo. The typo stands only once in the file, so one
+//! edit merges the two nodes.
 
 use super::{Fix, nearest_name};
 use crate::rewrite::Proposal;

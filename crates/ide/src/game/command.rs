@@ -20,7 +20,7 @@ pub const COMMANDS: &[&str] = &[
     "petri.game",
 ];
 
-/// Transitions go by their names.
+/// A command of the token game. Transitions are given by their names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Command {
     /// Fires these transitions as one step.
@@ -32,8 +32,8 @@ pub enum Command {
     GoTo(usize),
     /// Forgets the history.
     Reset,
-    /// Makes a trace the history, and stands at its start. Further lists are the cycle of a pump, and then the
-    /// approach and the cycle of each later pump of a chain.
+    /// Makes a trace the history, and goes to its start. Further lists are the cycle of a pump, and then the approach
+    /// and the cycle of each later pump of a chain.
     Replay(Vec<Vec<String>>),
     /// Goes to the end of the replayed pump, or from there through one more round.
     Pump,
@@ -43,8 +43,10 @@ pub enum Command {
 }
 
 impl Command {
+    /// The command that replays `witness`.
     pub fn replay(snapshot: &Snapshot, witness: &Witness) -> Command {
         let names = |part: &Vec<TransitionId>| part.iter().map(|&t| snapshot.model().names.of(t).to_owned()).collect();
+        // The trace is the approach of the first pump.
         let chain = witness.pumps.iter().flat_map(|pump| [&pump.approach, &pump.cycle]).skip(1);
         Command::Replay([&witness.trace].into_iter().chain(chain).map(names).collect())
     }

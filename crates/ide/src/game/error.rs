@@ -7,6 +7,13 @@ use petri_net::{Guard, GuardKind, Marking, TransitionId};
 use crate::Snapshot;
 use crate::wording::{count, list, quoted};
 
+// A message is one line. Higher limits tell more, and make that line harder to take in.
+
+/// The most failing guards, or rival transitions, that a message names.
+pub(super) const MAX_REASONS: usize = 4;
+/// The most bindings that a message offers.
+const MAX_BINDINGS: usize = 8;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum GameError {
     /// A coloured transition has these enabled bindings, of which the user must choose one.
@@ -24,11 +31,12 @@ impl GameError {
 
     pub(super) fn not_enabled(snapshot: &Snapshot, marking: &Marking, transition: TransitionId) -> Self {
         let failing = snapshot.net().guards(transition).iter().filter(|guard| !guard.admits(marking[guard.place]));
-        let reasons = list(failing.map(|guard| reason(snapshot, guard, marking)), 4);
+        let reasons = list(failing.map(|guard| reason(snapshot, guard, marking)), MAX_REASONS);
         GameError::Blocked(format!("{} is not enabled: {reasons}", quoted(snapshot.name(transition))))
     }
 }
 
+/// Why `guard` fails at `marking`.
 fn reason(snapshot: &Snapshot, guard: &Guard, marking: &Marking) -> String {
     let has = format!("{} has {}", quoted(snapshot.name(guard.place)), count(marking[guard.place], "token"));
     match (guard.kind, snapshot.net().capacity(guard.place)) {
@@ -43,7 +51,11 @@ impl fmt::Display for GameError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             GameError::Choose(bindings) => {
-                write!(f, "several bindings are enabled: {}", list(bindings.iter().map(|name| quoted(name)), 8))
+                write!(
+                    f,
+                    "several bindings are enabled: {}",
+                    list(bindings.iter().map(|name| quoted(name)), MAX_BINDINGS)
+                )
             }
             GameError::Blocked(reason) | GameError::Refused(reason) => f.write_str(reason),
         }

@@ -1,4 +1,5 @@
-//! The game's code lenses: its controls at the top, one on each enabled transition, and one on each finding with a trace.
+//! The game's code lenses: its controls at the top, one on each enabled transition, and one on each finding that has a
+//! trace.
 
 use petri_analysis::runs::maximal_step;
 use petri_net::TransitionId;
@@ -7,8 +8,11 @@ use petri_syntax::TextRange;
 use super::{Command, LONGEST_HISTORY, Pair, Play};
 use crate::wording::{count, printable};
 
-/// A coloured transition has a lens for each of this many bindings, and one for the rest.
+/// The most lenses on one coloured transition. A larger value saves a click for the later bindings, and crowds the
+/// line.
 const MOST_BINDINGS: usize = 6;
+/// The most transitions that get lenses. A larger value covers larger nets, and takes longer to send and draw after
+/// each move.
 const MOST_TRANSITIONS: usize = 2000;
 /// Each lens of a replay carries its trace. Together they carry no more firings than this.
 const MOST_REPLAYED: usize = LONGEST_HISTORY;
@@ -24,7 +28,8 @@ pub(super) fn all(play: &Play<'_>) -> Vec<Lens> {
     let at_top = |(title, command)| Lens { range: TextRange::default(), title, command };
     let mut lenses: Vec<_> = controls(play).into_iter().map(at_top).collect();
     let (source, enabled, (pairs, _)) = (play.snapshot.source(), play.enabled(), play.pairs());
-    for bindings in enabled.chunk_by(|&a, &b| source.symbol_of(a) == source.symbol_of(b)).take(MOST_TRANSITIONS) {
+    let by_symbol = enabled.chunk_by(|&t, &next| source.symbol_of(t) == source.symbol_of(next));
+    for bindings in by_symbol.take(MOST_TRANSITIONS) {
         lenses.extend(firings(play, bindings, &pairs));
     }
     lenses.extend(replays(play));
@@ -35,7 +40,11 @@ pub(super) fn all(play: &Play<'_>) -> Vec<Lens> {
 fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
     let (position, steps) = (play.position(), play.steps());
     let mut controls = Vec::new();
-    let mut offer = |fits: bool, title: &str, command| controls.extend(fits.then(|| (title.to_owned(), command)));
+    let mut offer = |fits: bool, title: &str, command| {
+        if fits {
+            controls.push((title.to_owned(), command));
+        }
+    };
     offer(!steps.is_empty(), "◀ Back", Command::Back);
     offer(position < steps.len(), "Next ▶", Command::Forward);
     offer(position + 1 < steps.len(), "To the end", Command::GoTo(steps.len()));
@@ -43,46 +52,53 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
     offer(!steps.is_empty(), "Reset", Command::Reset);
     offer(!steps.is_empty(), &play.summary(), Command::State);
     let together = maximal_step(play.snapshot.net(), play.marking()).len();
-    let is_whole = play.snapshot.parsed().errors.is_empty();
-    offer(is_whole && together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
+    let has_no_errors = play.snapshot.file().errors.is_empty();
+    offer(has_no_errors && together > 1, &format!("Fire a maximal step of {together}"), Command::FireMaximal);
     offer(*play.marking() != play.snapshot.model().marking, "Make this marking initial", Command::MakeInitial);
     controls
 }
 
 /// The lenses of one transition of the text, from its enabled bindings.
 fn firings(play: &Play<'_>, bindings: &[TransitionId], pairs: &[Pair]) -> Vec<Lens> {
-    let source = play.snapshot.source();
-    let symbol = source.symbol(source.symbol_of(bindings[0]));
+    let symbol = play.snapshot.symbol_of(bindings[0]);
     // A transition with an error in it has lost arcs, and only seems to be enabled.
-    let errors = &play.snapshot.parsed().errors;
+    let errors = &play.snapshot.file().errors;
     if symbol.declaration.is_some_and(|text| errors.iter().any(|error| text.intersect(error.range).is_some())) {
         return Vec::new();
     }
     let lens = |title, name: &str| Lens { range: symbol.range, title, command: Command::Fire(vec![name.to_owned()]) };
     let is_plain = play.id_of(bindings[0]) == symbol.name;
     let shown = if bindings.len() > MOST_BINDINGS { MOST_BINDINGS - 1 } else { MOST_BINDINGS };
-    let binding = |&transition: &TransitionId| {
+    let mut lenses = Vec::new();
+    for &transition in bindings.iter().take(shown) {
         let name = play.id_of(transition);
         let index = if is_plain { "Fire" } else { name.strip_prefix(&symbol.name).unwrap_or(name) };
-        let company = if bindings.len() == 1 { company(play, transition, pairs) } else { String::new() };
-        lens(format!("▶ {}{company}", printable(index)), name)
-    };
-    let rest = (bindings.len() > shown).then(|| lens(format!("{} more…", bindings.len() - shown), &symbol.name));
-    bindings.iter().take(shown).map(binding).chain(rest).collect()
+        let relations = if bindings.len() == 1 { relations(play, transition, pairs) } else { String::new() };
+        lenses.push(lens(format!("▶ {}{relations}", printable(index)), name));
+    }
+    if bindings.len() > shown {
+        lenses.push(lens(format!("{} more…", bindings.len() - shown), &symbol.name));
+    }
+    lenses
 }
 
-/// How a transition stands to the other enabled ones.
-fn company(play: &Play<'_>, transition: TransitionId, pairs: &[Pair]) -> String {
-    let part = |words: &str, in_conflict: bool| {
-        let own = pairs
-            .iter()
-            .filter(|pair| pair.conflict.is_some() == in_conflict && pair.transitions.contains(&transition));
-        let others: Vec<_> = own.flat_map(|pair| pair.transitions).filter(|&other| other != transition).collect();
-        (!others.is_empty()).then(|| format!(" · {words} {}", play.step_name(&others)))
-    };
-    [part("in conflict with", true), part("concurrent with", false)].into_iter().flatten().collect()
+/// Says which other enabled transitions are in conflict with `transition`, and which are concurrent with it.
+fn relations(play: &Play<'_>, transition: TransitionId, pairs: &[Pair]) -> String {
+    let (mut in_conflict, mut concurrent) = (Vec::new(), Vec::new());
+    for pair in pairs.iter().filter(|pair| pair.transitions.contains(&transition)) {
+        let others = if pair.conflict.is_some() { &mut in_conflict } else { &mut concurrent };
+        others.extend(pair.transitions.into_iter().filter(|&other| other != transition));
+    }
+    let mut text = String::new();
+    for (words, others) in [("in conflict with", in_conflict), ("concurrent with", concurrent)] {
+        if !others.is_empty() {
+            text += &format!(" · {words} {}", play.step_name(&others));
+        }
+    }
+    text
 }
 
+/// A lens on each finding that has a run to show.
 fn replays(play: &Play<'_>) -> Vec<Lens> {
     let (mut lenses, mut carried) = (Vec::new(), 0);
     for finding in play.snapshot.findings() {

@@ -12,7 +12,7 @@ mod state;
 use std::hash::BuildHasher;
 
 use petri_net::TransitionId;
-use petri_syntax::{NetEdit, TextEdit, text_edits};
+use petri_syntax::{NetEdit, TextEdit};
 use rustc_hash::FxBuildHasher;
 
 pub use self::command::{COMMANDS, Command};
@@ -22,47 +22,52 @@ pub use self::play::Play;
 pub use self::state::{Pair, State};
 use crate::Snapshot;
 
-/// The most steps in a history.
+/// The most steps in a history. A larger value allows longer replays, and slows every request, since each request fires
+/// the history anew.
 const LONGEST_HISTORY: usize = 100_000;
 
+/// The history of a token game, in a form that can be followed again after an edit.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Game {
     /// The steps that have fired, and then those that were taken back or are still to be replayed.
-    steps: Vec<Vec<Played>>,
+    steps: Vec<Vec<Firing>>,
     position: usize,
     /// While the steps are those of a chain of pumps: the approach and the cycle of each, in turn.
-    chain: Vec<Vec<Played>>,
+    chain: Vec<Vec<Firing>>,
     /// The rounds of the last cycle in the steps.
     rounds: usize,
 }
 
 /// A transition, and what is needed to find it again after an edit.
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Played {
+struct Firing {
     name: String,
     id: TransitionId,
     /// A hash of its arcs and of the number of transitions. Where that and the id stay, it was only renamed.
-    arcs: u64,
+    fingerprint: u64,
 }
 
-impl Played {
-    fn new(snapshot: &Snapshot, id: TransitionId) -> Played {
-        Played { name: snapshot.model().names.of(id).to_owned(), id, arcs: Played::arcs(snapshot, id) }
+impl Firing {
+    fn new(snapshot: &Snapshot, id: TransitionId) -> Firing {
+        Firing { name: snapshot.model().names.of(id).to_owned(), id, fingerprint: Firing::fingerprint(snapshot, id) }
     }
 
-    fn arcs(snapshot: &Snapshot, id: TransitionId) -> u64 {
+    fn fingerprint(snapshot: &Snapshot, id: TransitionId) -> u64 {
         let net = snapshot.net();
         FxBuildHasher.hash_one((net.guards(id), net.effect(id), net.transition_count()))
     }
 
+    /// The transition in the version of the net that `play` is on.
     fn find(&self, play: &Play<'_>) -> Option<TransitionId> {
         let name_there = play.snapshot.model().names.transitions.get(self.id.index());
         if name_there == Some(&self.name) {
             return Some(self.id);
         }
-        let renamed =
-            || name_there.and_then(|_| (Played::arcs(play.snapshot, self.id) == self.arcs).then_some(self.id));
-        play.by_name(&self.name).or_else(renamed)
+        if let Some(moved) = play.by_name(&self.name) {
+            return Some(moved);
+        }
+        let is_renamed = name_there.is_some() && Firing::fingerprint(play.snapshot, self.id) == self.fingerprint;
+        if is_renamed { Some(self.id) } else { None }
     }
 }
 
@@ -79,15 +84,16 @@ impl Game {
     pub fn play<'a>(&self, snapshot: &'a Snapshot) -> Play<'a> {
         let mut play = self.past(snapshot);
         let position = play.position();
-        play.salvage(&self.steps[self.position..]);
+        play.append_possible(&self.steps[self.position..]);
         play.go_to(position);
-        let find_all = |part: &Vec<Played>| part.iter().map(|played| played.find(&play)).collect();
+        let find_all = |part: &Vec<Firing>| part.iter().map(|firing| firing.find(&play)).collect();
         let chain: Option<Vec<Vec<_>>> = self.chain.iter().map(find_all).collect();
         play.set_chain(&chain.unwrap_or_default(), self.rounds);
         play
     }
 
-    /// Makes a move. Only [`Command::MakeInitial`] gives edits, and once they are applied, the game should start afresh.
+    /// Makes a move. Only [`Command::MakeInitial`] gives edits, and once they are applied, the game should start
+    /// afresh.
     pub fn apply(&mut self, snapshot: &Snapshot, command: Command) -> Result<Option<Vec<TextEdit>>, GameError> {
         let mut play = self.play(snapshot);
         match command {
@@ -102,9 +108,9 @@ impl Game {
             Command::MakeInitial => return make_initial(&play).map(Some),
             Command::State => return Ok(None),
         }
-        let played = |step: &Vec<TransitionId>| step.iter().map(|&id| Played::new(snapshot, id)).collect();
-        let chain = play.pumps.iter().flat_map(|pump| [&pump.approach, &pump.cycle]).map(played).collect();
-        let steps = play.steps().iter().map(played).collect();
+        let firings = |step: &Vec<TransitionId>| step.iter().map(|&id| Firing::new(snapshot, id)).collect();
+        let chain = play.pumps.iter().flat_map(|pump| [&pump.approach, &pump.cycle]).map(firings).collect();
+        let steps = play.steps().iter().map(firings).collect();
         *self = Game { steps, position: play.position(), chain, rounds: play.rounds };
         Ok(None)
     }
@@ -117,13 +123,15 @@ impl Game {
         lenses::all(&self.play(snapshot))
     }
 
+    /// The game up to its position, without the steps that were taken back.
     fn past<'a>(&self, snapshot: &'a Snapshot) -> Play<'a> {
         let mut play = Play::new(snapshot);
-        play.salvage(&self.steps[..self.position]);
+        play.append_possible(&self.steps[..self.position]);
         play
     }
 }
 
+/// The edits that write the game's marking into the file.
 fn make_initial(play: &Play<'_>) -> Result<Vec<TextEdit>, GameError> {
     let (snapshot, marking) = (play.snapshot, play.marking());
     let changed = snapshot.net().places().filter(|&place| marking[place] != snapshot.model().marking[place]);
@@ -131,7 +139,9 @@ fn make_initial(play: &Play<'_>) -> Result<Vec<TextEdit>, GameError> {
     if tokens.is_empty() {
         return Err(GameError::refused("this is the initial marking already"));
     }
-    text_edits(snapshot.text(), snapshot.parsed(), &[NetEdit::SetTokens(tokens)])
+    snapshot
+        .file()
+        .text_edits(snapshot.text(), &[NetEdit::SetTokens(tokens)])
         .ok_or_else(|| GameError::refused("this marking cannot be written into the file as it stands"))
 }
 

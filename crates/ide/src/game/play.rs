@@ -1,4 +1,7 @@
-//! The game on one version of a net.
+//! The game on one version of a net: a history of steps, a position in it, and the marking there.
+//!
+//! Every step is checked before it enters the history, so the whole history can always fire. Only the current marking
+//! is kept. Going back fires the history again from the start, because a reset arc cannot be undone.
 
 use std::cell::OnceCell;
 
@@ -6,10 +9,11 @@ use petri_analysis::behaviour::Pump;
 use petri_analysis::coverability::unroll;
 use petri_analysis::runs::{Step, maximal_step};
 use petri_net::{FireError, MAX_TOKENS, Marking, Node, TransitionId};
-use petri_syntax::SymbolKind;
+use petri_syntax::{Symbol, SymbolKind, naming, spelling};
 use rustc_hash::FxHashMap;
 
-use super::{GameError, LONGEST_HISTORY, Played};
+use super::error::MAX_REASONS;
+use super::{Firing, GameError, LONGEST_HISTORY};
 use crate::Snapshot;
 use crate::wording::{list, quoted};
 
@@ -22,6 +26,7 @@ pub struct Play<'a> {
     /// The chain of pumps that the steps follow, if any, and the rounds of its last cycle in them.
     pub(super) pumps: Vec<Pump>,
     pub(super) rounds: usize,
+    /// The transitions by their names and display names. It is built when a name is first looked up.
     names: OnceCell<FxHashMap<&'a str, TransitionId>>,
 }
 
@@ -66,18 +71,52 @@ impl<'a> Play<'a> {
 
     /// A transition by its name or display name. A coloured one without an index means its only enabled binding.
     pub fn find(&self, name: &str) -> Result<TransitionId, GameError> {
-        let unspaced = || self.by_name(&name.replace(' ', "")).filter(|_| name.ends_with(']'));
-        if let Some(transition) = self.by_name(name).or_else(unspaced) {
+        if let Some(transition) = self.find_instance(name) {
             return Ok(transition);
         }
-        let symbols = &self.snapshot.source().symbols;
-        let coloured = symbols.iter().find(|symbol| symbol.kind == SymbolKind::Transition && symbol.name == name);
-        let bindings = coloured.ok_or_else(|| self.unknown(name))?.instances.clone().map(TransitionId);
-        match bindings.filter(|&t| self.snapshot.net().is_enabled(&self.marking, t)).collect::<Vec<_>>()[..] {
+        let parsed = self.snapshot.file();
+        if naming::is_omitted(parsed, name) || naming::is_omitted(parsed, &name.replace(' ', "")) {
+            return Err(GameError::Blocked(format!("{} is not enabled: this binding can never fire", quoted(name))));
+        }
+        let Some(coloured) = self.find_coloured(name) else { return Err(self.unknown(name)) };
+        let bindings = coloured.instances.clone().map(TransitionId);
+        let enabled: Vec<_> = bindings.filter(|&t| self.snapshot.net().is_enabled(&self.marking, t)).collect();
+        match enabled[..] {
             [] => Err(GameError::Blocked(format!("no binding of {} is enabled", quoted(name)))),
             [only] => Ok(only),
-            ref several => Err(GameError::Choose(several.iter().map(|&t| self.id_of(t).to_owned()).collect())),
+            _ => Err(GameError::Choose(enabled.iter().map(|&t| self.id_of(t).to_owned()).collect())),
         }
+    }
+
+    /// A plain transition or one binding. The index of a binding may be written with spaces.
+    fn find_instance(&self, name: &str) -> Option<TransitionId> {
+        let transition = match self.by_name(name) {
+            Some(transition) => transition,
+            None if name.ends_with(']') => self.by_name(&name.replace(' ', ""))?,
+            None => return None,
+        };
+        // The id of a coloured transition wins over a display name too.
+        if self.id_of(transition) != name && self.transition_symbols().any(|symbol| symbol.name == name) {
+            return None;
+        }
+        Some(transition)
+    }
+
+    /// A coloured transition by its name, or by a label that no other transition has.
+    fn find_coloured(&self, name: &str) -> Option<&'a Symbol> {
+        if let Some(symbol) = self.transition_symbols().find(|symbol| symbol.name == name) {
+            return Some(symbol);
+        }
+        let model = self.snapshot.model();
+        let mut labelled = self.transition_symbols().filter(|symbol| naming::label(model, symbol) == Some(name));
+        match (labelled.next(), labelled.next()) {
+            (Some(only), None) if !only.parameters.is_empty() => Some(only),
+            _ => None,
+        }
+    }
+
+    fn transition_symbols(&self) -> impl Iterator<Item = &'a Symbol> + use<'a> {
+        self.snapshot.source().symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Transition)
     }
 
     /// At the start of a trace, or of a chain of pumps with one round of its last cycle.
@@ -91,13 +130,15 @@ impl<'a> Play<'a> {
         Ok(play)
     }
 
+    /// Goes to the end of the replayed pump, or from there through one more round.
     pub(super) fn pump(&mut self) -> Result<(), GameError> {
         if self.pumps.is_empty() {
             return Err(GameError::refused(
                 "there is no pump to repeat: replay the finding of an unbounded place first",
             ));
         }
-        *self = self.with_rounds(self.rounds + usize::from(self.position == self.steps.len()))?;
+        let is_at_end = self.position == self.steps.len();
+        *self = self.with_rounds(if is_at_end { self.rounds + 1 } else { self.rounds })?;
         Ok(())
     }
 
@@ -114,15 +155,24 @@ impl<'a> Play<'a> {
     }
 
     /// Appends what can still fire of an older history.
-    pub(super) fn salvage(&mut self, steps: &[Vec<Played>]) {
+    pub(super) fn append_possible(&mut self, steps: &[Vec<Firing>]) {
         for step in steps {
-            let mut kept: Vec<_> = step.iter().filter_map(|played| played.find(self)).collect();
-            kept.retain(|&transition| self.snapshot.net().fire(&mut self.marking, transition).is_ok());
-            self.steps.extend((!kept.is_empty()).then_some(kept));
+            let mut kept = Vec::new();
+            for firing in step {
+                if let Some(transition) = firing.find(self)
+                    && self.snapshot.net().fire(&mut self.marking, transition).is_ok()
+                {
+                    kept.push(transition);
+                }
+            }
+            if !kept.is_empty() {
+                self.steps.push(kept);
+            }
         }
         self.position = self.steps.len();
     }
 
+    /// Takes `parts` as the approach and the cycle of each pump in turn. If they are no such chain, there is no pump.
     pub(super) fn set_chain(&mut self, parts: &[Vec<TransitionId>], rounds: usize) {
         let pumps = parts.chunks_exact(2).map(|pair| Pump { approach: pair[0].clone(), cycle: pair[1].clone() });
         let is_chain = parts.len().is_multiple_of(2) && parts.last().is_some_and(|cycle| !cycle.is_empty());
@@ -137,6 +187,7 @@ impl<'a> Play<'a> {
         self.names.get_or_init(|| displayed().chain(named()).collect()).get(name).copied()
     }
 
+    /// The name by which commands know a node. In PNML that is its id, and not its display name.
     pub(super) fn id_of(&self, node: impl Into<Node>) -> &'a str {
         self.snapshot.model().names.of(node)
     }
@@ -147,6 +198,7 @@ impl<'a> Play<'a> {
         Ok(Play { pumps: self.pumps.clone(), rounds, ..self.with_trace(&trace)? })
     }
 
+    /// A new game that has fired `trace`, one transition in each step.
     fn with_trace(&self, trace: &[TransitionId]) -> Result<Self, GameError> {
         let mut play = Play::new(self.snapshot);
         for (index, &transition) in trace.iter().enumerate() {
@@ -166,7 +218,14 @@ impl<'a> Play<'a> {
         let net = self.snapshot.net();
         let fired = match transitions[..] {
             [only] => net.fire(&mut self.marking, only),
-            _ => net.replay(&self.marking, &transitions).map(|end| self.marking = end).map_err(|error| error.cause),
+            // A step that overflows half way must leave the marking as it was.
+            _ => match net.replay(&self.marking, &transitions) {
+                Ok(end) => {
+                    self.marking = end;
+                    Ok(())
+                }
+                Err(error) => Err(error.cause),
+            },
         };
         if let Err(FireError::Overflow(place)) = fired {
             let place = quoted(self.snapshot.name(place));
@@ -181,6 +240,7 @@ impl<'a> Play<'a> {
         Ok(())
     }
 
+    /// Whether each transition is enabled, and all can fire together.
     fn check_step(&self, transitions: &[TransitionId]) -> Result<(), GameError> {
         let (snapshot, net) = (self.snapshot, self.snapshot.net());
         let mut step = Step::new(net, &self.marking);
@@ -190,7 +250,7 @@ impl<'a> Play<'a> {
             }
             if let Err(place) = step.add(transition) {
                 let rivals = step.transitions().iter().filter(|&&t| net.arcs_of(t).any(|arc| arc.place == place));
-                let rivals = list(rivals.map(|&rival| quoted(snapshot.name(rival))), 4);
+                let rivals = list(rivals.map(|&rival| quoted(snapshot.name(rival))), MAX_REASONS);
                 let (late, place) = (quoted(snapshot.name(transition)), quoted(snapshot.name(place)));
                 return Err(GameError::Blocked(format!("{late} is in conflict with {rivals} over {place}")));
             }
@@ -199,12 +259,11 @@ impl<'a> Play<'a> {
     }
 
     fn unknown(&self, name: &str) -> GameError {
-        let names = self.snapshot.net().transitions().map(|transition| self.snapshot.name(transition));
-        let near = names.filter(|other| name.len() < 100 && other.len().abs_diff(name.len()) <= 2);
-        let nearest =
-            near.map(|other| (strsim::osa_distance(name, other), other)).min_by_key(|&(distance, _)| distance);
-        let hint = nearest.filter(|&(distance, _)| distance <= 2.min(name.len() / 3));
-        let hint = hint.map_or(String::new(), |(_, other)| format!("; did you mean {}?", quoted(other)));
+        let known = self.snapshot.net().transitions().map(|transition| self.snapshot.name(transition));
+        let hint = match spelling::nearest(name, known) {
+            Some(meant) => format!("; did you mean {}?", quoted(meant)),
+            None => String::new(),
+        };
         GameError::refused(format!("there is no transition {}{hint}", quoted(name)))
     }
 }

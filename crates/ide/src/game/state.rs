@@ -8,10 +8,12 @@ use serde_json::{Map, Value};
 use super::Play;
 use crate::wording::{list, quoted};
 
-/// Pairs are formed among this many of the enabled transitions.
+/// Pairs are formed among this many of the enabled transitions. A larger value covers larger nets, at quadratic cost.
 const MOST_PAIRED: usize = 64;
+/// The most transitions that the name of a step lists. A larger value lengthens the lenses that show it.
+const NAMES_IN_A_STEP: usize = 3;
 
-/// Nodes go by their names; in PNML by their ids.
+/// The state of the token game, as a client is told it. Nodes are given by their names, and in PNML by their ids.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct State {
@@ -47,10 +49,16 @@ impl Play<'_> {
     pub fn pairs(&self) -> (Vec<Pair>, bool) {
         let (net, enabled) = (self.snapshot.net(), self.enabled());
         let paired = &enabled[..enabled.len().min(MOST_PAIRED)];
-        let pairs = paired.iter().enumerate().flat_map(|(at, &a)| paired[at + 1..].iter().map(move |&b| [a, b]));
-        let pair =
-            |[a, b]: [TransitionId; 2]| Pair { transitions: [a, b], conflict: conflict(net, self.marking(), a, b) };
-        (pairs.map(pair).collect(), paired.len() == enabled.len())
+        let mut pairs = Vec::new();
+        for (i, &first) in paired.iter().enumerate() {
+            for &second in &paired[i + 1..] {
+                pairs.push(Pair {
+                    transitions: [first, second],
+                    conflict: conflict(net, self.marking(), first, second),
+                });
+            }
+        }
+        (pairs, paired.len() == enabled.len())
     }
 
     pub fn state(&self) -> State {
@@ -64,7 +72,11 @@ impl Play<'_> {
             summary: self.summary(),
             position: self.position(),
             steps: self.steps().iter().map(|step| step.iter().map(name).collect()).collect(),
-            marking: self.marking().marked().map(|(place, n)| (self.id_of(place).to_owned(), n.into())).collect(),
+            marking: self
+                .marking()
+                .marked()
+                .map(|(place, tokens)| (self.id_of(place).to_owned(), tokens.into()))
+                .collect(),
             enabled: self.enabled().iter().map(name).collect(),
             conflicts: named(true),
             concurrent: named(false),
@@ -88,6 +100,6 @@ impl Play<'_> {
     }
 
     pub(super) fn step_name(&self, step: &[TransitionId]) -> String {
-        list(step.iter().map(|&transition| quoted(self.snapshot.name(transition))), 3)
+        list(step.iter().map(|&transition| quoted(self.snapshot.name(transition))), NAMES_IN_A_STEP)
     }
 }

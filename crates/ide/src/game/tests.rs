@@ -1,3 +1,5 @@
+//! Plays the token game through its commands, also across edits of the text.
+
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -5,19 +7,21 @@ use petri_syntax::apply_edits;
 use serde_json::json;
 
 use super::*;
-use crate::{Host, Limits, Settings};
+use crate::host::{Scope, SingleFile};
+use crate::{Limits, Settings};
 
 const CHOICE: &str = "pl p (1)\npl r (1)\ntr a p -> q\ntr b p -> s\ntr c r -> u\ntr d q -> p\n";
 
 fn open(text: &str) -> Snapshot {
-    Host::new(None, Settings::default()).edit(1, text.into())
+    Snapshot::of_text(text.into(), None, Settings::default())
 }
 
 /// Searches only until a place is found to be unbounded.
 fn with_pump(text: &str) -> Snapshot {
-    let (host, found) = (Host::new(None, Settings::default()), OnceLock::new());
+    let (host, found) = (SingleFile::new(None, Settings::default(), Default::default()), OnceLock::new());
     host.edit(1, text.into());
-    host.analyze(Limits { time: Duration::from_secs(20), ..Settings::default().limits() }, &|snapshot| {
+    host.analyze(Limits { time: Duration::from_secs(20), ..Settings::default().limits() }, Scope::Everything, &|_| {
+        let snapshot = host.snapshot();
         if snapshot.findings().iter().any(|finding| finding.code == "unbounded-place") {
             found.get_or_init(|| snapshot);
             host.cancel();
@@ -32,7 +36,9 @@ fn fire(names: &str) -> Command {
 
 fn played(snapshot: &Snapshot, commands: impl IntoIterator<Item = Command>) -> Game {
     let mut game = Game::default();
-    commands.into_iter().for_each(|command| assert_eq!(game.apply(snapshot, command), Ok(None)));
+    for command in commands {
+        assert_eq!(game.apply(snapshot, command), Ok(None));
+    }
     game
 }
 

@@ -2,9 +2,10 @@
 
 use petri_syntax::{Symbol, SymbolId, SymbolKind, TextRange, TextSize};
 
-use super::page::Page;
+use super::page::HoverPage;
 use super::{assertion, place, transition};
-use crate::wording::{code, escape, shortened};
+use crate::document::label_of;
+use crate::wording::{code, escape, shortened, single_spaced};
 use crate::{Snapshot, ask};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,14 +14,16 @@ pub struct Hover {
     pub markdown: String,
 }
 
+/// The most lines of a doc comment. A larger value shows all of a long one, and pushes the facts out of sight.
 const DOC_LINES: usize = 30;
+/// The most characters of a line, label or statement. A larger value shows all of a generated one, and fills the hover.
 const LONGEST_TEXT: usize = 300;
 
-/// Speaks of the marking in view.
+/// The hover for the name or assertion at `offset`. It speaks of the marking in view.
 pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<Hover> {
-    let mut page = Page::new(snapshot);
+    let mut page = HoverPage::new(snapshot);
     let Some(occurrence) = snapshot.source().occurrence_at(offset) else {
-        let mut assertions = snapshot.parsed().assertions.iter().enumerate();
+        let mut assertions = snapshot.file().assertions.iter().enumerate();
         let (index, assertion) = assertions.find(|(_, assertion)| assertion.range.contains(offset))?;
         page.say(assertion::explanation(snapshot, index, &|step| super::page::name(snapshot, step)));
         return Some(Hover { range: assertion.range, markdown: page.finish() });
@@ -41,10 +44,10 @@ pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<Hover> {
             doubts(&mut page);
         }
         _ => {
-            if let Some(statement) =
-                symbol.declaration.and_then(|range| snapshot.text().get(std::ops::Range::from(range)))
+            if let Some(range) = symbol.declaration
+                && let Some(statement) = snapshot.text().get(std::ops::Range::from(range))
             {
-                page.say(code(&cut(statement).split_whitespace().collect::<Vec<_>>().join(" ")));
+                page.say(code(&single_spaced(&cut(statement))));
             }
             doc(&mut page, symbol);
         }
@@ -64,26 +67,34 @@ fn heading(snapshot: &Snapshot, id: SymbolId) -> String {
         parameters if symbol.parameters.len() == 1 => format!("{name}: {parameters}"),
         parameters => format!("{name}: ({parameters})"),
     };
-    let label = symbol.nodes().next().and_then(|node| snapshot.model().decorations.get(&node)?.label.as_deref());
-    let label = label.filter(|label| !name.contains(label.trim())).map(|label| format!(" — {}", escape(&cut(label))));
-    format!("{} {}{}", symbol.kind.noun(), code(&cut(&signature)), label.unwrap_or_default())
+    let heading = format!("{} {}", symbol.kind.noun(), code(&cut(&signature)));
+    match label_of(snapshot.file(), symbol) {
+        Some(label) if !name.contains(label.trim()) => format!("{heading} — {}", escape(&cut(label))),
+        _ => heading,
+    }
 }
 
-fn doc(page: &mut Page, symbol: &Symbol) {
+fn doc(page: &mut HoverPage, symbol: &Symbol) {
     let mut lines = symbol.doc.iter().flat_map(|doc| doc.lines());
     let mut shown: Vec<_> = lines.by_ref().take(DOC_LINES).map(|line| escape(&cut(line.trim()))).collect();
-    shown.extend(lines.next().map(|_| "…".to_owned()));
+    if lines.next().is_some() {
+        shown.push("…".to_owned());
+    }
     if !shown.is_empty() {
         page.say(shown.join("\n"));
     }
 }
 
-fn doubts(page: &mut Page) {
-    let parsed = page.snapshot.parsed();
+/// Says where the analysed net is not all that the file describes.
+fn doubts(page: &mut HoverPage) {
+    let parsed = page.snapshot.file();
     if !parsed.errors.is_empty() {
         page.say("*The file has errors. This is about the part that could be read.*");
     }
-    if let Some(features) = ask::ignored(parsed) {
+    if parsed.model.omitted.is_some() {
+        page.say("*The arcs, invariants, siphons and traps leave out bindings that can never fire.*");
+    }
+    if let Some(features) = ask::ignored(&parsed.ignored) {
         page.say(format!("*This is about the net without its {features}.*"));
     }
 }

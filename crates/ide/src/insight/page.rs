@@ -1,28 +1,34 @@
 //! Builds the Markdown of a hover. Whatever the user wrote goes in as a code span, or escaped.
 
-use petri_analysis::behaviour::Answer;
+use petri_analysis::behaviour::Outcome;
 use petri_analysis::structure::{Listing, words};
 use petri_net::{Node, TransitionId};
-use rustc_hash::FxHashSet;
 
 use crate::wording::{self, code, shortened};
 use crate::{Snapshot, Stage};
 
-/// How many names a line holds, and how many lines a list.
+// A hover should fit on the screen. Higher limits show more of a large net, and make the user scroll.
+
+/// The most names in one line.
 pub(super) const NAMES: usize = 10;
+/// The most lines in one list.
 pub(super) const LINES: usize = 5;
+/// Names are cut to this many characters.
 const LONGEST_NAME: usize = 60;
-/// How many neighbours are looked at, so that a hub answers as fast as any node.
+
+/// How many neighbours are looked at. A larger value counts the neighbours of a hub exactly, and makes its hover slower
+/// than others.
 const SCANNED: usize = 10_000;
 
-pub(super) struct Page<'a> {
+/// The paragraphs of a hover, as they are written.
+pub(super) struct HoverPage<'a> {
     pub(super) snapshot: &'a Snapshot,
     paragraphs: Vec<String>,
 }
 
-impl<'a> Page<'a> {
+impl<'a> HoverPage<'a> {
     pub(super) fn new(snapshot: &'a Snapshot) -> Self {
-        Page { snapshot, paragraphs: Vec::new() }
+        HoverPage { snapshot, paragraphs: Vec::new() }
     }
 
     pub(super) fn finish(self) -> String {
@@ -36,12 +42,17 @@ impl<'a> Page<'a> {
     /// A list of at most `limit` lines under `lead`, which is left out if there are none.
     pub(super) fn bullets(&mut self, lead: &str, lines: impl ExactSizeIterator<Item = String>, limit: usize) {
         let count = lines.len();
-        let mut list: Vec<_> = lines.take(limit).map(|line| format!("- {line}")).collect();
-        list.extend((count > limit).then(|| format!("- … and {} more", count - limit)));
-        if count > 0 {
-            self.paragraphs.extend((!lead.is_empty()).then(|| lead.to_owned()));
-            self.say(list.join("\n"));
+        if count == 0 {
+            return;
         }
+        if !lead.is_empty() {
+            self.say(lead);
+        }
+        let mut list: Vec<_> = lines.take(limit).map(|line| format!("- {line}")).collect();
+        if count > limit {
+            list.push(format!("- … and {} more", count - limit));
+        }
+        self.say(list.join("\n"));
     }
 
     /// The shortest items of `listing` that are `relevant`, and whether there may be others.
@@ -69,6 +80,7 @@ impl<'a> Page<'a> {
     }
 }
 
+/// The name of a node as a code span.
 pub(super) fn name(snapshot: &Snapshot, node: impl Into<Node>) -> String {
     code(&shortened(snapshot.name(node), LONGEST_NAME))
 }
@@ -88,14 +100,14 @@ pub(super) fn set<N: Into<Node> + Copy>(snapshot: &Snapshot, nodes: &[N]) -> Str
 
 /// `a`, `b` and `c`, with the instances of a coloured node as one name. `None` if there are no nodes.
 pub(super) fn folded<N: Into<Node>>(snapshot: &Snapshot, nodes: impl IntoIterator<Item = N>) -> Option<String> {
-    let (mut nodes, mut seen) = (nodes.into_iter(), FxHashSet::default());
-    let symbols = nodes.by_ref().take(SCANNED).map(|node| snapshot.source().symbol_of(node));
-    let symbols: Vec<_> = symbols.filter(|&symbol| seen.insert(symbol)).collect();
-    let list = wording::list(
-        symbols.iter().map(|&symbol| code(&shortened(snapshot.symbol_name(symbol), LONGEST_NAME))),
-        NAMES,
-    );
-    (!symbols.is_empty()).then(|| if nodes.next().is_some() { format!("{list}, at least") } else { list })
+    let mut nodes = nodes.into_iter();
+    let symbols = snapshot.distinct_symbols(nodes.by_ref().take(SCANNED));
+    if symbols.is_empty() {
+        return None;
+    }
+    let names = symbols.iter().map(|&symbol| code(&shortened(snapshot.symbol_name(symbol), LONGEST_NAME)));
+    let list = wording::list(names, NAMES);
+    Some(if nodes.next().is_some() { format!("{list}, at least") } else { list })
 }
 
 /// `a, b, c`, each spelled by `name`.
@@ -104,9 +116,9 @@ pub(super) fn steps(trace: &[TransitionId], name: impl Fn(TransitionId) -> Strin
 }
 
 /// Why an answer that is missing or unknown is no verdict.
-pub(super) fn why_open(snapshot: &Snapshot, answer: Option<&Answer>) -> &'static str {
+pub(super) fn why_open(snapshot: &Snapshot, answer: Option<&Outcome>) -> &'static str {
     match answer {
-        Some(answer) => answer.method.describe(),
+        Some(answer) => answer.method(),
         None if snapshot.stage() < Stage::Done => "the search is still running",
         None => "it was not searched for",
     }

@@ -3,24 +3,31 @@
 use std::ops::Range;
 
 use petri_analysis::structure::{Boundedness, weighted_tokens};
-use petri_net::{ArcKind, Capacity, PlaceId};
+use petri_net::{ArcKind, Capacity, Marking, PlaceId};
 use petri_syntax::Symbol;
 
-use super::bound::{self, Extent};
-use super::page::{self, NAMES, Page, folded};
+use super::bound::{self, KnownBound};
+use super::page::{self, HoverPage, NAMES, folded};
 use crate::Structure;
+use crate::neutral::NeutralEdit;
 use crate::wording::{code, count, list};
 
 fn instances(symbol: &Symbol) -> impl Iterator<Item = PlaceId> + Clone + use<> {
     symbol.instances.clone().map(PlaceId)
 }
 
-pub(super) fn state(page: &mut Page, symbol: &Symbol) {
+/// The tokens on all instances of a place.
+pub(super) fn total_tokens(symbol: &Symbol, marking: &Marking) -> u128 {
+    instances(symbol).map(|p| u128::from(marking[p])).sum()
+}
+
+/// Writes the tokens at the marking in view, and the capacity.
+pub(super) fn state(page: &mut HoverPage, symbol: &Symbol) {
     let snapshot = page.snapshot;
-    let total = |marking: &petri_net::Marking| instances(symbol).map(|p| u128::from(marking[p])).sum::<u128>();
-    let mut line = format!("**{}** {}", count(total(snapshot.marking()), "token"), page.marking_in_view());
+    let mut line =
+        format!("**{}** {}", count(total_tokens(symbol, snapshot.marking()), "token"), page.marking_in_view());
     if !snapshot.is_initial() {
-        line += &format!(" ({} at the start)", total(&snapshot.model().marking));
+        line += &format!(" ({} at the start)", total_tokens(symbol, &snapshot.model().marking));
     }
     let marked: Vec<_> = instances(symbol).filter(|&p| snapshot.marking()[p] > 0).collect();
     if !symbol.parameters.is_empty() && !marked.is_empty() {
@@ -35,7 +42,8 @@ pub(super) fn state(page: &mut Page, symbol: &Symbol) {
     page.say(line);
 }
 
-pub(super) fn facts(page: &mut Page, symbol: &Symbol) {
+/// Writes the bound, the arcs, and what the structural analysis says of the place.
+pub(super) fn facts(page: &mut HoverPage, symbol: &Symbol) {
     if let Some((claim, reason)) = bound::describe(page.snapshot, symbol, code) {
         page.say(format!("**{claim}**: {reason}."));
     }
@@ -49,44 +57,50 @@ pub(super) fn facts(page: &mut Page, symbol: &Symbol) {
     }
 }
 
-fn neighbours(page: &mut Page, symbol: &Symbol) {
+fn neighbours(page: &mut HoverPage, symbol: &Symbol) {
     let snapshot = page.snapshot;
-    let line = |(kind, label)| {
-        let arcs = instances(symbol).flat_map(|place| snapshot.net().transitions_of(place, kind));
-        let always_shown = matches!(kind, ArcKind::Input | ArcKind::Output).then(|| "none".to_owned());
-        Some(format!("{label}: {}", folded(snapshot, arcs.map(|arc| arc.0)).or(always_shown)?))
-    };
-    let kinds = [
+    let mut lines = Vec::new();
+    for (kind, label) in [
         (ArcKind::Output, "Producers"),
         (ArcKind::Input, "Consumers"),
         (ArcKind::Read, "Read by"),
         (ArcKind::Inhibitor, "Inhibits"),
         (ArcKind::Reset, "Reset by"),
-    ];
-    page.bullets("**Arcs**", kinds.into_iter().filter_map(line).collect::<Vec<_>>().into_iter(), kinds.len());
+    ] {
+        let arcs = instances(symbol).flat_map(|place| snapshot.net().transitions_of(place, kind));
+        match folded(snapshot, arcs.map(|&(transition, _)| transition)) {
+            Some(names) => lines.push(format!("{label}: {names}")),
+            None if matches!(kind, ArcKind::Input | ArcKind::Output) => lines.push(format!("{label}: none")),
+            None => {}
+        }
+    }
+    page.bullets("**Arcs**", lines.into_iter(), usize::MAX);
 }
 
-fn remarks(page: &mut Page, symbol: &Symbol, structure: &Structure) {
+fn remarks(page: &mut HoverPage, symbol: &Symbol, structure: &Structure) {
     let snapshot = page.snapshot;
     let can_grow = instances(symbol).any(|p| matches!(structure.boundedness[p.index()], Boundedness::Unbounded(_)));
-    if can_grow && bound::fullest(snapshot, symbol).is_some_and(|(_, extent)| extent != Extent::Unbounded) {
+    if can_grow && bound::fullest(snapshot, symbol).is_some_and(|(_, known)| known != KnownBound::Unbounded) {
         page.say("Not structurally bounded: from some other initial marking it grows without bound.");
     }
-    if let Some(redundancy) = structure.redundant.items.iter().find(|it| symbol.instances.contains(&it.place.0)) {
+    if let Some(redundancy) = structure.redundant.items.iter().find(|item| symbol.instances.contains(&item.place.0))
+        && NeutralEdit::RemoveRedundantPlace.keeps_behaviour(snapshot.file())
+    {
         let (place, reason) =
             (page::name(snapshot, redundancy.place), redundancy.describe(&|node| page::short(snapshot, node)));
         page.say(format!("{place} is redundant: {}, so no transition ever waits for it alone.", code(&reason)));
     }
 }
 
-fn sets(page: &mut Page, symbol: &Symbol, structure: &Structure) {
+/// Writes the invariants, siphons and traps that hold the place.
+fn sets(page: &mut HoverPage, symbol: &Symbol, structure: &Structure) {
     let (snapshot, own) = (page.snapshot, &symbol.instances);
     let equation = |flow: &[(PlaceId, i64)]| {
         let total =
             weighted_tokens(flow, &snapshot.model().marking).map_or("constant".into(), |total| total.to_string());
         code(&format!("{} = {total}", page::sum(snapshot, flow)))
     };
-    page.excerpt("Invariants", &structure.p_semiflows, |flow| meets(flow, own, |term| term.0.0), equation);
+    page.excerpt("Invariants", &structure.p_semiflows, |flow| meets(flow, own, |(place, _)| place.0), equation);
     for (title, listing, marked, empty) in [
         ("Minimal siphons", &structure.siphons, "marked", "**empty**, and so for ever"),
         ("Minimal traps", &structure.traps, "marked, and so for ever", "empty"),

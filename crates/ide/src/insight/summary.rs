@@ -5,8 +5,9 @@ use petri_analysis::structure::Property;
 use petri_net::{NetClass, Question};
 use petri_syntax::TextRange;
 
+use crate::topics::Topic;
 use crate::wording::{count, list};
-use crate::{Snapshot, Stage, ask};
+use crate::{Snapshot, Stage, Structure, ask};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
@@ -26,10 +27,13 @@ const CHOICE_CLASSES: [NetClass; 5] = [
 /// `None` for a file without nodes.
 pub fn summary(snapshot: &Snapshot) -> Option<Summary> {
     let net = snapshot.net();
-    net.nodes().next()?;
+    if net.place_count() + net.transition_count() == 0 {
+        return None;
+    }
+    let more = if snapshot.model().omitted.is_some() { " and more that never fire" } else { "" };
     let mut parts =
-        vec![format!("{}, {}", count(net.place_count(), "place"), count(net.transition_count(), "transition"))];
-    if snapshot.parsed().errors.is_empty() {
+        vec![format!("{}, {}{more}", count(net.place_count(), "place"), count(net.transition_count(), "transition"))];
+    if snapshot.file().errors.is_empty() {
         parts.extend(class(snapshot));
         parts.extend(verdicts(snapshot));
     } else {
@@ -38,25 +42,36 @@ pub fn summary(snapshot: &Snapshot) -> Option<Summary> {
     Some(Summary { range: TextRange::default(), title: parts.join(" · ") })
 }
 
+/// The structural facts, if they are about the whole net. A binding that the unfolding left out may break a class.
+fn whole_structure(snapshot: &Snapshot) -> Option<&Structure> {
+    if snapshot.model().omitted.is_some() { None } else { snapshot.structure() }
+}
+
 fn class(snapshot: &Snapshot) -> Option<String> {
-    // The bindings that the unfolding left out may break a class.
-    let classes = &snapshot.structure().filter(|_| snapshot.model().omitted.is_none())?.classes;
-    let choice = CHOICE_CLASSES.into_iter().find(|&class| classes.holds(class));
-    let workflow = Some(NetClass::Workflow).filter(|&class| classes.holds(class));
-    let weighted = (!classes.holds(NetClass::Ordinary)).then_some("weighted");
-    let words: Vec<_> = weighted.into_iter().chain(choice.into_iter().chain(workflow).map(NetClass::name)).collect();
-    (!words.is_empty()).then(|| words.join(" "))
+    let classes = &whole_structure(snapshot)?.classes;
+    let mut words = Vec::new();
+    if !classes.holds(NetClass::Ordinary) {
+        words.push("weighted");
+    }
+    if let Some(narrowest) = CHOICE_CLASSES.into_iter().find(|&class| classes.holds(class)) {
+        words.push(narrowest.name());
+    }
+    if classes.holds(NetClass::Workflow) {
+        words.push(NetClass::Workflow.name());
+    }
+    if words.is_empty() { None } else { Some(words.join(" ")) }
 }
 
-/// By the search, or by a theorem while that has no answer.
+/// Whether the net has a property: by the search, or by a theorem while that has no verdict.
 fn holds(snapshot: &Snapshot, question: Question, property: Option<Property>) -> Option<bool> {
-    let searched = snapshot.answer(&Goal::Ask(question)).filter(|answer| answer.verdict != Verdict::Unknown);
-    searched.map(|answer| answer.verdict == Verdict::Yes).or_else(|| {
-        let structure = snapshot.structure().filter(|_| snapshot.model().omitted.is_none())?;
-        Some(structure.conclusions.get(property?)?.holds)
-    })
+    match snapshot.answer(&Goal::Ask(question)).map(|answer| answer.verdict()) {
+        Some(Verdict::Yes) => Some(true),
+        Some(Verdict::No) => Some(false),
+        Some(Verdict::Unknown) | None => Some(whole_structure(snapshot)?.conclusions.get(property?)?.holds),
+    }
 }
 
+/// What is proved, and then what is still open. A property that another one implies is left out.
 fn verdicts(snapshot: &Snapshot) -> Vec<String> {
     let (mut proved, mut open) = (Vec::new(), Vec::new());
     let mut add = |holds: Option<bool>, yes: &'static str, no: &'static str| match holds {
@@ -69,11 +84,11 @@ fn verdicts(snapshot: &Snapshot) -> Vec<String> {
     }
     let live = holds(snapshot, Question::Live, Some(Property::Live));
     let deadlock_free = holds(snapshot, Question::DeadlockFree, Some(Property::DeadlockFree));
-    let stuck = snapshot.stuck().map_or(Verdict::Unknown, |answer| answer.verdict);
+    let stuck = snapshot.verdict(Topic::Stuck);
     // A net that is meant to end is not blamed for being neither live nor reversible.
-    if snapshot.document().agenda.is_workflow {
+    if snapshot.document().topics.is_workflow {
         add(holds(snapshot, Question::Sound, None), "sound", "unsound");
-    } else if deadlock_free == Some(false) && stuck == Verdict::No {
+    } else if deadlock_free == Some(false) && stuck == Verdict::No && !snapshot.file().may_have_false_sinks() {
         add(Some(true), "stops only at a proper end", "");
     } else {
         if live != Some(true) || deadlock_free == Some(false) {
@@ -84,8 +99,14 @@ fn verdicts(snapshot: &Snapshot) -> Vec<String> {
             add(holds(snapshot, Question::Reversible, Some(Property::Reversible)), "reversible", "not reversible");
         }
     }
-    let ignored = ask::ignored(snapshot.parsed()).map(|features| format!(" (without its {features})"));
-    let proved = (!proved.is_empty()).then(|| proved.join(", ") + &ignored.unwrap_or_default());
-    let state = if snapshot.stage() == Stage::Done { "undecided" } else { "checking" };
-    proved.into_iter().chain((!open.is_empty()).then(|| format!("{state}: {}", list(open, usize::MAX)))).collect()
+    let mut parts = Vec::new();
+    if !proved.is_empty() {
+        let ignored = ask::ignored(&snapshot.file().ignored).map(|features| format!(" (without its {features})"));
+        parts.push(proved.join(", ") + &ignored.unwrap_or_default());
+    }
+    if !open.is_empty() {
+        let state = if snapshot.stage() == Stage::Done { "undecided" } else { "checking" };
+        parts.push(format!("{state}: {}", list(open, usize::MAX)));
+    }
+    parts
 }

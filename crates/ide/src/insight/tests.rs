@@ -1,10 +1,12 @@
+//! The text of hovers, inlay hints and the summary lens, on small nets.
+
 use expect_test::{Expect, expect};
 use petri_net::TransitionId;
 use petri_syntax::{Format, TextRange, TextSize};
 
 use super::*;
 use crate::testing::Editor;
-use crate::{Host, Settings, Snapshot};
+use crate::{Settings, Snapshot};
 
 const LOCK: &str = "place idle = 1, busy\n# Opens the *door*.\nplace key = 1\ntransition enter: idle + key -> busy\n\
     transition leave: busy -> idle + key\ntransition peek: key -> key\n";
@@ -15,7 +17,7 @@ fn analysed(text: &str) -> Snapshot {
 
 /// As it is right after an edit, before any deeper analysis.
 fn fresh(text: &str) -> Snapshot {
-    Host::new(Some(Format::Tina), Settings::default()).edit(1, text.into())
+    Snapshot::of_text(text.into(), Some(Format::Tina), Settings::default())
 }
 
 fn markdown(snapshot: &Snapshot, word: &str) -> String {

@@ -5,20 +5,23 @@ use petri_analysis::structure::conflicts;
 use petri_net::{ArcKind, Guard, GuardKind, TransitionId};
 use petri_syntax::Symbol;
 
-use super::page::{self, NAMES, Page, folded, name, steps, why_open};
+use super::page::{self, HoverPage, NAMES, folded, name, steps, why_open};
 use super::place::meets;
 use crate::Snapshot;
+use crate::topics::Topic;
 use crate::wording::{code, count, list};
 
 fn instances(symbol: &Symbol) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
     symbol.instances.clone().map(TransitionId)
 }
 
+/// The guards of `transition` that fail at the marking in view.
 fn blockers(snapshot: &Snapshot, transition: TransitionId) -> impl Iterator<Item = &Guard> {
     snapshot.net().guards(transition).iter().filter(|guard| !guard.admits(snapshot.marking()[guard.place]))
 }
 
-pub(super) fn state(page: &mut Page, symbol: &Symbol) {
+/// Writes whether the transition is enabled at the marking in view, and why.
+pub(super) fn state(page: &mut HoverPage, symbol: &Symbol) {
     let (snapshot, marking) = (page.snapshot, page.marking_in_view());
     let enabled: Vec<_> = instances(symbol).filter(|&t| snapshot.net().is_enabled(snapshot.marking(), t)).collect();
     let verdict = if enabled.is_empty() { "Not enabled" } else { "Enabled" };
@@ -38,7 +41,7 @@ pub(super) fn state(page: &mut Page, symbol: &Symbol) {
 }
 
 /// What each place has and needs. Those that block come first.
-fn conditions(page: &mut Page, lead: &str, transition: TransitionId) {
+fn conditions(page: &mut HoverPage, lead: &str, transition: TransitionId) {
     let snapshot = page.snapshot;
     let admits = |guard: &&Guard| guard.admits(snapshot.marking()[guard.place]);
     let guards: Vec<_> =
@@ -59,17 +62,18 @@ fn conditions(page: &mut Page, lead: &str, transition: TransitionId) {
     page.bullets(lead, guards.into_iter().map(line), NAMES);
 }
 
-pub(super) fn facts(page: &mut Page, symbol: &Symbol) {
+/// Writes whether the transition can ever fire, its arcs, and the cycles that it lies on.
+pub(super) fn facts(page: &mut HoverPage, symbol: &Symbol) {
     if symbol.instances.is_empty() {
         return;
     }
-    if let Some(prospect) = prospect(page.snapshot, symbol) {
-        page.say(prospect);
+    if let Some(sentence) = ever_fires(page.snapshot, symbol) {
+        page.say(sentence);
     }
     neighbours(page, symbol);
     let snapshot = page.snapshot;
     let Some(structure) = snapshot.structure() else { return page.say("*Its cycles are still being computed.*") };
-    let is_own = |flow: &[(TransitionId, i64)]| meets(flow, &symbol.instances, |term| term.0.0);
+    let is_own = |flow: &[(TransitionId, i64)]| meets(flow, &symbol.instances, |(t, _)| t.0);
     if structure.t_semiflows.complete && !structure.t_semiflows.items.iter().any(|flow| is_own(flow)) {
         // The list says nothing about the cycles that use a reset.
         if !snapshot.net().has(ArcKind::Reset) {
@@ -81,7 +85,7 @@ pub(super) fn facts(page: &mut Page, symbol: &Symbol) {
 }
 
 /// Whether it can ever fire, unless it is plain to see that it can.
-fn prospect(snapshot: &Snapshot, symbol: &Symbol) -> Option<String> {
+fn ever_fires(snapshot: &Snapshot, symbol: &Symbol) -> Option<String> {
     let first = instances(symbol).next()?;
     if instances(symbol).all(|t| snapshot.is_dead(t)) {
         let root = snapshot.facts().unmarked.roots.iter().find(|root| root.dead.binary_search(&first).is_ok());
@@ -89,29 +93,27 @@ fn prospect(snapshot: &Snapshot, symbol: &Symbol) -> Option<String> {
             Some(root) => {
                 format!("**Dead**: it can never fire, as the siphon {} is unmarked.", page::set(snapshot, &root.places))
             }
-            None => format!("**Dead**: it can never fire, by {}.", snapshot.can_fire(first)?.method.describe()),
+            None => format!("**Dead**: it can never fire, by {}.", snapshot.can_fire(first)?.method()),
         });
     }
     let enabled_at = |marking| instances(symbol).any(|t| snapshot.net().is_enabled(marking, t));
     if enabled_at(snapshot.marking()) || enabled_at(&snapshot.model().marking) {
         return None;
     }
-    let yes = instances(symbol).filter_map(|t| snapshot.can_fire(t)).filter(|answer| answer.verdict == Verdict::Yes);
-    Some(match yes.min_by_key(|answer| answer.trace.as_ref().map_or(usize::MAX, Vec::len)) {
-        Some(answer) => match &answer.trace {
-            Some(trace) => format!("From the start it can fire after {}.", steps(trace, |step| name(snapshot, step))),
-            None => format!("It can fire in some run, by {}.", answer.method.describe()),
-        },
-        None => {
-            let open = instances(symbol).find(|&t| !snapshot.is_dead(t))?;
-            format!("Whether it can ever fire is unknown: {}.", why_open(snapshot, snapshot.can_fire(open)))
-        }
+    let proofs = instances(symbol).filter_map(|t| snapshot.answer_if(Topic::CanFire(t), Verdict::Yes));
+    let Some(shortest) = proofs.min_by_key(|answer| answer.trace().map_or(usize::MAX, <[_]>::len)) else {
+        let open = instances(symbol).find(|&t| !snapshot.is_dead(t))?;
+        return Some(format!("Whether it can ever fire is unknown: {}.", why_open(snapshot, snapshot.can_fire(open))));
+    };
+    Some(match shortest.trace() {
+        Some(trace) => format!("From the start it can fire after {}.", steps(trace, |step| name(snapshot, step))),
+        None => format!("It can fire in some run, by {}.", shortest.method()),
     })
 }
 
-fn neighbours(page: &mut Page, symbol: &Symbol) {
+fn neighbours(page: &mut HoverPage, symbol: &Symbol) {
     let (snapshot, net) = (page.snapshot, page.snapshot.net());
-    let places = |kind| folded(snapshot, instances(symbol).flat_map(|t| net.places_of(t, kind)).map(|arc| arc.0));
+    let places = |kind| folded(snapshot, instances(symbol).flat_map(|t| net.places_of(t, kind)).map(|&(p, _)| p));
     let mut lines = Vec::new();
     if symbol.parameters.is_empty() {
         lines.push(format!("Effect: {}", effect(snapshot, TransitionId(symbol.instances.start))));
@@ -122,20 +124,24 @@ fn neighbours(page: &mut Page, symbol: &Symbol) {
     for (kind, label) in [(ArcKind::Read, "Reads"), (ArcKind::Inhibitor, "Inhibited by"), (ArcKind::Reset, "Resets")] {
         lines.extend(places(kind).map(|places| format!("{label}: {places}")));
     }
-    let contests = || instances(symbol).flat_map(|t| conflicts(net, t));
-    if let (Some(rivals), Some(shared)) =
-        (folded(snapshot, contests().map(|it| it.0)), folded(snapshot, contests().map(|it| it.1)))
+    let all_conflicts = || instances(symbol).flat_map(|t| conflicts(net, t));
+    if let Some(rivals) = folded(snapshot, all_conflicts().map(|(rival, _)| rival))
+        && let Some(shared) = folded(snapshot, all_conflicts().map(|(_, place)| place))
     {
         lines.push(format!("In conflict with {rivals}, over {shared}"));
     }
     page.bullets("**Arcs**", lines.into_iter(), usize::MAX);
 }
 
+/// What one firing does to each place.
 fn effect(snapshot: &Snapshot, transition: TransitionId) -> String {
     let net = snapshot.net();
     let is_reset = |place| net.weight(ArcKind::Reset, place, transition).is_some();
-    let changes =
-        net.effect(transition).iter().filter(|term| !is_reset(term.0)).map(|&(place, change)| (place, Some(change)));
+    let changes = net
+        .effect(transition)
+        .iter()
+        .filter(|&&(place, _)| !is_reset(place))
+        .map(|&(place, change)| (place, Some(change)));
     let resets = net.places_of(transition, ArcKind::Reset).iter().map(|&(place, _)| (place, None));
     let terms: Vec<_> = changes.chain(resets).collect();
     let term = |&(place, change): &(_, Option<i64>)| match change {

@@ -22,9 +22,11 @@ pub struct Neighbour {
     pub arcs: Vec<TextRange>,
 }
 
+/// The place or transition whose name is at `offset`.
 pub fn node_at(snapshot: &Snapshot, offset: TextSize) -> Option<SymbolId> {
     let source = snapshot.source();
-    Some(source.occurrence_at(offset)?.symbol).filter(|&id| is_node(source.symbol(id)))
+    let id = source.occurrence_at(offset)?.symbol;
+    if is_node(source.symbol(id)) { Some(id) } else { None }
 }
 
 /// Finds a node again after an edit.
@@ -36,7 +38,11 @@ pub fn node_named(snapshot: &Snapshot, kind: SymbolKind, name: &str) -> Option<S
 pub fn neighbours(snapshot: &Snapshot, node: SymbolId, direction: Direction) -> Vec<Neighbour> {
     let source = snapshot.source();
     let is_place = source.symbol(node).kind == SymbolKind::Place;
-    let flow = if is_place == (direction == Direction::Incoming) { ArcKind::Output } else { ArcKind::Input };
+    // Arc kinds are named from the transition's side.
+    let flow = match (is_place, direction) {
+        (true, Direction::Incoming) | (false, Direction::Outgoing) => ArcKind::Output,
+        (true, Direction::Outgoing) | (false, Direction::Incoming) => ArcKind::Input,
+    };
     let mut found: BTreeMap<SymbolId, Vec<TextRange>> = BTreeMap::new();
     for occurrence in &source.occurrences {
         if let Role::Arc { kind, with } = occurrence.role

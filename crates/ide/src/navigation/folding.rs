@@ -18,9 +18,9 @@ pub fn folds(snapshot: &Snapshot) -> Vec<Fold> {
     let trimmed = |range: &TextRange| TextRange::at(range.start(), TextSize::of(text[*range].trim_end()));
 
     let (long, short): (Vec<_>, Vec<_>) = source.statements.iter().map(trimmed).partition(spans_lines);
-    let paragraphs = runs(&short, |a, b| adjoin(text, a, b) && keyword(a) == keyword(b));
+    let paragraphs = runs(&short, |first, second| adjoin(text, first, second) && keyword(first) == keyword(second));
     let comments: Vec<_> = source.comments.iter().map(trimmed).collect();
-    let comments = runs(&comments, |a, b| adjoin(text, a, b));
+    let comments = runs(&comments, |first, second| adjoin(text, first, second));
 
     let code = long.into_iter().chain(paragraphs).map(|range| Fold { range, is_comment: false });
     let mut folds: Vec<_> = code.chain(comments.map(|range| Fold { range, is_comment: true })).collect();
@@ -29,13 +29,14 @@ pub fn folds(snapshot: &Snapshot) -> Vec<Fold> {
     folds
 }
 
+/// Merges each run of ranges in which every one is `joined` to the next.
 fn runs(ranges: &[TextRange], joined: impl Fn(TextRange, TextRange) -> bool) -> impl Iterator<Item = TextRange> {
-    ranges.chunk_by(move |&a, &b| joined(a, b)).map(|run| run[0].cover(run[run.len() - 1]))
+    ranges.chunk_by(move |&first, &second| joined(first, second)).map(|run| run[0].cover(run[run.len() - 1]))
 }
 
 /// Whether only spaces and at most one line break stand between two ranges.
-fn adjoin(text: &str, a: TextRange, b: TextRange) -> bool {
-    let gap = text.get(a.end().into()..b.start().into());
+fn adjoin(text: &str, first: TextRange, second: TextRange) -> bool {
+    let gap = text.get(first.end().into()..second.start().into());
     gap.is_some_and(|gap| matches!(gap.trim_matches([' ', '\t']), "" | "\n" | "\r" | "\r\n"))
 }
 

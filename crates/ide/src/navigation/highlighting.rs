@@ -22,10 +22,15 @@ pub struct Token {
 pub fn tokens(snapshot: &Snapshot, range: TextRange) -> Vec<Token> {
     let source = snapshot.source();
     let first = source.occurrences.partition_point(|occurrence| occurrence.range.end() < range.start());
+    // The state of a coloured node takes a look at each instance, so it is computed once for all its mentions.
     let mut states = vec![None; source.symbols.len()];
     let mut tokens: Vec<Token> = Vec::new();
-    for occurrence in source.occurrences[first..].iter().take_while(|it| it.range.start() <= range.end()) {
-        if occurrence.range.is_empty() || tokens.last().is_some_and(|it| it.range.end() > occurrence.range.start()) {
+    for occurrence in &source.occurrences[first..] {
+        if occurrence.range.start() > range.end() {
+            break;
+        }
+        let overlaps = tokens.last().is_some_and(|last| last.range.end() > occurrence.range.start());
+        if occurrence.range.is_empty() || overlaps {
             continue;
         }
         let state = &mut states[occurrence.symbol.0 as usize];
@@ -46,7 +51,7 @@ fn token(snapshot: &Snapshot, symbol: &Symbol) -> Token {
             .nodes()
             .any(|node| matches!(node, Node::Transition(t) if snapshot.net().is_enabled(marking, t))),
         dead: symbol.kind == SymbolKind::Transition
-            && snapshot.parsed().errors.is_empty()
+            && snapshot.file().errors.is_empty()
             && symbol.nodes().all(|node| matches!(node, Node::Transition(t) if snapshot.is_dead(t))),
     }
 }

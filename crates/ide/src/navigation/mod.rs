@@ -10,21 +10,21 @@ mod rename;
 mod selection;
 mod signature;
 
+#[allow(deprecated)]
+pub use crate::released::search;
 pub use completion::{Completion, CompletionKind, Completions, completions};
 pub use flow::{Direction, Neighbour, neighbours, node_at, node_named};
 pub use folding::{Fold, folds};
 pub use highlighting::{Token, tokens};
-pub use outline::{Entry, entry, outline, search};
+pub use outline::{Entry, entry, outline, search_file};
 pub use references::{Access, definition, highlights, references};
 pub use rename::{prepare_rename, rename};
 pub use selection::selections;
 pub use signature::{Signature, signature};
 
-use petri_syntax::{SourceMap, Symbol, SymbolId, SymbolKind};
+use petri_syntax::{Symbol, SymbolKind};
 
-fn symbols(source: &SourceMap) -> impl Iterator<Item = (SymbolId, &Symbol)> {
-    (0..).map(SymbolId).zip(&source.symbols)
-}
+use crate::document::symbols;
 
 fn is_node(symbol: &Symbol) -> bool {
     matches!(symbol.kind, SymbolKind::Place | SymbolKind::Transition)
@@ -32,19 +32,34 @@ fn is_node(symbol: &Symbol) -> bool {
 
 /// How well `name` fits what was typed, ignoring case: 0 as a prefix, 1 with its letters in order.
 pub fn fit(typed: &str, name: &str) -> Option<u8> {
-    let folded = |text| str::chars(text).flat_map(char::to_lowercase);
-    let (mut start, mut anywhere) = (folded(name), folded(name));
-    if folded(typed).all(|c| start.next() == Some(c)) {
-        return Some(0);
+    // Completion tries every name of the file, and folding the case of other scripts is slow.
+    if typed.is_ascii() && name.is_ascii() {
+        let folded = |text| str::bytes(text).map(|byte| byte.to_ascii_lowercase());
+        return fit_of_letters(folded(typed), folded(name));
     }
-    folded(typed).all(|c| anywhere.any(|other| other == c)).then_some(1)
+    let folded = |text| str::chars(text).flat_map(char::to_lowercase);
+    fit_of_letters(folded(typed), folded(name))
+}
+
+fn fit_of_letters<T: Eq>(
+    mut typed: impl Iterator<Item = T> + Clone,
+    mut name: impl Iterator<Item = T> + Clone,
+) -> Option<u8> {
+    let mut start = name.clone();
+    if typed.clone().all(|letter| start.next() == Some(letter)) {
+        Some(0)
+    } else if typed.all(|letter| name.any(|other| other == letter)) {
+        Some(1)
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]
 mod testing {
     use petri_syntax::{Format, TextRange, TextSize};
 
-    use crate::{Host, Settings, Snapshot};
+    use crate::{Settings, Snapshot};
 
     pub(super) const PNML: &str = r#"<pnml><net id="n">
 <place id="a"><name><text>a</text></name></place>
@@ -55,7 +70,7 @@ mod testing {
     /// The text without its `|`, and where that stood.
     pub(super) fn cursor(format: Format, text: &str) -> (Snapshot, TextSize) {
         let offset = TextSize::new(text.find('|').unwrap_or(0) as u32);
-        (Host::new(Some(format), Settings::default()).edit(1, text.replacen('|', "", 1).into()), offset)
+        (Snapshot::of_text(text.replacen('|', "", 1).into(), Some(format), Settings::default()), offset)
     }
 
     pub(super) fn texts(snapshot: &Snapshot, ranges: impl IntoIterator<Item = TextRange>) -> Vec<&str> {

@@ -1,10 +1,11 @@
 //! The symbols of a document, and the search among them.
 
 use petri_net::Node;
-use petri_syntax::{Parsed, SymbolId, SymbolKind, TextRange};
+use petri_syntax::{ParsedFile, SymbolId, SymbolKind, TextRange};
 
 use super::{fit, symbols};
 use crate::Snapshot;
+use crate::document::label_of;
 use crate::wording::count;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,43 +38,54 @@ pub fn outline(snapshot: &Snapshot) -> Vec<Entry> {
 }
 
 pub fn entry(snapshot: &Snapshot, id: SymbolId) -> Entry {
-    named_entry(snapshot.parsed(), id, snapshot.symbol_name(id))
+    named_entry(snapshot.file(), id, snapshot.symbol_name(id))
 }
 
 /// One entry for each name and each label that fits `query`.
-pub fn search(parsed: &Parsed, query: &str) -> Vec<Entry> {
+#[doc(hidden)]
+pub fn search_file(parsed: &ParsedFile, query: &str) -> Vec<Entry> {
     let mut found = Vec::new();
     for (id, symbol) in symbols(&parsed.source).filter(|(_, symbol)| symbol.kind != SymbolKind::Variable) {
-        let label = symbol.nodes().next().and_then(|node| parsed.model.decorations.get(&node)?.label.as_deref());
-        let names = [Some(symbol.name.as_str()), label].into_iter().flatten();
-        found.extend(names.filter(|name| fit(query, name).is_some()).map(|name| named_entry(parsed, id, name)));
+        for name in [Some(symbol.name.as_str()), label_of(parsed, symbol)].into_iter().flatten() {
+            if fit(query, name).is_some() {
+                found.push(named_entry(parsed, id, name));
+            }
+        }
     }
     found
 }
 
-fn named_entry(parsed: &Parsed, id: SymbolId, name: &str) -> Entry {
+fn named_entry(parsed: &ParsedFile, id: SymbolId, name: &str) -> Entry {
     let symbol = parsed.source.symbol(id);
-    let declaration = symbol.declaration.filter(|_| symbol.kind != SymbolKind::ColourValue);
+    let range = match symbol.declaration {
+        // The declaration of a value is that of its whole colour.
+        Some(declaration) if symbol.kind != SymbolKind::ColourValue => declaration.cover(symbol.range),
+        _ => symbol.range,
+    };
     Entry {
         // Editors refuse a blank name.
         name: if name.trim().is_empty() { format!("{name:?}") } else { name.to_owned() },
         kind: symbol.kind,
         detail: detail(parsed, id),
-        range: declaration.map_or(symbol.range, |declaration| declaration.cover(symbol.range)),
+        range,
         name_range: symbol.range,
         children: Vec::new(),
     }
 }
 
 /// The colours of a node, and the initial tokens of a place.
-pub(super) fn detail(parsed: &Parsed, id: SymbolId) -> String {
+pub(super) fn detail(parsed: &ParsedFile, id: SymbolId) -> String {
     let symbol = parsed.source.symbol(id);
-    let tokens = symbol.nodes().fold(0usize, |sum, node| match node {
-        Node::Place(place) => sum.saturating_add(parsed.model.marking[place].try_into().unwrap_or(usize::MAX)),
-        Node::Transition(_) => sum,
-    });
+    let mut tokens = 0usize;
+    for node in symbol.nodes() {
+        if let Node::Place(place) = node {
+            tokens = tokens.saturating_add(parsed.model.marking[place].try_into().unwrap_or(usize::MAX));
+        }
+    }
     let mut parts = symbol.parameters.clone();
-    parts.extend((tokens > 0).then(|| count(tokens, "token")));
+    if tokens > 0 {
+        parts.push(count(tokens, "token"));
+    }
     parts.join(", ")
 }
 
@@ -96,7 +108,7 @@ mod tests {
     #[test]
     fn search_finds_names_and_labels() {
         let (snapshot, _) = cursor(Format::Tina, "tr t1 : Boil rebuild -> bill other\n");
-        let names: Vec<_> = search(snapshot.parsed(), "bil").into_iter().map(|entry| entry.name).collect();
+        let names: Vec<_> = search_file(snapshot.file(), "bil").into_iter().map(|entry| entry.name).collect();
         assert_eq!(names, ["Boil", "rebuild", "bill"]);
     }
 }

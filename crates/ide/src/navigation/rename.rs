@@ -1,6 +1,6 @@
 //! Rename. The result is read again before it is offered, so a rename never changes the net.
 
-use petri_syntax::{Format, Parsed, Symbol, SymbolKind, TextEdit, TextRange, TextSize};
+use petri_syntax::{Format, ParsedFile, Symbol, SymbolKind, TextEdit, TextRange, TextSize, apply_edits};
 
 use super::symbols;
 use crate::Snapshot;
@@ -43,7 +43,8 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
     }
     ranges.dedup();
     let edits: Vec<_> = ranges.into_iter().map(|range| TextEdit { range, text: spelled.clone() }).collect();
-    if !means_the_same(snapshot.parsed(), &petri_syntax::parse(&petri_syntax::apply_edits(text, &edits), format)) {
+    let after = ParsedFile::read(&apply_edits(text, &edits), format);
+    if !means_the_same(snapshot.file(), &after) {
         return Err(format!("renaming {} to {} would change what the file means", quoted(&symbol.name), quoted(name)));
     }
     Ok(edits)
@@ -58,10 +59,10 @@ fn unquoted(format: Format, name: &str) -> &str {
     name.strip_prefix(open).and_then(|rest| rest.strip_suffix(close)).unwrap_or(name)
 }
 
-/// Variables have scopes, so reading the result again finds their clashes.
-fn clash(format: Format, a: &Symbol, b: &Symbol) -> bool {
-    let share_a_table = a.kind == b.kind || !format.allows_shared_names();
-    share_a_table && a.kind != SymbolKind::Variable && b.kind != SymbolKind::Variable
+/// Whether two symbols may not share a name. Variables have scopes, so their clashes are left to the second reading.
+fn clash(format: Format, symbol: &Symbol, other: &Symbol) -> bool {
+    let share_a_table = symbol.kind == other.kind || !format.allows_shared_names();
+    share_a_table && symbol.kind != SymbolKind::Variable && other.kind != SymbolKind::Variable
 }
 
 /// The text of a PNML node's `<name>`, where that only repeats its id.
@@ -74,13 +75,15 @@ fn repeated_display_name(text: &str, symbol: &Symbol) -> Option<TextRange> {
     Some(TextRange::at(declaration.start() + TextSize::try_from(at).ok()?, symbol.range.len()))
 }
 
-/// A rename may also mend a file, by giving a declaration the name that its uses have.
-fn means_the_same(before: &Parsed, after: &Parsed) -> bool {
-    let targets = |parsed: &Parsed| parsed.source.occurrences.iter().map(|it| it.symbol).collect::<Vec<_>>();
+/// Whether every name still refers to the same thing in the same net. A rename may also mend a file, by giving a
+/// declaration the name that its uses have.
+fn means_the_same(before: &ParsedFile, after: &ParsedFile) -> bool {
+    let targets =
+        |parsed: &ParsedFile| parsed.source.occurrences.iter().map(|occurrence| occurrence.symbol).collect::<Vec<_>>();
     let same = before.errors.len() == after.errors.len()
         && targets(before) == targets(after)
         && (&before.model.net, &before.model.marking) == (&after.model.net, &after.model.marking);
-    same || after.is_readable() && after.errors.len() < before.errors.len()
+    same || (after.is_readable() && after.errors.len() < before.errors.len())
 }
 
 #[cfg(test)]
@@ -90,7 +93,7 @@ mod tests {
 
     fn renamed(format: Format, text: &str, name: &str) -> String {
         let (snapshot, at) = cursor(format, text);
-        rename(&snapshot, at, name).map_or_else(|why| why, |edits| petri_syntax::apply_edits(snapshot.text(), &edits))
+        rename(&snapshot, at, name).map_or_else(|why| why, |edits| apply_edits(snapshot.text(), &edits))
     }
 
     #[test]

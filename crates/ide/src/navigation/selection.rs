@@ -12,6 +12,7 @@ pub fn selections(snapshot: &Snapshot, offset: TextSize) -> Vec<TextRange> {
     let all = name.iter().chain(&source.comments).chain(&source.statements).chain([&whole]);
     let mut ranges: Vec<_> = all.copied().filter(|range| range.contains_inclusive(offset)).collect();
     ranges.sort_by_key(|range| range.len());
+    // Two neighbours may both touch `offset`, and then only one can be part of the chain.
     ranges.dedup_by(|outer, inner| outer == inner || !outer.contains_range(*inner));
     ranges
 }

@@ -10,8 +10,11 @@ use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::{MessageActionItem, MessageType, ShowMessageRequestParams, WorkspaceEdit};
 
 use crate::document::Document;
-use crate::session::{Lane, Session, failure};
+use crate::error::failure;
+use crate::lanes::Lane;
+use crate::session::Session;
 
+/// The bindings that the editor is asked to choose among. Each is a button or a line of a menu.
 const MAX_CHOICES: usize = 50;
 
 enum GameChanged {}
@@ -23,45 +26,48 @@ impl Notification for GameChanged {
 
 pub(super) async fn play(session: &Session, document: &Document, name: &str, arguments: &[Value]) -> Result<Value> {
     let command = Command::parse(name, arguments).map_err(|error| Error::invalid_params(error.to_string()))?;
-    let mut outcome = make_move(session, document, command.clone()).await?;
-    if let (Err(GameError::Choose(bindings)), Command::Fire(names)) = (&outcome, &command)
+    let mut result = make_move(session, document, command.clone()).await?;
+    if let (Err(GameError::Choose(bindings)), Command::Fire(names)) = (&result, &command)
         && names.len() == 1
     {
         let command = choose(session, bindings).await.map_or(Command::State, |binding| Command::Fire(vec![binding]));
-        outcome = make_move(session, document, command).await?;
+        result = make_move(session, document, command).await?;
     }
-    let (mut state, edit) = outcome.map_err(|error| failure(error.to_string()))?;
+    let (mut state, edit) = result.map_err(|error| failure(error.to_string()))?;
     if let Some(edit) = edit {
-        super::apply(session, "Make this marking the initial one", edit).await?;
-        state = make_move(session, document, Command::Reset).await?.map_or(state, |(state, _)| state);
+        session.editor.apply("Make this marking the initial one", edit).await?;
+        if let Ok((after_reset, _)) = make_move(session, document, Command::Reset).await? {
+            state = after_reset;
+        }
     }
     Ok(state)
 }
 
 /// The state after a move, and the edit that it asks for.
-type Outcome = std::result::Result<(Value, Option<WorkspaceEdit>), GameError>;
+type MoveResult = std::result::Result<(Value, Option<WorkspaceEdit>), GameError>;
 
-async fn make_move(session: &Session, document: &Document, command: Command) -> Result<Outcome> {
+async fn make_move(session: &Session, document: &Document, command: Command) -> Result<MoveResult> {
     let mut current = document.game.lock().await;
     let (mut game, view) = (Game::clone(&current), document.newest_view().await?);
     let apply = move || {
         let edits = game.apply(&view.snapshot, command);
-        let outcome = edits.map(|edits| (json!(game.state(&view.snapshot)), edits.map(|it| view.workspace_edit(it))));
-        (game, outcome)
+        let result =
+            edits.map(|edits| (json!(game.state(&view.snapshot)), edits.map(|edits| view.workspace_edit(edits))));
+        (game, result)
     };
-    let (game, outcome) = session.work(Lane::Quick, apply).await?;
+    let (game, result) = session.lanes.run(Lane::Quick, apply).await?;
     if game != **current {
         *current = Arc::new(game);
         drop(current);
         session.refresh.views();
-        session.client.send_notification::<GameChanged>(json!({"uri": document.uri})).await;
+        session.editor.client.send_notification::<GameChanged>(json!({"uri": document.uri})).await;
     }
-    Ok(outcome)
+    Ok(result)
 }
 
 async fn choose(session: &Session, bindings: &[String]) -> Option<String> {
     let choice = |title: &String| MessageActionItem { title: title.clone(), properties: Default::default() };
     let actions = Some(bindings.iter().take(MAX_CHOICES).map(choice).collect());
     let question = ShowMessageRequestParams { typ: MessageType::INFO, message: "Fire which binding?".into(), actions };
-    Some(session.ask::<ShowMessageRequest>(question).await.ok()??.title)
+    Some(session.editor.ask::<ShowMessageRequest>(question).await.ok()??.title)
 }

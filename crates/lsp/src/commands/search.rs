@@ -1,29 +1,31 @@
 //! Searches longer for what is still unknown.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use petri_ide::Limits;
 use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 
-use super::argument;
+use super::arguments::argument;
 use crate::document::Document;
-use crate::session::Session;
 
 pub(crate) const SEARCH_LONGER: &str = "petri.searchLonger";
 
-const AT_LEAST: Duration = Duration::from_secs(30);
+/// Without a number of seconds, a search takes this many times the last one, and at least [`MIN_TIME`].
+const GROWTH: u32 = 4;
+const MIN_TIME: Duration = Duration::from_secs(30);
 
-/// Returns at once, and the results stream in. Without a number of seconds, each call takes four times the last.
-pub(super) async fn longer(session: &Arc<Session>, document: Arc<Document>, arguments: &[Value]) -> Result<Value> {
+/// Returns at once, and the results stream in.
+pub(super) async fn longer(document: &Document, arguments: &[Value]) -> Result<Value> {
     const SECONDS: &str = "a number of seconds";
     let asked = argument::<Option<f64>>(arguments, 1, SECONDS)?.map(Duration::try_from_secs_f64).transpose();
     let asked = asked.map_err(|_| Error::invalid_params(format!("argument 2 must be {SECONDS}")))?;
-    let limits = document.newest_view().await?.snapshot.settings().limits();
-    let last = Duration::from_millis(document.search_time.load(Ordering::Relaxed));
-    let time = asked.unwrap_or_else(|| last.saturating_mul(4).max(AT_LEAST));
-    session.scheduler.analyze(session, document, Limits { time, ..limits });
+    // The follower has then asked for the search after the newest edit, and does not replace this one with it.
+    document.newest_view().await?;
+    let time = {
+        let mut last = document.search_time.lock();
+        *last = asked.unwrap_or(last.saturating_mul(GROWTH).max(MIN_TIME));
+        *last
+    };
+    document.order(|orders| orders.search_for = Some(time));
     Ok(time.as_secs_f64().into())
 }

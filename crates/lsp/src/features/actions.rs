@@ -8,9 +8,10 @@ use tower_lsp::lsp_types::{CodeAction, CodeActionContext, CodeActionKind, CodeAc
 
 use super::diagnostics::diagnostic;
 use crate::commands::{self, REWRITES, Rewrite};
-use crate::session::{Session, failure};
+use crate::session::Session;
 use crate::view::View;
 
+/// More replays would push the fixes out of the editor's menu.
 const MAX_REPLAYS: usize = 4;
 
 pub(crate) fn within(view: &View, range: Range, context: &CodeActionContext) -> Option<CodeActionResponse> {
@@ -30,7 +31,7 @@ pub(crate) async fn resolve(session: &Session, action: CodeAction) -> Result<Cod
     let Some(data) = action.data.clone() else { return Ok(action) };
     let unknown = || Error::invalid_params("this is no action of petri's");
     let (command, uri): (String, Url) = serde_json::from_value(data).map_err(|_| unknown())?;
-    let document = session.document(&uri).ok_or_else(|| failure(format!("{uri} is not open")))?;
+    let document = session.require(&uri)?;
     let edit = Rewrite::named(&command).ok_or_else(unknown)?.edit(session, &document).await?;
     Ok(CodeAction { edit: Some(edit), ..action })
 }
@@ -44,7 +45,7 @@ fn with_edit(view: &View, action: Action) -> CodeAction {
         }),
         diagnostics: action.finding.map(|finding| vec![diagnostic(view, &finding)]),
         edit: Some(view.workspace_edit(action.edits)),
-        is_preferred: action.preferred.then_some(true),
+        is_preferred: if action.preferred { Some(true) } else { None },
         ..CodeAction::default()
     }
 }
@@ -61,14 +62,20 @@ fn replay(view: &View, finding: &Finding) -> Option<CodeAction> {
     })
 }
 
+/// An action without its edit. An editor that cannot ask for the edit later gets a command in its place.
 fn unresolved(view: &View, rewrite: &Rewrite, range: TextRange) -> Option<CodeAction> {
-    let title = rewrite.title.to_owned();
-    let resolves = view.client.resolves_edits;
-    rewrite.is_offered(&view.snapshot, range).then(|| CodeAction {
-        command: (!resolves).then(|| commands::link(title.clone(), rewrite.command, &view.uri, Vec::new())),
-        data: resolves.then(|| json!([rewrite.command, view.uri])),
-        title,
+    if !rewrite.is_offered(&view.snapshot, range) {
+        return None;
+    }
+    let mut action = CodeAction {
+        title: rewrite.title.to_owned(),
         kind: Some(CodeActionKind::REFACTOR_REWRITE),
         ..CodeAction::default()
-    })
+    };
+    if view.client.resolves_edits {
+        action.data = Some(json!([rewrite.command, view.uri]));
+    } else {
+        action.command = Some(commands::link(action.title.clone(), rewrite.command, &view.uri, Vec::new()));
+    }
+    Some(action)
 }

@@ -1,4 +1,4 @@
-//! Completion and signature help.
+//! Answers requests for completion and for signature help.
 
 use petri_ide::navigation::{self, Completion, CompletionKind};
 use petri_syntax::{SymbolKind, TextSize};
@@ -15,6 +15,7 @@ pub(crate) fn complete(view: &View, at: TextSize) -> Option<CompletionResponse> 
 }
 
 fn item(completion: Completion, rank: usize, range: Range) -> CompletionItem {
+    let is_snippet = completion.kind == CompletionKind::Snippet;
     CompletionItem {
         kind: Some(match completion.kind {
             CompletionKind::Symbol(SymbolKind::Place | SymbolKind::Variable) => CompletionItemKind::VARIABLE,
@@ -25,11 +26,11 @@ fn item(completion: Completion, rank: usize, range: Range) -> CompletionItem {
             CompletionKind::Keyword => CompletionItemKind::KEYWORD,
             CompletionKind::Snippet => CompletionItemKind::SNIPPET,
         }),
-        detail: Some(completion.detail).filter(|detail| !detail.is_empty()),
+        detail: if completion.detail.is_empty() { None } else { Some(completion.detail) },
         documentation: completion.doc.map(Documentation::String),
         sort_text: Some(format!("{rank:04}")),
-        filter_text: Some(completion.filter).filter(|filter| *filter != completion.label),
-        insert_text_format: (completion.kind == CompletionKind::Snippet).then_some(InsertTextFormat::SNIPPET),
+        filter_text: if completion.filter == completion.label { None } else { Some(completion.filter) },
+        insert_text_format: if is_snippet { Some(InsertTextFormat::SNIPPET) } else { None },
         text_edit: Some(TextEdit::new(range, completion.text).into()),
         label: completion.label,
         ..CompletionItem::default()

@@ -1,49 +1,20 @@
-//! Findings as diagnostics. They are pushed until the editor pulls them, so that it never shows one twice.
+//! Findings as diagnostics, and the answer to an editor that pulls them.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use petri_ide::{Finding, Severity};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::rule_pages;
-use crate::document::Document;
-use crate::session::{Lane, Session};
+use crate::document::{Document, Published};
+use crate::session::Session;
 use crate::view::View;
 
-/// Remembers what one document last published.
-#[derive(Default)]
-pub(crate) struct Publisher {
-    serial: u64,
-    diagnostics: Vec<Diagnostic>,
-}
-
-impl Publisher {
-    /// Publishes for every text unless a newer one has come, and after that whenever the findings change.
-    pub(crate) async fn publish(
-        &mut self,
-        session: &Session,
-        document: &Document,
-        serial: u64,
-        version: i32,
-        diagnostics: Vec<Diagnostic>,
-    ) {
-        let is_new_text = std::mem::replace(&mut self.serial, serial) != serial;
-        if !is_new_text && diagnostics == self.diagnostics {
-            return;
-        }
-        self.diagnostics.clone_from(&diagnostics);
-        let _turn = session.publishing.lock().await;
-        if document.is_pulled.load(Ordering::Relaxed) {
-            if !is_new_text {
-                session.refresh.diagnostics();
-            }
-        } else if document.serial() == Some(serial) {
-            session.client.publish_diagnostics(document.uri.clone(), diagnostics, Some(version)).await;
-        }
-    }
-}
+/// The stages before the search are limited by work, and end well within this.
+const TIME_FOR_STRUCTURE: Duration = Duration::from_secs(30);
 
 pub(crate) async fn pull(
     session: &Session,
@@ -51,18 +22,39 @@ pub(crate) async fn pull(
 ) -> Result<DocumentDiagnosticReportResult> {
     let mut items = Vec::new();
     if let Some(document) = session.document(&params.text_document.uri) {
-        if session.abilities().pulls_diagnostics && !document.is_pulled.swap(true, Ordering::Relaxed) {
+        // At the first pull, what was pushed is withdrawn, or the editor would show each finding twice.
+        if session.editor.abilities().pulls_diagnostics && !document.is_pulled.swap(true, Ordering::Relaxed) {
             let _turn = session.publishing.lock().await;
-            session.client.publish_diagnostics(document.uri.clone(), Vec::new(), None).await;
+            session.editor.client.publish_diagnostics(document.uri.clone(), Vec::new(), None).await;
         }
         // An editor that cannot be told to ask again needs a whole answer.
-        let streams = session.abilities().refreshes_diagnostics;
-        let view = if streams { document.newest_view().await? } else { document.settled_view().await? };
-        items = session.work(Lane::Quick, move || all(&view)).await?;
+        if !session.editor.abilities().refreshes_diagnostics {
+            wait_for_the_search(&document).await?;
+        }
+        items = newest(&document).await?;
     }
     Ok(report(items, params.previous_result_id).into())
 }
 
+/// Waits until the analysis of the newest text has ended, has had its time, or is overtaken by an edit.
+async fn wait_for_the_search(document: &Document) -> Result<()> {
+    let longest_wait =
+        document.newest_view().await?.snapshot.settings().limits().time.saturating_add(TIME_FOR_STRUCTURE);
+    let serial = document.serial().unwrap_or_default();
+    let has_ended =
+        |published: &Published| published.serial > serial || published.serial == serial && published.is_final;
+    let _ = tokio::time::timeout(longest_wait, document.published.subscribe().wait_for(has_ended)).await;
+    Ok(())
+}
+
+async fn newest(document: &Document) -> Result<Vec<Diagnostic>> {
+    document.newest_view().await?;
+    let (serial, mut published) = (document.serial().unwrap_or_default(), document.published.subscribe());
+    let published = published.wait_for(|published| published.serial >= serial).await;
+    Ok(published.map(|published| published.diagnostics.clone()).unwrap_or_default())
+}
+
+/// The id of a report is a hash of its items, so an editor that has them already is not sent them again.
 fn report(items: Vec<Diagnostic>, previous: Option<String>) -> DocumentDiagnosticReport {
     let mut hasher = DefaultHasher::new();
     serde_json::to_vec(&items).unwrap_or_default().hash(&mut hasher);
@@ -79,16 +71,12 @@ fn report(items: Vec<Diagnostic>, previous: Option<String>) -> DocumentDiagnosti
     RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report }.into()
 }
 
-pub(crate) fn all(view: &View) -> Vec<Diagnostic> {
-    view.snapshot.findings().iter().map(|finding| diagnostic(view, finding)).collect()
-}
-
-pub(super) fn diagnostic(view: &View, finding: &Finding) -> Diagnostic {
+pub(crate) fn diagnostic(view: &View, finding: &Finding) -> Diagnostic {
     let related = finding.related.iter().map(|related| DiagnosticRelatedInformation {
         location: view.location(related.range),
         message: related.message.clone(),
     });
-    let page = view.client.code_descriptions.then(|| rule_pages::link(finding.code)).flatten();
+    let page = if view.client.code_descriptions { rule_pages::link(finding.code) } else { None };
     Diagnostic {
         range: view.lines.range(finding.range),
         severity: Some(match finding.severity {
@@ -101,8 +89,8 @@ pub(super) fn diagnostic(view: &View, finding: &Finding) -> Diagnostic {
         code_description: page.map(|href| CodeDescription { href }),
         source: Some("petri".into()),
         message: finding.message.clone(),
-        related_information: (!finding.related.is_empty()).then(|| related.collect()),
-        tags: finding.faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
+        related_information: if finding.related.is_empty() { None } else { Some(related.collect()) },
+        tags: if finding.faded { Some(vec![DiagnosticTag::UNNECESSARY]) } else { None },
         data: None,
     }
 }

@@ -1,4 +1,5 @@
-//! The call hierarchy, as flow: incoming is the pre-set, and outgoing is the post-set.
+//! Shows the flow relation as a call hierarchy: a node's incoming calls are its pre-set, and its outgoing calls are its
+//! post-set.
 
 use petri_ide::navigation::{self, Direction};
 use petri_syntax::{SymbolId, SymbolKind, TextSize};

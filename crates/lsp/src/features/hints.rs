@@ -1,4 +1,4 @@
-//! Inlay hints.
+//! Answers requests for inlay hints. A setting can turn off those that show bounds.
 
 use petri_ide::insight::{self, HintKind};
 use tower_lsp::lsp_types::{InlayHint, InlayHintTooltip, Range};

@@ -1,4 +1,4 @@
-//! Hover.
+//! Answers a hover with Markdown about what is under the cursor.
 
 use petri_ide::insight;
 use petri_syntax::TextSize;

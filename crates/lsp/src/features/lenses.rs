@@ -12,10 +12,15 @@ use crate::view::View;
 
 pub(crate) fn all(session: &Session, view: &View) -> Option<Vec<CodeLens>> {
     // An editor cuts a long line of lenses at its end, and the summary is the longest.
-    let game = session.settings.is_on("/lens/game").then(|| game(view));
-    let summary = session.settings.is_on("/lens/summary").then(|| summary(view));
+    let mut lenses = Vec::new();
+    if session.settings.is_on("/lens/game") {
+        lenses.extend(game(view));
+    }
+    if session.settings.is_on("/lens/summary") {
+        lenses.extend(summary(view));
+    }
     let lens = |(range, command)| CodeLens { range: view.lines.range(range), command: Some(command), data: None };
-    Some(game.into_iter().chain(summary).flatten().map(lens).collect())
+    Some(lenses.into_iter().map(lens).collect())
 }
 
 fn game(view: &View) -> Vec<(TextRange, Command)> {

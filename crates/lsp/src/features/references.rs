@@ -1,4 +1,4 @@
-//! Definition, references and highlights.
+//! Finds where a name is defined and where it is used, for going to a definition, references and highlights.
 
 use petri_ide::navigation::{self, Access};
 use petri_syntax::TextSize;

@@ -1,11 +1,11 @@
-//! Rename.
+//! Tells whether the name under the cursor can be renamed, and renames it.
 
 use petri_ide::navigation;
 use petri_syntax::TextSize;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{PrepareRenameResponse, WorkspaceEdit};
 
-use crate::session::failure;
+use crate::error::failure;
 use crate::view::View;
 
 pub(crate) fn prepare(view: &View, at: TextSize) -> Option<PrepareRenameResponse> {

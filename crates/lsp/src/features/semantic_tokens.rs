@@ -1,6 +1,9 @@
-//! Semantic tokens.
+//! Encodes semantic tokens, with which an editor colours each name by its kind and its state.
+//!
+//! The protocol gives each token's position relative to the token before it, its type as an index into [`TYPES`], and
+//! its modifiers as one bit for each of [`MODIFIERS`].
 
-use petri_ide::navigation::{self, Token};
+use petri_ide::navigation;
 use petri_syntax::{SymbolKind, TextRange, TextSize};
 use tower_lsp::lsp_types::*;
 
@@ -32,22 +35,20 @@ pub(crate) fn options() -> SemanticTokensOptions {
 pub(crate) fn within(view: &View, range: Option<Range>) -> SemanticTokens {
     let text = view.snapshot.text();
     let range = range.map_or(TextRange::up_to(TextSize::of(text)), |range| view.lines.offsets(range));
-    let mut last = Position::default();
-    let encode = |token: Token| {
+    let tokens = navigation::tokens(&view.snapshot, range);
+    let (mut data, mut previous) = (Vec::with_capacity(tokens.len()), Position::default());
+    for token in tokens {
         let start = view.lines.position(token.range.start());
-        let previous = std::mem::replace(&mut last, start);
         let first_line = text[token.range].split(['\n', '\r']).next().unwrap_or_default();
         let modifiers = [token.declaration, token.marked, token.enabled, token.dead];
-        SemanticToken {
+        data.push(SemanticToken {
             delta_line: start.line - previous.line,
             delta_start: start.character - if start.line == previous.line { previous.character } else { 0 },
             length: view.lines.encoding.width(first_line),
             token_type: TYPES.iter().take_while(|(kind, _)| *kind != token.kind).count() as u32,
             token_modifiers_bitset: modifiers.into_iter().rfold(0, |bits, is_set| bits << 1 | u32::from(is_set)),
-        }
-    };
-    SemanticTokens {
-        result_id: None,
-        data: navigation::tokens(&view.snapshot, range).into_iter().map(encode).collect(),
+        });
+        previous = start;
     }
+    SemanticTokens { result_id: None, data }
 }

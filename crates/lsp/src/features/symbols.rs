@@ -1,4 +1,4 @@
-//! The outline of a document.
+//! Gives the outline of a document, as a tree or as a flat list, whichever the editor can show.
 
 use petri_ide::navigation::{self, Entry};
 use petri_syntax::SymbolKind;
@@ -28,14 +28,14 @@ pub(super) fn kind(kind: SymbolKind) -> lsp::SymbolKind {
 
 #[expect(deprecated, reason = "the struct cannot be built without its field `deprecated`")]
 fn nested(view: &View, entry: Entry) -> DocumentSymbol {
-    let children = entry.children.into_iter().map(|child| nested(view, child));
+    let children: Vec<_> = entry.children.into_iter().map(|child| nested(view, child)).collect();
     DocumentSymbol {
         name: entry.name,
-        detail: Some(entry.detail).filter(|detail| !detail.is_empty()),
+        detail: if entry.detail.is_empty() { None } else { Some(entry.detail) },
         kind: kind(entry.kind),
         range: view.lines.range(entry.range),
         selection_range: view.lines.range(entry.name_range),
-        children: (children.len() > 0).then(|| children.collect()),
+        children: if children.is_empty() { None } else { Some(children) },
         tags: None,
         deprecated: None,
     }

@@ -1,9 +1,10 @@
-//! The `Content-Length` framing.
+//! Reads and writes the protocol's frames: a `Content-Length` header, an empty line, and a body of that length.
 
 use std::io::{self, BufRead, Read, Write};
 
 /// A longer message cannot be meant, so its header is taken for noise.
 const MAX_BODY: u64 = 1 << 30;
+/// A longer line of noise is read in pieces, so that it takes no more memory than this.
 const MAX_LINE: u64 = 1 << 20;
 
 /// The next body, or `None` at the end of the input. Noise before a header is skipped.
@@ -16,11 +17,17 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
         }
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
         if let Some((_, value)) = line.rsplit_once("content-length:") {
-            length = value.trim().parse().ok().filter(|&length| length <= MAX_BODY);
-        } else if let Some(length) = length.filter(|_| line.trim().is_empty()) {
+            length = match value.trim().parse() {
+                Ok(length @ ..=MAX_BODY) => Some(length),
+                _ => None,
+            };
+        } else if line.trim().is_empty()
+            && let Some(length) = length
+        {
             let mut body = Vec::new();
             input.take(length).read_to_end(&mut body)?;
-            return Ok((body.len() as u64 == length).then_some(body));
+            let is_whole = body.len() as u64 == length;
+            return Ok(if is_whole { Some(body) } else { None });
         }
     }
 }

@@ -28,8 +28,10 @@ pub(super) fn parse(body: &[u8]) -> Incoming {
     match (id, message.remove("method")) {
         (Ok(id), Some(Value::String(method))) => {
             // tower-lsp refuses a `shutdown` that has even empty parameters.
-            let mut params = message.remove("params").filter(|_| method != "shutdown");
-            if let Some(params) = params.as_mut().filter(|_| method == "initialize") {
+            let mut params = if method == "shutdown" { None } else { message.remove("params") };
+            if method == "initialize"
+                && let Some(params) = &mut params
+            {
                 respell_capability(params);
             }
             Incoming::Request(request(method, id, params))
@@ -46,7 +48,9 @@ pub(super) fn request(method: impl Into<Cow<'static, str>>, id: Option<Id>, para
     if let Some(id) = id {
         request = request.id(id);
     }
-    if let Some(params) = params.filter(|params| !params.is_null()) {
+    if let Some(params) = params
+        && !params.is_null()
+    {
         request = request.params(params);
     }
     request.finish()
@@ -70,6 +74,7 @@ fn with_valid_text(body: &[u8]) -> String {
         valid += &rest[..at];
         rest = &rest[at..];
         let (length, is_lone) = match (unit(rest), rest.get(6..).and_then(unit)) {
+            // A whole pair, a lone half, and any other escape.
             (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => (12, false),
             (Some(0xd800..0xe000), _) => (6, true),
             _ => (rest.ceil_char_boundary(2), false),

@@ -20,7 +20,7 @@ use tower_lsp::{ClientSocket, LspService};
 use tower_service::Service;
 
 use self::message::Incoming;
-use crate::Ending;
+use crate::ending::Ending;
 use crate::server::Server;
 
 /// How long the last answers may take to leave, if the editor no longer reads.
@@ -50,13 +50,14 @@ pub(crate) fn start(
         }
     })?;
 
-    let (requests, mut responses) = socket.split();
+    let (mut requests, mut responses) = socket.split();
     let to_client = outbox.clone();
-    runtime.spawn(requests.for_each(move |request| {
-        let (method, id, params) = request.into_parts();
-        let _ = to_client.send(Outgoing::Request(message::request(method, id, params)));
-        std::future::ready(())
-    }));
+    runtime.spawn(async move {
+        while let Some(request) = requests.next().await {
+            let (method, id, params) = request.into_parts();
+            let _ = to_client.send(Outgoing::Request(message::request(method, id, params)));
+        }
+    });
 
     let runtime = runtime.clone();
     thread::Builder::new().name("reader".into()).spawn(move || {
@@ -72,7 +73,9 @@ pub(crate) fn start(
                     dispatch(&mut service, request, &outbox);
                 }
                 // tower-lsp panics if nobody waits for the response any more.
-                Incoming::Response(it) => _ = catch_unwind(AssertUnwindSafe(|| runtime.block_on(responses.send(it)))),
+                Incoming::Response(response) => {
+                    let _ = catch_unwind(AssertUnwindSafe(|| runtime.block_on(responses.send(response))));
+                }
                 Incoming::Invalid(refusal) => _ = outbox.send(Outgoing::Response(refusal)),
                 Incoming::Ignored => {}
             }
@@ -85,6 +88,7 @@ pub(crate) fn start(
     Ok(())
 }
 
+/// Runs the handler up to its first wait on this thread, and leaves the rest to the runtime.
 fn dispatch(service: &mut LspService<Server>, request: Request, outbox: &mpsc::Sender<Outgoing>) {
     let (id, outbox) = (request.id().cloned(), outbox.clone());
     // The service is ready for every message, because `initialize` never waits.
@@ -120,21 +124,21 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::session::Lane;
+    use crate::lanes::Lane;
 
     async fn panics_at_once(_: &Server) -> Result<(), Error> {
         panic!("in a handler")
     }
 
     async fn panics_at_work(server: &Server) -> Result<(), Error> {
-        server.session.work(Lane::Quick, || panic!("in a feature")).await
+        server.session.lanes.run(Lane::Quick, || panic!("in a feature")).await
     }
 
     #[test]
     fn a_panic_fails_only_its_request() {
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_time().build().unwrap();
         let (end, _ended) = mpsc::channel();
-        let service = LspService::build(|client| Server::new(client, end.clone()));
+        let service = Server::service(petri_driver::Driver::start().unwrap(), end.clone());
         let (service, socket) =
             service.custom_method("now", panics_at_once).custom_method("later", panics_at_work).finish();
         let ((input, mut to_server), (from_server, output)) = (io::pipe().unwrap(), io::pipe().unwrap());

@@ -1,4 +1,4 @@
-//! `petri completions`.
+//! `petri completions`: prints the script with which a shell completes petri's commands and flags.
 
 use clap::CommandFactory;
 

@@ -1,4 +1,4 @@
-//! `petri convert`.
+//! `petri convert`: writes a net in another format, and warns of what that format cannot hold.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,7 @@ use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use petri_syntax::Format;
 
-use crate::limits::Limits;
+use crate::limits::LimitFlags;
 use crate::{Status, output};
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    limits: Limits,
+    pub(super) limits: LimitFlags,
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
@@ -39,11 +39,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
         format!("cannot tell which format to write to {target}: give --to, or one of the extensions {extensions}")
     })?;
     ensure!(!output::same_file(&args.input, &args.output), "{target} is the input, which is never overwritten");
-    let input = args.limits.read(&args.input)?;
-    let converted = petri_ide::convert(&input.file.text, &input.parsed, to, args.force, &args.limits.options());
+    let net = args.limits.read(&args.input)?;
+    let converted = petri_ide::convert_file(net.text(), net.file(), to, args.force, &args.limits.options());
     let advice = if args.force { "" } else { "\nhelp: --force converts it all the same" };
-    let converted = converted.map_err(|refusal| anyhow!("cannot convert {}: {refusal}{advice}", input.file.name))?;
+    let converted = converted.map_err(|refusal| anyhow!("cannot convert {}: {refusal}{advice}", net.name()))?;
     output::write(&args.output, converted.text)?;
-    converted.warnings.iter().for_each(|warning| output::warn(warning));
+    for warning in &converted.warnings {
+        output::warn(warning);
+    }
     Ok(Status::Done)
 }

@@ -13,16 +13,20 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let text = match args.code.as_deref().map(|code| (code, rule(&code.to_lowercase().replace('_', "-")))) {
-        Some((_, Some(rule))) => rule.page(),
-        Some((code, None)) => {
-            let codes: Vec<_> = rules().map(|rule| rule.code).collect();
-            bail!("no finding has the code {}\nThe codes are {}.", quoted(code), codes.join(", "))
-        }
+    let text = match &args.code {
+        Some(code) => page(code)?,
         None => {
             rules().map(|rule| format!("{:20} {:12} {}\n", rule.code, rule.severity.name(), rule.summary)).collect()
         }
     };
     output::print(text)?;
     Ok(Status::Done)
+}
+
+fn page(code: &str) -> anyhow::Result<String> {
+    let Some(rule) = rule(&code.to_lowercase().replace('_', "-")) else {
+        let codes: Vec<_> = rules().map(|rule| rule.code).collect();
+        bail!("no finding has the code {}\nThe codes are {}.", quoted(code), codes.join(", "))
+    };
+    Ok(rule.page())
 }

@@ -1,11 +1,11 @@
-//! `petri fmt`.
+//! `petri fmt`: formats files in place, or lists those that are not formatted.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use petri_syntax::Format;
 
-use crate::input::{self, Text};
+use crate::input::{self, InputFile};
 use crate::{Status, output};
 
 #[derive(clap::Args)]
@@ -27,12 +27,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
             Err(error) => failures.push(error),
         }
     }
-    failures.iter().for_each(output::error);
-    Ok(match failures.is_empty() {
-        false => Status::Failed,
-        true if args.check && any_differs => Status::No,
-        true => Status::Done,
-    })
+    for failure in &failures {
+        output::error(failure);
+    }
+    if !failures.is_empty() {
+        return Ok(Status::Failed);
+    }
+    Ok(if args.check && any_differs { Status::No } else { Status::Done })
 }
 
 /// Tells whether the formatted text differs. In a folder, what cannot have a formatter is passed over.
@@ -40,9 +41,9 @@ fn format_file(path: &Path, is_named: bool, only_check: bool) -> anyhow::Result<
     if !is_named && !Format::from_path(path).is_some_and(Format::has_formatter) {
         return Ok(false);
     }
-    let file = Text::read(path)?;
-    let parsed = petri_syntax::parse(&file.text, file.hint);
-    let formatted = match petri_syntax::format_text(&file.text, &parsed) {
+    let file = InputFile::read(path)?;
+    let parsed = petri_syntax::ParsedFile::read(&file.text, file.hint);
+    let formatted = match parsed.format_text(&file.text) {
         Some(formatted) => formatted,
         None if !is_named && (!parsed.is_readable() || !parsed.format.has_formatter()) => return Ok(false),
         None if !parsed.errors.is_empty() => return Err(input::errors(&file.name, &file.text, &parsed.errors)),

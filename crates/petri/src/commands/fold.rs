@@ -1,8 +1,9 @@
-//! `petri fold`.
+//! `petri fold`: turns a plain net into a coloured one, by merging groups of nodes.
 
-use petri_syntax::language::{self, Group};
+use petri_syntax::language::Group;
 
 use crate::Status;
+use crate::names::NameCheck;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -26,5 +27,11 @@ fn group(text: &str) -> Result<Group, &'static str> {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    args.files.rewrite("fold", |text, parsed| language::fold(text, parsed, &args.groups))
+    args.files.rewrite("fold", |text, parsed| {
+        let mut names = NameCheck::of(parsed);
+        for member in args.groups.iter().flat_map(|group| &group.members) {
+            names.check(&NameCheck::NODES, member);
+        }
+        parsed.fold(text, &args.groups)
+    })
 }

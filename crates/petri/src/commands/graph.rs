@@ -4,9 +4,6 @@ use std::cell::LazyCell;
 use std::ffi::OsStr;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::mpsc;
-use std::thread;
-use std::time::Instant;
 
 use anyhow::{Context, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -17,8 +14,12 @@ use petri_net::Node;
 use petri_render::{Direction, Kind, Layout, Picture, Refusal, Request, Subject, Theme};
 
 use super::run::{bounds, fire_all, open, report_block};
-use crate::limits::Limits;
+use crate::limits::LimitFlags;
+use crate::names::NameCheck;
 use crate::{Status, output};
+
+/// The largest `--limit`. A larger picture takes long to lay out, and nobody can read it.
+const MAX_LIMIT: i64 = 5000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -32,7 +33,7 @@ pub(crate) struct Args {
     kind: Kind,
     /// The format [default: svg, or dot for an output that ends in .dot or .gv]
     #[arg(long, value_name = "FORMAT")]
-    to: Option<Target>,
+    to: Option<PictureFormat>,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "PATH", default_value = "-", hide_default_value = true)]
     output: PathBuf,
@@ -43,7 +44,7 @@ pub(crate) struct Args {
     #[arg(long, value_parser = one_of(&Direction::ALL, Direction::name))]
     direction: Option<Direction>,
     /// Cut the picture at N nodes of a net [default: 400], or N markings or events [default: 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=5000))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_LIMIT))]
     limit: Option<u16>,
     /// Where a net is cut, keep the nodes nearest to this one
     #[arg(long, value_name = "NODE")]
@@ -52,11 +53,11 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N")]
     depth: Option<NonZeroUsize>,
     #[command(flatten)]
-    limits: Limits,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
+enum PictureFormat {
     Svg,
     Dot,
 }
@@ -67,18 +68,26 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     }
     let snapshot = open(&args.file, &args.limits)?;
     let mut play = Play::new(&snapshot);
-    if let Some(reason) = fire_all(&mut play, &args.steps)? {
+    if let Some(reason) = fire_all(&snapshot, &mut play, &args.steps)? {
         return Ok(report_block(&play, &reason));
     }
     if args.kind == Kind::Run && args.steps.is_empty() {
         output::warn("the run is empty: name its transitions after the file");
     }
+    if args.kind == Kind::Net && snapshot.model().omitted.is_some() {
+        output::warn("the picture leaves out bindings that can never fire");
+    }
     let picture = picture(&args, &snapshot, &play)?;
-    picture.cut().into_iter().for_each(output::warn);
+    if let Some(cut) = picture.cut() {
+        output::warn(cut);
+    }
     let is_dot = args.output.extension().and_then(OsStr::to_str).is_some_and(|end| matches!(end, "dot" | "gv"));
-    let text = match args.to.unwrap_or(if is_dot { Target::Dot } else { Target::Svg }) {
-        Target::Svg => picture.svg(&lay_out(&picture, &args)?, args.theme),
-        Target::Dot => picture.dot(args.direction, args.theme),
+    let text = match args.to.unwrap_or(if is_dot { PictureFormat::Dot } else { PictureFormat::Svg }) {
+        PictureFormat::Svg => {
+            let layout = args.limits.require("laying out the picture", || Layout::new(&picture, args.direction));
+            picture.svg(&layout, args.theme)
+        }
+        PictureFormat::Dot => picture.dot(args.direction, args.theme),
     };
     output::write(&args.output, text)?;
     Ok(Status::Done)
@@ -101,23 +110,14 @@ fn picture(args: &Args, snapshot: &Snapshot, play: &Play<'_>) -> anyhow::Result<
     })
 }
 
-/// A layout cannot be interrupted, so it is abandoned at the deadline if the user set one.
-fn lay_out(picture: &Picture, args: &Args) -> anyhow::Result<Layout> {
-    if args.limits.timeout.is_none() {
-        return Ok(Layout::new(picture, args.direction));
-    }
-    let ((sender, receiver), picture, direction) = (mpsc::channel(), picture.clone(), args.direction);
-    thread::Builder::new().spawn(move || sender.send(Layout::new(&picture, direction)).is_ok())?;
-    let time_left = args.limits.deadline().saturating_duration_since(Instant::now());
-    receiver.recv_timeout(time_left).map_err(|_| anyhow!("the time limit was reached while laying out the picture"))
-}
-
 fn find_node(snapshot: &Snapshot, name: &str) -> anyhow::Result<Node> {
+    NameCheck::of(snapshot.file()).check(&NameCheck::NODES, name);
     let by_id = || snapshot.net().nodes().find(|&node| snapshot.model().names.of(node) == name);
     let by_display = || snapshot.net().nodes().find(|&node| snapshot.name(node) == name);
-    let coloured =
-        || snapshot.source().symbols.iter().filter(|symbol| symbol.name == name).find_map(|s| s.nodes().next());
-    by_id().or_else(by_display).or_else(coloured).with_context(|| format!("there is no node {}", quoted(name)))
+    let coloured = || {
+        snapshot.source().symbols.iter().filter(|symbol| symbol.name == name).find_map(|symbol| symbol.nodes().next())
+    };
+    by_id().or_else(coloured).or_else(by_display).with_context(|| format!("there is no node {}", quoted(name)))
 }
 
 fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {

@@ -1,4 +1,6 @@
-//! `petri lsp`.
+//! `petri lsp`: runs the language server over standard input and output.
+
+use std::path::PathBuf;
 
 use petri_lsp::Ending;
 
@@ -9,6 +11,9 @@ pub(crate) struct Args {
     /// Use standard input and output, as it does anyway
     #[arg(long)]
     stdio: bool,
+    /// Add a line for each step to this file, to send with a bug report
+    #[arg(long, value_name = "FILE")]
+    pub(super) log: Option<PathBuf>,
     /// Some clients pass this; the server takes the editor's process from `initialize`
     #[arg(long = "clientProcessId", hide = true)]
     client_process_id: Option<u32>,

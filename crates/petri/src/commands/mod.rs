@@ -1,4 +1,4 @@
-//! One module for each command.
+//! Lists the commands, and hands each to its own module.
 
 mod analyze;
 mod check;
@@ -15,10 +15,13 @@ mod query;
 mod run;
 mod unfold;
 
+use std::path::Path;
+
 use crate::Status;
+use crate::limits::LimitFlags;
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {
+pub(crate) enum Subcommand {
     /// Report the findings in files and folders
     Check(check::Args),
     /// Report the structure and behaviour of a net
@@ -49,23 +52,43 @@ pub(crate) enum Command {
     Man,
 }
 
-impl Command {
+impl Subcommand {
+    pub(crate) fn limits(&self) -> Option<&LimitFlags> {
+        match self {
+            Subcommand::Check(args) => Some(&args.limits),
+            Subcommand::Analyze(args) => Some(&args.limits),
+            Subcommand::Query(args) => Some(&args.limits),
+            Subcommand::Run(args) => Some(&args.limits),
+            Subcommand::Graph(args) => Some(&args.limits),
+            Subcommand::Convert(args) => Some(&args.limits),
+            Subcommand::Mcc(args) => Some(&args.limits),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn log_file(&self) -> Option<&Path> {
+        match self {
+            Subcommand::Lsp(args) => args.log.as_deref(),
+            _ => None,
+        }
+    }
+
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         match self {
-            Command::Check(args) => check::run(args),
-            Command::Analyze(args) => analyze::run(args),
-            Command::Query(args) => query::run(args),
-            Command::Run(args) => run::run(args),
-            Command::Graph(args) => graph::run(args),
-            Command::Convert(args) => convert::run(args),
-            Command::Fmt(args) => fmt::run(args),
-            Command::Fold(args) => fold::run(args),
-            Command::Unfold(args) => unfold::run(args),
-            Command::Explain(args) => explain::run(args),
-            Command::Mcc(args) => mcc::run(args),
-            Command::Lsp(args) => lsp::run(args),
-            Command::Completions(args) => completions::run(args),
-            Command::Man => man::run(),
+            Subcommand::Check(args) => check::run(args),
+            Subcommand::Analyze(args) => analyze::run(args),
+            Subcommand::Query(args) => query::run(args),
+            Subcommand::Run(args) => run::run(args),
+            Subcommand::Graph(args) => graph::run(args),
+            Subcommand::Convert(args) => convert::run(args),
+            Subcommand::Fmt(args) => fmt::run(args),
+            Subcommand::Fold(args) => fold::run(args),
+            Subcommand::Unfold(args) => unfold::run(args),
+            Subcommand::Explain(args) => explain::run(args),
+            Subcommand::Mcc(args) => mcc::run(args),
+            Subcommand::Lsp(args) => lsp::run(args),
+            Subcommand::Completions(args) => completions::run(args),
+            Subcommand::Man => man::run(),
         }
     }
 }

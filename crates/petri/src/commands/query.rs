@@ -1,14 +1,17 @@
-//! `petri query`.
+//! `petri query`: answers one question about a net, with its evidence.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use anyhow::anyhow;
-use petri_analysis::behaviour::{Goal, Options, Traces, Verdict};
-use petri_syntax::language::parse_question;
+use petri::Answer;
+use petri::steps::Inquiry;
+use petri_analysis::behaviour::{Options, Traces, Verdict};
 
-use crate::limits::Limits;
-use crate::progress::Progress;
-use crate::{Status, input, output, verdict};
+use crate::limits::LimitFlags;
+use crate::names::NameCheck;
+use crate::progress::TimeBar;
+use crate::scrutiny::CrossCheck;
+use crate::{Status, input, output};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  petri query net.pnml deadlock_free\n  \
@@ -25,33 +28,46 @@ pub(crate) struct Args {
     #[arg(long)]
     shortest: bool,
     #[command(flatten)]
-    limits: Limits,
+    cross_check: CrossCheck,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let parsed = args.limits.read(&args.file)?.parsed;
-    let question = parse_question(&args.question, &parsed);
-    let goals = [Goal::Ask(question.map_err(|error| input::errors("<question>", &args.question, &[error]))?)];
+    let net = args.limits.read(&args.file)?;
+    let mut inquiry =
+        Inquiry::new(&net, &args.question).map_err(|error| input::errors("<question>", &args.question, &[error]))?;
+    let mut names = NameCheck::of(net.file());
+    for (kind, name) in &inquiry.names {
+        names.check(&[*kind], name);
+    }
+    drop(net);
+    args.limits.require("unfolding every binding of the net", || inquiry.unfold_if_needed());
     let traces = if args.shortest { Traces::Shortest } else { Traces::Short };
     let options = Options { traces, ..args.limits.options() };
 
-    let progress = Progress::until(options.deadline, "searching");
-    let answers = petri_ide::ask::decide(&parsed, &goals, &options, &|_, _| ());
+    let (progress, reported) = (TimeBar::until(options.deadline, "searching"), OnceLock::new());
+    let answer = args.limits.attempt(
+        || inquiry.decide(&options, args.cross_check.scrutiny(), &|answer| _ = reported.set(answer)),
+        |limit| print(&args, reported.get().unwrap_or(&inquiry.unknown(limit.reason()))),
+    );
     drop(progress);
-    let (goal, answer) = (&goals[0], &answers.map_err(|error| anyhow!("{}", error.message))?[0]);
+    print(&args, &answer)
+}
 
-    let has_trace = args.shortest && answer.trace.is_some();
+fn print(args: &Args, answer: &Answer) -> anyhow::Result<Status> {
+    let (has_trace, is_shortest) = (answer.outcome().trace().is_some(), answer.outcome().is_shortest());
     if args.json {
-        let mut object = verdict::json(&parsed, goal, answer);
-        if has_trace {
-            object["shortest"] = answer.shortest.into();
+        let mut object = answer.json();
+        if args.shortest && has_trace {
+            object.put("shortest", is_shortest);
         }
         output::print_json(&object)?;
     } else {
-        output::print(verdict::text(&parsed, goal, answer))?;
-        if has_trace && !answer.shortest {
+        output::print_lines(answer)?;
+        if args.shortest && has_trace && !is_shortest {
             output::warn("this trace is not known to be a shortest one");
         }
     }
-    Ok(if answer.verdict == Verdict::No { Status::No } else { Status::Done })
+    Ok(args.cross_check.status(if answer.verdict() == Verdict::No { Status::No } else { Status::Done }))
 }

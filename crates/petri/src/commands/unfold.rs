@@ -1,12 +1,11 @@
-//! `petri unfold`.
+//! `petri unfold`: turns a coloured net into a plain one. `petri fold` shares its reading and writing.
 
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
-use petri_syntax::{ConvertOptions, Format, Parsed, Refusal, language};
+use petri_syntax::{ConvertOptions, Format, ParsedFile, Refusal};
 
-use crate::input::Input;
-use crate::{Status, output};
+use crate::{Status, input, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -25,7 +24,7 @@ pub(super) struct Files {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    args.files.rewrite("unfold", language::unfold)
+    args.files.rewrite("unfold", |text, parsed| parsed.unfold(text))
 }
 
 impl Files {
@@ -33,19 +32,22 @@ impl Files {
     pub(super) fn rewrite(
         &self,
         verb: &str,
-        action: impl FnOnce(&str, &Parsed) -> Result<String, Refusal>,
+        action: impl FnOnce(&str, &ParsedFile) -> Result<String, Refusal>,
     ) -> anyhow::Result<Status> {
         let target = self.output.display();
         ensure!(!output::same_file(&self.file, &self.output), "{target} is the input, which is never overwritten");
         let is_petri = Format::from_path(&self.output).is_none_or(|format| format == Format::Petri);
         ensure!(is_petri, "`petri {verb}` writes .petri text; `petri convert` can turn that into {target}");
-        let Input { file, parsed } = Input::read(&self.file)?;
-        let failed = || format!("cannot {verb} {}", file.name);
-        let parsed = language::whole(&file.text, &parsed).with_context(failed)?;
-        output::write(&self.output, action(&file.text, &parsed).with_context(failed)?)?;
-        if parsed.format != Format::Petri {
-            let converted = petri_syntax::convert(&file.text, &parsed, Format::Petri, ConvertOptions::default());
-            converted.iter().flat_map(|converted| &converted.warnings).for_each(|warning| output::warn(warning));
+        let net = input::read(&self.file)?;
+        let failed = || format!("cannot {verb} {}", net.name());
+        let parsed = net.file().whole(net.text()).with_context(failed)?;
+        output::write(&self.output, action(net.text(), &parsed).with_context(failed)?)?;
+        if parsed.format != Format::Petri
+            && let Ok(converted) = parsed.convert(net.text(), Format::Petri, ConvertOptions::default())
+        {
+            for warning in &converted.warnings {
+                output::warn(warning);
+            }
         }
         Ok(Status::Done)
     }

@@ -12,6 +12,11 @@ use serde::Deserialize;
 
 use crate::{Picture, text};
 
+/// A picture may have this many links for each figure that its limit allows. A larger value would slow the layout down.
+const LINKS_PER_FIGURE: usize = 3;
+/// So many links are laid out quickly, however low the limit on figures is.
+const MIN_LINK_LIMIT: usize = 300;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -94,14 +99,14 @@ impl Picture {
         let model = subject.model;
         let marking = model.net.replay(&model.marking, subject.trace).map_err(|error| subject.blocked(error.step))?;
         let limit = request.limit.unwrap_or(request.kind.default_limit()).max(1);
-        let source = Source { subject, marking, limit };
+        let input = PictureInput { subject, marking, limit };
         let (what, picture) = match request.kind {
-            Kind::Net => ("Petri net", net::draw(&source, request)),
-            Kind::Reachability => ("Marking graph", states::marking_graph(&source)),
-            Kind::Coverability => ("Coverability graph", states::coverability_graph(&source)),
-            Kind::CoverabilityTree => ("Coverability tree", states::coverability_tree(&source)),
-            Kind::Run => ("Run", causal::run(&source)?),
-            Kind::Prefix => ("Prefix of the branching process", causal::prefix(&source, request.depth)?),
+            Kind::Net => ("Petri net", net::draw(&input, request)),
+            Kind::Reachability => ("Marking graph", states::marking_graph(&input)),
+            Kind::Coverability => ("Coverability graph", states::coverability_graph(&input)),
+            Kind::CoverabilityTree => ("Coverability tree", states::coverability_tree(&input)),
+            Kind::Run => ("Run", causal::run(&input)?),
+            Kind::Prefix => ("Prefix of the branching process", causal::prefix(&input, request.depth)?),
         };
         let title = model.name.as_ref().map_or(what.into(), |name| format!("{what}: {}", text::shortened(name)));
         Ok(Picture { title, ..picture })
@@ -119,16 +124,16 @@ impl Subject<'_> {
 }
 
 /// What each kind draws from.
-struct Source<'a> {
+struct PictureInput<'a> {
     subject: Subject<'a>,
     /// The marking in view.
     marking: Marking,
     limit: usize,
 }
 
-impl Source<'_> {
+impl PictureInput<'_> {
     /// Links cost a layout more than figures do.
     fn link_limit(&self) -> usize {
-        self.limit.saturating_mul(3).max(300)
+        self.limit.saturating_mul(LINKS_PER_FIGURE).max(MIN_LINK_LIMIT)
     }
 }

@@ -1,35 +1,36 @@
-//! The net itself, or the part of it around one node.
+//! Draws the net itself. Of a net that is past the limits, it draws the part around one node.
 
 use kurbo::Point;
 use petri_net::{Arc, ArcKind, Capacity, Net, Node};
 use rustc_hash::FxHashMap;
 
-use super::{Request, Source};
+use super::{PictureInput, Request};
 use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, Shape, Tone};
 use crate::{Picture, layout, text};
 
-pub(super) fn draw(source: &Source<'_>, request: Request) -> Picture {
-    let model = source.subject.model;
+pub(super) fn draw(input: &PictureInput<'_>, request: Request) -> Picture {
+    let model = input.subject.model;
     let (net, mut picture) = (&model.net, Picture::default());
     let total = net.place_count() + net.transition_count();
     let start = request.around.or_else(|| model.marking.marked().next().map(|(place, _)| place.into()));
     let nodes = match start.or(net.nodes().next()) {
-        Some(centre) if total > source.limit || net.arc_count() > source.link_limit() => {
-            let nodes = neighbourhood(net, centre, source.limit, source.link_limit());
-            let (shown, centre) = (nodes.len(), source.subject.label(centre));
+        Some(centre) if total > input.limit || net.arc_count() > input.link_limit() => {
+            let nodes = neighbourhood(net, centre, input.limit, input.link_limit());
+            let (shown, centre) = (nodes.len(), input.subject.label(centre));
             picture.cut =
                 Some(format!("Cut: the {shown} of {total} nodes nearest to {centre}. Dashed ones have more arcs."));
             nodes
         }
         _ => net.nodes().collect(),
     };
-    let position = |node| model.decorations.get(node)?.position.filter(|_| !request.ignore_positions).map(Point::from);
-    let positions = layout::usable_positions(nodes.iter().map(position).collect());
+    let position = |node| model.decorations.get(node)?.position.map(Point::from);
+    let positions =
+        if request.ignore_positions { None } else { layout::usable_positions(nodes.iter().map(position).collect()) };
     let index: FxHashMap<_, _> = nodes.iter().enumerate().map(|(index, &node)| (node, index)).collect();
     for (at, &node) in nodes.iter().enumerate() {
         let open = net.arcs_of(node).any(|arc| !index.contains_key(&other_end(arc, node)));
         let position = positions.as_ref().and_then(|positions| positions[at]);
-        picture.add(Figure { open, position, ..figure(source, node, positions.is_some()) });
+        picture.add(Figure { open, position, ..figure(input, node, positions.is_some()) });
     }
     for &node in nodes.iter().filter(|node| matches!(node, Node::Transition(_))) {
         let drawn = |arc: Arc| link(net, arc, *index.get(&arc.place.into())?, index[&node]);
@@ -39,8 +40,8 @@ pub(super) fn draw(source: &Source<'_>, request: Request) -> Picture {
 }
 
 /// Coordinates from a file leave no room for a name inside a transition.
-fn figure(source: &Source<'_>, node: Node, is_positioned: bool) -> Figure {
-    let (model, name) = (source.subject.model, (source.subject.name)(node));
+fn figure(input: &PictureInput<'_>, node: Node, is_positioned: bool) -> Figure {
+    let (model, name) = (input.subject.model, (input.subject.name)(node));
     let mut lines = text::name_lines(name);
     let figure = Figure { node: Some(node), tooltip: text::printable(name), ..Figure::default() };
     match node {
@@ -49,12 +50,12 @@ fn figure(source: &Source<'_>, node: Node, is_positioned: bool) -> Figure {
                 Capacity::Weak(limit) => format!("K = {limit}"),
                 Capacity::Strict(limit) => format!("K = {limit}, strict"),
             }));
-            let tokens = source.marking[place];
+            let tokens = input.marking[place];
             let exact = if tokens > LARGEST_WRITTEN { format!(": {tokens}") } else { String::new() };
             Figure { beside: lines, tokens, tooltip: figure.tooltip + &exact, root: model.marking[place] > 0, ..figure }
         }
         Node::Transition(transition) => {
-            let tone = if model.net.is_enabled(&source.marking, transition) { Tone::Enabled } else { Tone::Plain };
+            let tone = if model.net.is_enabled(&input.marking, transition) { Tone::Enabled } else { Tone::Plain };
             let (inside, beside) = if is_positioned { (Vec::new(), lines) } else { (lines, Vec::new()) };
             Figure { shape: Shape::Transition, inside, beside, tone, ..figure }
         }
@@ -73,7 +74,8 @@ fn link(net: &Net, arc: Arc, place: usize, transition: usize) -> Option<Link> {
         ArcKind::Reset => Head::Reset,
     };
     let (from, to) = if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-    Some(Link { from, to, head, label: Vec::from_iter((arc.weight != 1).then(|| arc.weight.to_string())) })
+    let label = if arc.weight == 1 { Vec::new() } else { vec![arc.weight.to_string()] };
+    Some(Link { from, to, head, label })
 }
 
 fn other_end(arc: Arc, node: Node) -> Node {
@@ -84,19 +86,26 @@ fn other_end(arc: Arc, node: Node) -> Node {
 /// The nodes come in the order of the net.
 fn neighbourhood(net: &Net, centre: Node, max_nodes: usize, max_arcs: usize) -> Vec<Node> {
     // For each node that has been met, its arcs to the chosen ones.
-    let mut ties = FxHashMap::from_iter([(centre, 0)]);
+    let mut arcs_to_chosen = FxHashMap::from_iter([(centre, 0)]);
     let (mut met, mut chosen, mut arcs) = (vec![centre], 0, 0);
     let mut rest = net.nodes().skip_while(|&node| node != centre);
-    while let Some(&node) = met.get(chosen).filter(|node| chosen < max_nodes && arcs + ties[node] <= max_arcs) {
-        (chosen, arcs) = (chosen + 1, arcs + ties[&node]);
-        for neighbour in net.arcs_of(node).map(|arc| other_end(arc, node)) {
-            *ties.entry(neighbour).or_insert_with(|| {
-                met.push(neighbour);
-                0
-            }) += 1;
+    while let Some(&node) = met.get(chosen) {
+        if chosen >= max_nodes || arcs + arcs_to_chosen[&node] > max_arcs {
+            break;
         }
-        if chosen == met.len() {
-            met.extend(rest.find(|other| !ties.contains_key(other)).inspect(|&other| _ = ties.insert(other, 0)));
+        chosen += 1;
+        arcs += arcs_to_chosen[&node];
+        for neighbour in net.arcs_of(node).map(|arc| other_end(arc, node)) {
+            if !arcs_to_chosen.contains_key(&neighbour) {
+                met.push(neighbour);
+            }
+            *arcs_to_chosen.entry(neighbour).or_default() += 1;
+        }
+        if chosen == met.len()
+            && let Some(next) = rest.find(|other| !arcs_to_chosen.contains_key(other))
+        {
+            arcs_to_chosen.insert(next, 0);
+            met.push(next);
         }
     }
     met.truncate(chosen);

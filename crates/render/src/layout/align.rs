@@ -1,7 +1,12 @@
-//! Makes nearly straight edges straight.
+//! Makes nearly straight edges straight, in the manner of Brandes and Köpf's vertical alignment.
 //!
-//! Slots that are joined by such edges form a block with one position. No two of these edges cross, so the blocks
-//! have an order across the layers, and there is always room for them.
+//! Between each two layers, edges are chosen greedily, the straightest first, so that no two of them cross or share an
+//! end. Slots that are joined by chosen edges form a *block*, which has one position. Since the chosen edges do not
+//! cross, the blocks have an order across the layers, and there is always room for them.
+//!
+//! The blocks are pushed apart until none overlap. Then each in turn moves towards its neighbours, as far as the blocks
+//! beside it allow. The slots must already be in order and near their places, as [`spacing`](super::spacing) leaves
+//! them.
 
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
@@ -9,8 +14,10 @@ use rustc_hash::FxHashMap;
 
 use super::spacing::Spacing;
 
-/// An edge is made straight if its ends are less far apart than this, times its importance.
+/// An edge is made straight if its ends are less far apart than this, times its weight. A larger value straightens more
+/// edges, and makes the drawing broader.
 const TOLERANCE: f64 = 6.0;
+/// More sweeps bring the blocks nearer to their neighbours, and take longer.
 const SWEEPS: usize = 12;
 
 /// A block, and how far its position must be from that of another.
@@ -23,43 +30,59 @@ struct Block {
     after: Vec<Distance>,
 }
 
+impl Block {
+    fn place_slots(&self, across: &mut [f64]) {
+        for &slot in &self.slots {
+            across[slot] = self.position;
+        }
+    }
+}
+
 impl Spacing<'_> {
     pub(super) fn align(&self, layers: &[Vec<usize>], across: &mut [f64]) {
         let mut blocks = self.blocks(layers, across);
-        let mut graph = DiGraph::<(), ()>::new();
-        blocks.iter().for_each(|_| _ = graph.add_node(()));
-        for (index, block) in blocks.iter().enumerate() {
-            graph.extend_with_edges(block.after.iter().map(|&(next, _)| (index as u32, next as u32)));
-        }
-        let Ok(order) = toposort(&graph, None) else { return };
-        let order: Vec<_> = order.into_iter().map(|block| block.index()).collect();
+        let Some(order) = topological_order(&blocks) else { return };
         separate(&mut blocks, &order);
-        blocks.iter().for_each(|block| block.slots.iter().for_each(|&slot| across[slot] = block.position));
-        for &index in (0..SWEEPS).flat_map(|_| order.iter().chain(order.iter().rev())) {
-            let block = &blocks[index];
-            let low = block.before.iter().map(|&(other, gap)| blocks[other].position + gap).fold(f64::MIN, f64::max);
-            let high = block.after.iter().map(|&(other, gap)| blocks[other].position - gap).fold(f64::MAX, f64::min);
-            let pulls = block.slots.iter().flat_map(|&slot| &self.pulls[slot]);
-            let outside = pulls.filter(|&&(other, _)| across[other] != block.position);
-            let (weight, moment) =
-                outside.fold((0.0, 0.0), |(w, m), &(other, pull)| (w + pull, m + pull * across[other]));
-            if weight > 0.0 {
-                blocks[index].position = (moment / weight).min(high).max(low);
-                blocks[index].slots.iter().for_each(|&slot| across[slot] = blocks[index].position);
+        for block in &blocks {
+            block.place_slots(across);
+        }
+        for _ in 0..SWEEPS {
+            for &index in order.iter().chain(order.iter().rev()) {
+                if let Some(position) = self.best_position(&blocks[index], &blocks, across) {
+                    blocks[index].position = position;
+                    blocks[index].place_slots(across);
+                }
             }
         }
+    }
+
+    /// The free position nearest to the weighted mean of the block's neighbours. `None` if nothing pulls it away.
+    fn best_position(&self, block: &Block, blocks: &[Block], across: &[f64]) -> Option<f64> {
+        let low = block.before.iter().map(|&(other, gap)| blocks[other].position + gap).fold(f64::MIN, f64::max);
+        let high = block.after.iter().map(|&(other, gap)| blocks[other].position - gap).fold(f64::MAX, f64::min);
+        let (mut weight, mut moment) = (0.0, 0.0);
+        for &(other, pull) in block.slots.iter().flat_map(|&slot| &self.pulls[slot]) {
+            if across[other] != block.position {
+                weight += pull;
+                moment += pull * across[other];
+            }
+        }
+        if weight > 0.0 { Some((moment / weight).min(high).max(low)) } else { None }
     }
 
     fn blocks(&self, layers: &[Vec<usize>], across: &[f64]) -> Vec<Block> {
         let (mut blocks, mut block_of) = (Vec::<Block>::new(), FxHashMap::default());
         for (index, layer) in layers.iter().enumerate() {
-            let joins = index.checked_sub(1).map(|last| self.joins(&layers[last], layer, across)).unwrap_or_default();
+            let upper = if index == 0 { &[][..] } else { &layers[index - 1] };
+            let aligned = self.edges_to_align(upper, layer, across);
             for (at, &slot) in layer.iter().enumerate() {
-                let joined = joins.iter().find(|join| join.1 == at).map(|join| block_of[&layers[index - 1][join.0]]);
-                let block = joined.unwrap_or_else(|| {
-                    blocks.push(Block { slots: Vec::new(), position: 0.0, before: Vec::new(), after: Vec::new() });
-                    blocks.len() - 1
-                });
+                let block = match aligned.iter().find(|&&(_, to)| to == at) {
+                    Some(&(from, _)) => block_of[&upper[from]],
+                    None => {
+                        blocks.push(Block { slots: Vec::new(), position: 0.0, before: Vec::new(), after: Vec::new() });
+                        blocks.len() - 1
+                    }
+                };
                 blocks[block].slots.push(slot);
                 block_of.insert(slot, block);
             }
@@ -77,27 +100,44 @@ impl Spacing<'_> {
     }
 
     /// The edges to make straight between two layers, by the positions of their ends in them.
-    fn joins(&self, upper: &[usize], lower: &[usize], across: &[f64]) -> Vec<(usize, usize)> {
+    fn edges_to_align(&self, upper: &[usize], lower: &[usize], across: &[f64]) -> Vec<(usize, usize)> {
         let position: FxHashMap<_, _> = lower.iter().enumerate().map(|(at, &slot)| (slot, at)).collect();
         let mut candidates = Vec::new();
         for (from, &slot) in upper.iter().enumerate() {
-            for &(other, importance) in &self.pulls[slot] {
-                let slant = (across[slot] - across[other]).abs() / importance;
-                candidates.extend(position.get(&other).filter(|_| slant < TOLERANCE).map(|&to| (slant, from, to)));
+            for &(other, weight) in &self.pulls[slot] {
+                let slant = (across[slot] - across[other]).abs() / weight;
+                if slant < TOLERANCE
+                    && let Some(&to) = position.get(&other)
+                {
+                    candidates.push((slant, from, to));
+                }
             }
         }
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut joins: Vec<(usize, usize)> = Vec::new();
+        let mut aligned: Vec<(usize, usize)> = Vec::new();
         for (_, from, to) in candidates {
-            if joins.iter().all(|&(a, b)| a < from && b < to || a > from && b > to) {
-                joins.push((from, to));
+            if aligned.iter().all(|&(start, end)| start < from && end < to || start > from && end > to) {
+                aligned.push((from, to));
             }
         }
-        joins
+        aligned
     }
 }
 
-/// Pushing all overlaps one way keeps every distance, and so does the mean of both ways.
+/// Each block comes after those that lie before it in some layer.
+fn topological_order(blocks: &[Block]) -> Option<Vec<usize>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    for _ in blocks {
+        graph.add_node(());
+    }
+    for (index, block) in blocks.iter().enumerate() {
+        graph.extend_with_edges(block.after.iter().map(|&(next, _)| (index as u32, next as u32)));
+    }
+    let order = toposort(&graph, None).ok()?;
+    Some(order.into_iter().map(|block| block.index()).collect())
+}
+
+/// Pushing all overlaps in one direction keeps every distance, and so does the mean of both directions.
 fn separate(blocks: &mut [Block], order: &[usize]) {
     let mut raised: Vec<_> = blocks.iter().map(|block| block.position).collect();
     let mut lowered = raised.clone();

@@ -1,4 +1,7 @@
 //! Moves the ends of links apart along their figure's outline, so that each head can be read.
+//!
+//! An outline is treated as a ring, and an end as a distance along it. A few rounds of relaxation push apart each two
+//! neighbours that are too close. No end moves far, so the heads on a crowded figure may still touch.
 
 use std::f64::consts::TAU;
 
@@ -6,8 +9,9 @@ use kurbo::{Point, Vec2};
 
 use super::{Edge, Outline};
 
-/// The breadth of a head. No end moves further than this, lest its link pass behind the figure.
-const APART: f64 = 8.5;
+/// Ends are pushed this far apart. No end moves further than this, or its link could pass behind the figure.
+const HEAD_BREADTH: f64 = 8.5;
+/// More rounds even out a longer row of ends, and take longer.
 const ROUNDS: usize = 8;
 
 pub(super) fn spread(outlines: &[Outline], edges: &[Edge], routes: &mut [Vec<Point>]) {
@@ -29,12 +33,14 @@ pub(super) fn spread(outlines: &[Outline], edges: &[Edge], routes: &mut [Vec<Poi
 /// Pushes neighbours on a ring apart.
 fn relaxed(wanted: &[f64], ring: f64) -> Vec<f64> {
     let mut spots = wanted.to_vec();
-    for this in (0..ROUNDS).flat_map(|_| 0..wanted.len()) {
-        let next = (this + 1) % spots.len();
-        let gap = spots[next] - spots[this] + if next == 0 { ring } else { 0.0 };
-        let push = (APART - gap).max(0.0) / 2.0;
-        spots[this] = (spots[this] - push).max(wanted[this] - APART);
-        spots[next] = (spots[next] + push).min(wanted[next] + APART);
+    for _ in 0..ROUNDS {
+        for this in 0..wanted.len() {
+            let next = (this + 1) % spots.len();
+            let gap = spots[next] - spots[this] + if next == 0 { ring } else { 0.0 };
+            let push = (HEAD_BREADTH - gap).max(0.0) / 2.0;
+            spots[this] = (spots[this] - push).max(wanted[this] - HEAD_BREADTH);
+            spots[next] = (spots[next] + push).min(wanted[next] + HEAD_BREADTH);
+        }
     }
     spots
 }
@@ -84,6 +90,6 @@ mod tests {
 
     #[test]
     fn only_ends_that_meet_are_moved() {
-        assert_eq!(relaxed(&[20.0, 20.0, 60.0], 100.0), [20.0 - APART / 2.0, 20.0 + APART / 2.0, 60.0]);
+        assert_eq!(relaxed(&[20.0, 20.0, 60.0], 100.0), [20.0 - HEAD_BREADTH / 2.0, 20.0 + HEAD_BREADTH / 2.0, 60.0]);
     }
 }

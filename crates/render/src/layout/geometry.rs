@@ -1,9 +1,13 @@
-//! Outlines, and the curves between them.
+//! Plane geometry for the layout: where a link meets an outline, what a segment crosses, and how corners are rounded.
 
 use kurbo::{BezPath, Line, ParamCurveNearest, Point, Rect, Vec2};
 
-/// A corner is rounded from this far away at most.
-const CORNER: f64 = 36.0;
+/// A corner is rounded from this far away at most. A larger value gives smoother links, which stray further from their
+/// routes.
+const MAX_ROUNDING: f64 = 36.0;
+/// How far a curve may be from the segments that stand for it. A smaller value gives more segments to test labels
+/// against.
+const FLATTENING_TOLERANCE: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Outline {
@@ -43,14 +47,14 @@ pub(super) fn route(from: Outline, bends: &[Point], to: Outline) -> Vec<Point> {
     [&[start], bends, &[end]].concat()
 }
 
-/// Whether a segment meets a rectangle, by clipping it to each pair of sides.
+/// Whether a segment meets a rectangle, by Liang–Barsky clipping: the parts between each pair of sides must overlap.
 pub(super) fn crosses(line: Line, rect: Rect) -> bool {
     if !Rect::from_points(line.p0, line.p1).overlaps(rect) {
         return false;
     }
     let span = |start: f64, end: f64, low: f64, high: f64| {
-        let (a, b) = ((low - start) / (end - start), (high - start) / (end - start));
-        if start == end { (0.0, 1.0) } else { (a.min(b), a.max(b)) }
+        let (at_low, at_high) = ((low - start) / (end - start), (high - start) / (end - start));
+        if start == end { (0.0, 1.0) } else { (at_low.min(at_high), at_low.max(at_high)) }
     };
     let (x, y) = (span(line.p0.x, line.p1.x, rect.x0, rect.x1), span(line.p0.y, line.p1.y, rect.y0, rect.y1));
     x.0.max(y.0) <= x.1.min(y.1)
@@ -63,7 +67,7 @@ pub(crate) fn smooth(corners: &[Point]) -> BezPath {
     path.move_to(first);
     for triple in corners.windows(3) {
         let corner = triple[1];
-        let near = |other: Point| corner + unit(other - corner) * (corner.distance(other) / 2.0).min(CORNER);
+        let near = |other: Point| corner + unit(other - corner) * (corner.distance(other) / 2.0).min(MAX_ROUNDING);
         path.line_to(near(triple[0]));
         path.quad_to(corner, near(triple[2]));
     }
@@ -74,6 +78,6 @@ pub(crate) fn smooth(corners: &[Point]) -> BezPath {
 /// The smoothed route as short segments.
 pub(super) fn segments(corners: &[Point]) -> Vec<Line> {
     let mut points = Vec::new();
-    kurbo::flatten(smooth(corners), 1.0, |element| points.extend(element.end_point()));
+    kurbo::flatten(smooth(corners), FLATTENING_TOLERANCE, |element| points.extend(element.end_point()));
     points.windows(2).map(|pair| Line::new(pair[0], pair[1])).collect()
 }

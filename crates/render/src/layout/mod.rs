@@ -1,12 +1,22 @@
-//! Where the figures, links and labels of a picture go.
+//! Decides where the figures, links and labels of a picture go.
+//!
+//! A layout depends only on the picture's [`LayoutGraph`], which has a vertex for each figure and an edge for each
+//! link, with their sizes. If the file gives coordinates, [`positioned`] keeps them. Otherwise [`layered`] draws the
+//! graph by Sugiyama's method.
+//!
+//! Both give a [`Drawing`]: the centres of the vertices and the bends of the edges. The edges are then cut off at the
+//! outlines, [`ends`] moves their heads apart, and [`labels`] places the text. If some label finds no free spot, the
+//! drawing is stretched, and these last steps are repeated.
 
+mod acyclic;
 mod align;
+mod crossings;
 mod ends;
 mod geometry;
 mod labels;
 mod layered;
 mod layers;
-mod orient;
+
 mod positioned;
 mod spacing;
 
@@ -24,9 +34,10 @@ use crate::{Picture, text};
 const STACK_SIZE: usize = 256 << 20;
 /// A drawing that has no room for a label is stretched by this much, and labelled again.
 const STRETCH: f64 = 1.2;
-const MOST_STRETCHES: usize = 6;
+/// More stretches free more labels, and make the picture larger.
+const MAX_STRETCHES: usize = 6;
 
-/// The way that the layers follow each other.
+/// The direction in which the layers follow each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Direction {
@@ -44,7 +55,7 @@ impl Direction {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
-    skeleton: Skeleton,
+    graph: LayoutGraph,
     asked: Option<Direction>,
     direction: Option<Direction>,
     pub(crate) outlines: Vec<Outline>,
@@ -56,7 +67,7 @@ pub struct Layout {
 
 /// All that a layout depends on.
 #[derive(Clone, Debug, PartialEq)]
-struct Skeleton {
+struct LayoutGraph {
     vertices: Vec<Vertex>,
     edges: Vec<Edge>,
     flow: Flow,
@@ -76,7 +87,7 @@ struct Edge {
     from: usize,
     to: usize,
     label: Size,
-    /// It moves no tokens, so it may run either way.
+    /// It moves no tokens, so it may run in either direction.
     loose: bool,
 }
 
@@ -93,25 +104,20 @@ impl Layout {
     /// Uses the file's coordinates where the picture has them. Without a `direction`, the layers take the one that
     /// fills a page best.
     pub fn new(picture: &Picture, direction: Option<Direction>) -> Layout {
-        let (skeleton, asked) = (Skeleton::of(picture), direction);
-        let (mut drawing, direction) = if skeleton.vertices.iter().any(|vertex| vertex.position.is_some()) {
-            (positioned::draw(&skeleton), None)
-        } else {
-            // Should the library fail, the figures are put down one by one, next to their neighbours.
-            let layered = on_deep_stack(|| layered::draw(&skeleton, direction));
-            layered.map_or_else(|| (positioned::draw(&skeleton), None), |(drawing, chosen)| (drawing, Some(chosen)))
-        };
+        let (graph, asked) = (LayoutGraph::of(picture), direction);
+        let (mut drawing, direction) = draw(&graph, asked);
         let mut stretches = 0;
         loop {
-            let outlines = skeleton.outlines(&drawing.centres);
-            let route =
-                |(edge, bends): (&Edge, &Vec<Point>)| geometry::route(outlines[edge.from], bends, outlines[edge.to]);
-            let mut routes: Vec<_> = skeleton.edges.iter().zip(&drawing.bends).map(route).collect();
-            ends::spread(&outlines, &skeleton.edges, &mut routes);
-            let labels = labels::place(&skeleton, &outlines, &routes, &drawing.label_room);
-            if !labels.overlap || stretches == MOST_STRETCHES {
+            let outlines = graph.outlines(&drawing.centres);
+            let mut routes = Vec::with_capacity(graph.edges.len());
+            for (edge, bends) in graph.edges.iter().zip(&drawing.bends) {
+                routes.push(geometry::route(outlines[edge.from], bends, outlines[edge.to]));
+            }
+            ends::spread(&outlines, &graph.edges, &mut routes);
+            let labels = labels::place(&graph, &outlines, &routes, &drawing.label_room);
+            if !labels.overlap || stretches == MAX_STRETCHES {
                 let (figure_labels, link_labels) = (labels.figures, labels.links);
-                return Layout { skeleton, asked, direction, outlines, routes, figure_labels, link_labels };
+                return Layout { graph, asked, direction, outlines, routes, figure_labels, link_labels };
             }
             drawing.stretch();
             stretches += 1;
@@ -121,7 +127,7 @@ impl Layout {
     /// Whether [`Layout::new`] would give this layout for these arguments too.
     pub fn serves(&self, picture: &Picture, direction: Option<Direction>) -> bool {
         let runs_alike = direction == self.asked || direction.is_some() && direction == self.direction;
-        runs_alike && self.skeleton == Skeleton::of(picture)
+        runs_alike && self.graph == LayoutGraph::of(picture)
     }
 
     /// `None` where the positions came from the file.
@@ -137,12 +143,25 @@ impl Layout {
     }
 }
 
+/// The drawing, and the direction of its layers if it has any.
+fn draw(graph: &LayoutGraph, direction: Option<Direction>) -> (Drawing, Option<Direction>) {
+    if graph.vertices.iter().any(|vertex| vertex.position.is_some()) {
+        return (positioned::draw(graph), None);
+    }
+    match on_deep_stack(|| layered::draw(graph, direction)) {
+        Some((drawing, chosen)) => (drawing, Some(chosen)),
+        // Should the library fail, the figures are put down one by one, next to their neighbours.
+        None => (positioned::draw(graph), None),
+    }
+}
+
+/// Gives `None` if no thread can be started, or if `work` panics.
 fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
     thread::scope(|scope| thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok()?.join().ok())
 }
 
-impl Skeleton {
-    fn of(picture: &Picture) -> Skeleton {
+impl LayoutGraph {
+    fn of(picture: &Picture) -> LayoutGraph {
         let vertices = picture.figures.iter().map(|figure| Vertex {
             size: figure.size(),
             round: figure.is_round(),
@@ -156,12 +175,14 @@ impl Skeleton {
             label: text::measure(&link.label),
             loose: link.head != Head::Arrow,
         });
-        Skeleton { vertices: vertices.collect(), edges: edges.collect(), flow: picture.flow }
+        LayoutGraph { vertices: vertices.collect(), edges: edges.collect(), flow: picture.flow }
     }
 
     fn outlines(&self, centres: &[Point]) -> Vec<Outline> {
-        let outline =
-            |(v, &centre): (&Vertex, _)| Outline { rect: Rect::from_center_size(centre, v.size), round: v.round };
+        let outline = |(vertex, &centre): (&Vertex, _)| Outline {
+            rect: Rect::from_center_size(centre, vertex.size),
+            round: vertex.round,
+        };
         self.vertices.iter().zip(centres).map(outline).collect()
     }
 }

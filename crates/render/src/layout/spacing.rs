@@ -1,13 +1,24 @@
-//! Positions within the layers, for slots of different breadths.
+//! Coordinate assignment within the layers, for slots of different breadths.
 //!
-//! Each layer in turn moves to where its neighbours pull it, as near as its order and breadths allow. That is an
-//! isotonic regression, solved by pooling adjacent violators.
+//! Each layer in turn moves to where its neighbours pull it, as near as its order and its breadths allow. Subtract from
+//! each position the breadth of the slots before it, and "in order, without overlap" becomes "never decreasing". The
+//! nearest such positions, by weighted least squares, are an isotonic regression, which the pool-adjacent-violators
+//! algorithm solves exactly in linear time.
+//!
+//! The first sweeps pull each slot to the mean of its neighbours. The later ones divide each pull by its distance. This
+//! is iteratively reweighted least squares: it tends to the median, which makes edges straight.
 
 use petri_net::Table;
 
+/// More sweeps come nearer to the best positions, and take longer.
 const SWEEPS: usize = 60;
-/// In the later sweeps a near neighbour pulls harder than a far one, which makes edges straight.
+/// How many of them pull to the mean. These balance the drawing, and the others straighten it.
 const SWEEPS_BY_MEAN: usize = 20;
+/// This is added to a distance before a pull is divided by it. A smaller value straightens harder, and lets a slot
+/// stick sooner.
+const SMOOTHING: f64 = 4.0;
+/// The pull of a slot's own position, which keeps a slot without neighbours where it is.
+const INERTIA: f64 = 1e-6;
 
 pub(super) struct Spacing<'a> {
     /// For each slot, the room that it takes across the layers.
@@ -17,10 +28,17 @@ pub(super) struct Spacing<'a> {
 }
 
 /// Neighbouring slots that touch, and move as one.
-struct Block {
+struct Pool {
     slots: usize,
     weight: f64,
+    /// The weighted sum of the shifts that its slots want.
     moment: f64,
+}
+
+impl Pool {
+    fn shift(&self) -> f64 {
+        self.moment / self.weight
+    }
 }
 
 impl Spacing<'_> {
@@ -35,32 +53,32 @@ impl Spacing<'_> {
     }
 
     fn settle_layer(&self, layer: &[usize], across: &mut [f64], straighten: bool) {
-        let (mut blocks, mut offsets, mut used) = (Vec::<Block>::new(), Vec::with_capacity(layer.len()), 0.0);
+        let (mut pools, mut offsets, mut used) = (Vec::<Pool>::new(), Vec::with_capacity(layer.len()), 0.0);
         for &slot in layer {
             let offset = used + self.breadth[slot] / 2.0;
-            let (weight, wanted) = self.wanted(slot, across, straighten);
-            let mut block = Block { slots: 1, weight, moment: weight * (wanted - offset) };
-            while let Some(last) = blocks.pop_if(|last| last.moment / last.weight > block.moment / block.weight) {
-                block.slots += last.slots;
-                block.weight += last.weight;
-                block.moment += last.moment;
+            let (weight, target) = self.target(slot, across, straighten);
+            let mut pool = Pool { slots: 1, weight, moment: weight * (target - offset) };
+            while let Some(last) = pools.pop_if(|last| last.shift() > pool.shift()) {
+                pool.slots += last.slots;
+                pool.weight += last.weight;
+                pool.moment += last.moment;
             }
-            blocks.push(block);
+            pools.push(pool);
             offsets.push(offset);
             used += self.breadth[slot];
         }
-        let shifts = blocks.iter().flat_map(|block| std::iter::repeat_n(block.moment / block.weight, block.slots));
+        let shifts = pools.iter().flat_map(|pool| std::iter::repeat_n(pool.shift(), pool.slots));
         for ((&slot, offset), shift) in layer.iter().zip(offsets).zip(shifts) {
             across[slot] = offset + shift;
         }
     }
 
     /// The total pull on a slot, and where it leads.
-    fn wanted(&self, slot: usize, across: &[f64], straighten: bool) -> (f64, f64) {
-        let (mut weight, mut moment) = (1e-6, 1e-6 * across[slot]);
+    fn target(&self, slot: usize, across: &[f64], straighten: bool) -> (f64, f64) {
+        let (mut weight, mut moment) = (INERTIA, INERTIA * across[slot]);
         for &(neighbour, importance) in &self.pulls[slot] {
             let distance = (across[neighbour] - across[slot]).abs();
-            let pull = if straighten { importance / (distance + 4.0) } else { importance };
+            let pull = if straighten { importance / (distance + SMOOTHING) } else { importance };
             weight += pull;
             moment += pull * across[neighbour];
         }

@@ -1,20 +1,27 @@
-//! Net edits as edits of APT text.
+//! Turns edits of the net into edits of APT text.
 
 use petri_net::ArcKind;
 use rustc_hash::FxHashSet;
 use text_size::TextRange;
 
-use super::parser::{self, File};
+use super::parser::{self, AptFile};
 use super::write;
 use crate::patch::Patch;
 use crate::plan::Plan;
-use crate::{NetEdit, Parsed, TextEdit};
+use crate::steps::UNCANCELLED;
+use crate::{NetEdit, ParsedFile, TextEdit};
 
-pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
-    let file = parser::parse(text);
+pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    let file = parser::parse(text, UNCANCELLED);
     let (mut plan, mut patch) = (Plan::new(parsed, edits, write::entry)?, Patch::new(text, Some("//")));
-    file.nodes.iter().filter(|node| plan.removes(&node.name)).for_each(|node| patch.remove(node.range));
-    file.final_markings.iter().for_each(|bag| bag.edit(&mut patch, |entry| plan.fate(entry), &[]));
+    for node in &file.nodes {
+        if plan.removes(&node.name) {
+            patch.remove(node.range);
+        }
+    }
+    for bag in &file.final_markings {
+        bag.edit(&mut patch, |entry| plan.entry_edit(entry), &[]);
+    }
     edit_flows(&file, &mut plan, &mut patch);
     let last_node = |is_place| file.nodes.iter().rfind(|node| node.is_place == is_place).map(|node| node.range);
     let transitions: Vec<String> = plan.new_transitions.iter().map(|(name, _)| name.clone()).collect();
@@ -33,7 +40,7 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     Some(patch.finish())
 }
 
-fn edit_flows(file: &File, plan: &mut Plan, patch: &mut Patch) {
+fn edit_flows(file: &AptFile, plan: &mut Plan, patch: &mut Patch) {
     for flow in &file.flows {
         if plan.removes(&flow.transition) {
             patch.remove(flow.range);
@@ -46,7 +53,7 @@ fn edit_flows(file: &File, plan: &mut Plan, patch: &mut Patch) {
 }
 
 /// For the new transitions, and for the old ones that gain arcs and have no flow to take them.
-fn new_flows(parsed: &Parsed, plan: &mut Plan) -> Vec<String> {
+fn new_flows(parsed: &ParsedFile, plan: &mut Plan) -> Vec<String> {
     let mut flows = Vec::new();
     for transition in parsed.model.net.transitions() {
         let symbol = parsed.source.symbol_of(transition);
@@ -61,7 +68,7 @@ fn new_flows(parsed: &Parsed, plan: &mut Plan) -> Vec<String> {
 }
 
 /// Adds each section's lines after its last item, or after its keyword, or with its keyword at the end of the text.
-fn add_lines(file: &File, patch: &mut Patch, sections: Vec<(&str, Option<TextRange>, Vec<String>)>) {
+fn add_lines(file: &AptFile, patch: &mut Patch, sections: Vec<(&str, Option<TextRange>, Vec<String>)>) {
     let mut missing = Vec::new();
     for (keyword, last, lines) in sections.into_iter().filter(|(_, _, lines)| !lines.is_empty()) {
         let heading = file.sections.iter().find(|(token, _)| token.text == keyword).map(|(token, _)| token.range);

@@ -17,11 +17,12 @@ pub(crate) const NOTATION: Notation = Notation {
     keywords: &parser::SECTIONS,
     comment: ("//", ""),
     claims: |line| {
-        let end = line.strip_prefix('.').map_or(0, |_| crate::text::skip(line, 1, lexer::is_word_char));
+        let end = if line.starts_with('.') { crate::text::skip(line, 1, lexer::is_word_char) } else { 0 };
         // SPICE has `.options` too.
         parser::SECTIONS.contains(&&line[..end]) && &line[..end] != ".options"
     },
-    parse: lower::parse,
+    statements: None,
+    lower: |tree, checkpoint| lower::parse(tree.text(), checkpoint).into(),
     spell: write::spell,
     edit: edit::text_edits,
     format_text: None,

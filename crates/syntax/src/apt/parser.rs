@@ -1,12 +1,13 @@
-//! APT's sections. After an error, reading goes on with the next line.
+//! Parses APT's sections. After an error, reading goes on with the next line.
 
 use text_size::TextRange;
 
 use super::lexer::{Kind, Lexer, Token};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
+use crate::limits::{MAX_ELEMENTS, MAX_PARSER_ERRORS, too_many_words};
 use crate::list::{Entry, List};
+use crate::steps::Checkpoint;
 use crate::text::{is_number, parse_count, quoted, span};
 
 pub(super) const SECTIONS: [&str; 9] = [
@@ -22,9 +23,9 @@ pub(super) const SECTIONS: [&str; 9] = [
 ];
 
 #[derive(Default)]
-pub(super) struct File<'a> {
+pub(super) struct AptFile<'a> {
     pub(super) name: Option<&'a str>,
-    pub(super) nodes: Vec<Declaration<'a>>,
+    pub(super) nodes: Vec<NodeDeclaration<'a>>,
     pub(super) flows: Vec<Flow<'a>>,
     pub(super) marking: Option<List<'a>>,
     pub(super) final_markings: Vec<List<'a>>,
@@ -34,7 +35,7 @@ pub(super) struct File<'a> {
     pub(super) errors: Vec<SyntaxError>,
 }
 
-pub(super) struct Declaration<'a> {
+pub(super) struct NodeDeclaration<'a> {
     pub(super) is_place: bool,
     pub(super) name: Name<'a>,
     pub(super) attributes: Attributes<'a>,
@@ -69,24 +70,30 @@ struct Parser<'a> {
     token: Token<'a>,
     previous: Token<'a>,
     words: usize,
-    file: File<'a>,
+    checkpoint: Checkpoint<'a>,
+    file: AptFile<'a>,
 }
 
 type Parse<T> = Result<T, SyntaxError>;
 
-pub(super) fn parse(text: &str) -> File<'_> {
+pub(super) fn parse<'a>(text: &'a str, checkpoint: Checkpoint<'a>) -> AptFile<'a> {
     let mut lexer = Lexer::new(text);
-    let mut parser =
-        Parser { token: lexer.next_token(), lexer, previous: Token::default(), words: 0, file: File::default() };
+    let mut parser = Parser {
+        token: lexer.next_token(),
+        lexer,
+        previous: Token::default(),
+        words: 0,
+        checkpoint,
+        file: AptFile::default(),
+    };
     let mut seen = Vec::new();
     while parser.token.kind != Kind::End {
         let keyword = parser.token;
         if matches!(keyword.text, ".type" | ".name" | ".description" | ".initial_marking") {
-            match seen.contains(&keyword.text) {
-                true => {
-                    parser.report(SyntaxError::new(keyword.range, format!("there is already a `{}`", keyword.text)))
-                }
-                false => seen.push(keyword.text),
+            if seen.contains(&keyword.text) {
+                parser.report(SyntaxError::new(keyword.range, format!("there is already a `{}`", keyword.text)));
+            } else {
+                seen.push(keyword.text);
             }
         }
         parser.attempt(Parser::section);
@@ -95,15 +102,16 @@ pub(super) fn parse(text: &str) -> File<'_> {
         }
         parser.file.sections.push((keyword, keyword.range.cover(parser.previous.range)));
     }
-    if let Some(&(first, _)) =
-        parser.file.sections.first().filter(|_| !seen.contains(&".type") && parser.file.errors.is_empty())
+    if !seen.contains(&".type")
+        && parser.file.errors.is_empty()
+        && let Some(&(first, _)) = parser.file.sections.first()
     {
         parser.report(SyntaxError::new(
             first.range,
             "the file does not say what it holds: expected `.type PN` or `.type LPN`",
         ));
     }
-    File { comments: parser.lexer.comments, ..parser.file }
+    AptFile { comments: parser.lexer.comments, ..parser.file }
 }
 
 impl<'a> Parser<'a> {
@@ -123,7 +131,7 @@ impl<'a> Parser<'a> {
             ".places" => self.repeat(|parser| parser.declaration(true)),
             ".transitions" => self.repeat(|parser| parser.declaration(false)),
             ".flows" => self.repeat(Parser::flow),
-            ".final_markings" => self.repeat(|parser| parser.bag().map(|bag| parser.file.final_markings.push(bag))),
+            ".final_markings" => self.repeat(Parser::final_marking),
             _ if self.is_at_section_end() => {}
             ".options" => _ = self.attribute_list()?,
             _ => self.file.marking = Some(self.bag()?),
@@ -137,6 +145,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Reads one item. If that fails, it reports the error and skips to the next line.
     fn attempt(&mut self, item: impl Fn(&mut Self) -> Parse<()>) {
         let start = self.token.range;
         if let Err(error) = item(self) {
@@ -147,13 +156,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A node stands even if its attributes are broken.
+    /// A node is declared even if its attributes are broken.
     fn declaration(&mut self, is_place: bool) -> Parse<()> {
         let name = self.name(if is_place { "the name of a place" } else { "the name of a transition" })?;
-        let (attributes, result) =
-            self.attributes().map_or_else(|error| (Attributes::default(), Err(error)), |found| (found, Ok(())));
+        let (attributes, result) = match self.attributes() {
+            Ok(attributes) => (attributes, Ok(())),
+            Err(error) => (Attributes::default(), Err(error)),
+        };
         let range = name.range.cover(self.previous.range);
-        self.file.nodes.push(Declaration { is_place, name, attributes, range });
+        self.file.nodes.push(NodeDeclaration { is_place, name, attributes, range });
         result
     }
 
@@ -170,6 +181,12 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    fn final_marking(&mut self) -> Parse<()> {
+        let bag = self.bag()?;
+        self.file.final_markings.push(bag);
+        Ok(())
+    }
+
     fn bag(&mut self) -> Parse<List<'a>> {
         self.expect("{")?;
         let mut bag = List { start: self.previous.range.end(), entries: Vec::new() };
@@ -178,14 +195,16 @@ impl<'a> Parser<'a> {
             let (start, mut count) = (self.token.range, 1);
             let mut name = self.name("the name of a place")?;
             if self.eat("*") {
-                let reversed = || "the count comes first, as in `2*p`".to_owned();
-                let parsed = if is_number(&name.text) { parse_count(&name.text, 1) } else { Err(reversed()) };
-                count = parsed.map_err(|message| SyntaxError::new(name.range, message))?;
+                if !is_number(&name.text) {
+                    return Err(SyntaxError::new(name.range, "the count comes first, as in `2*p`"));
+                }
+                count = parse_count(&name.text, 1).map_err(|message| SyntaxError::new(name.range, message))?;
                 name = self.name("the name of a place")?;
             }
             let range = start.cover(name.range);
             has_more = self.eat(",");
-            bag.entries.push(Entry { name, count, range, comma: has_more.then_some(self.previous.range) });
+            let comma = if has_more { Some(self.previous.range) } else { None };
+            bag.entries.push(Entry { name, count, range, comma });
         }
         if self.eat("}") { Ok(bag) } else { Err(self.expected("`,` or `}`")) }
     }
@@ -202,10 +221,12 @@ impl<'a> Parser<'a> {
         let mut attributes = Vec::new();
         while attributes.is_empty() || self.eat(",") {
             let key = self.take(Kind::Word, "the name of an attribute")?.text;
-            let value = match self.eat("=") {
-                true if self.token.kind == Kind::Word => self.advance().text,
-                true => self.string()?,
-                false => "",
+            let value = if !self.eat("=") {
+                ""
+            } else if self.token.kind == Kind::Word {
+                self.advance().text
+            } else {
+                self.string()?
             };
             attributes.push((key, value));
         }
@@ -227,6 +248,7 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Token<'a> {
         self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+        (self.checkpoint)();
         self.words += 1;
         if self.words > MAX_ELEMENTS {
             self.file.errors.push(SyntaxError::unreadable(self.previous.range, too_many_words()));
@@ -240,7 +262,11 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        (self.token.text == text).then(|| self.advance()).is_some()
+        let is_there = self.token.text == text;
+        if is_there {
+            self.advance();
+        }
+        is_there
     }
 
     fn expect(&mut self, text: &str) -> Parse<()> {
@@ -251,12 +277,10 @@ impl<'a> Parser<'a> {
     fn expected(&self, what: &str) -> SyntaxError {
         let is_cut_short = self.token.kind == Kind::End
             || self.token.starts_line && matches!(self.token.kind, Kind::Word | Kind::Section);
-        match is_cut_short {
-            true => {
-                SyntaxError::new(self.previous.range, format!("expected {what} after {}", quoted(self.previous.text)))
-            }
-            false => self.found(what),
+        if !is_cut_short {
+            return self.found(what);
         }
+        SyntaxError::new(self.previous.range, format!("expected {what} after {}", quoted(self.previous.text)))
     }
 
     fn found(&self, what: &str) -> SyntaxError {
@@ -272,7 +296,7 @@ impl<'a> Parser<'a> {
     }
 
     fn report(&mut self, error: SyntaxError) {
-        if self.file.errors.len() <= 10 * MAX_ERRORS {
+        if self.file.errors.len() <= MAX_PARSER_ERRORS {
             self.file.errors.push(error);
         }
     }

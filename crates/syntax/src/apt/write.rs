@@ -1,4 +1,4 @@
-//! A net as APT text.
+//! Writes a net as APT text.
 
 use petri_net::{Marking, Node, PlaceId, Tokens};
 
@@ -9,7 +9,7 @@ use crate::{Assertion, Model};
 pub(super) fn spell(name: &str) -> Option<String> {
     let is_word =
         name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    (is_word || is_number(name)).then(|| name.to_owned())
+    if is_word || is_number(name) { Some(name.to_owned()) } else { None }
 }
 
 pub(super) fn entry(name: &str, count: Tokens) -> String {
@@ -26,7 +26,8 @@ pub(super) fn flow(transition: &str, inputs: &[String], outputs: &[String]) -> S
 
 pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
     let Model { net, names, .. } = model;
-    let entries = |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, n)| entry(names.of(p), n)).collect::<Vec<_>>();
+    let entries =
+        |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, count)| entry(names.of(p), count)).collect::<Vec<_>>();
     let marking = |marking: &Marking| bag(&entries(&marking.marked().collect::<Vec<_>>()));
     let mut lines: Vec<String> = model.name.iter().map(|name| format!(".name \"{name}\"")).collect();
     lines.push(".type LPN\n\n.places".to_owned());
@@ -44,9 +45,14 @@ pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
 }
 
 fn declaration(model: &Model, node: Node) -> String {
-    let (name, decoration) = (model.names.of(node), model.decorations.get(&node));
-    let label = decoration.and_then(|found| found.label.as_ref()).map(|label| format!("label=\"{label}\""));
-    let position = decoration.and_then(|found| found.position).map(|(x, y)| format!("xCoord={x}, yCoord={y}"));
-    let attributes: Vec<String> = label.into_iter().chain(position).collect();
+    let name = model.names.of(node);
+    let Some(decoration) = model.decorations.get(&node) else { return name.to_owned() };
+    let mut attributes = Vec::new();
+    if let Some(label) = &decoration.label {
+        attributes.push(format!("label=\"{label}\""));
+    }
+    if let Some((x, y)) = decoration.position {
+        attributes.push(format!("xCoord={x}, yCoord={y}"));
+    }
     if attributes.is_empty() { name.to_owned() } else { format!("{name}[{}]", attributes.join(", ")) }
 }

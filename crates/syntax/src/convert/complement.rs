@@ -1,6 +1,11 @@
-//! Says capacities, inhibitor arcs and read arcs with plain arcs. The marking graph stays the same.
+//! Replaces the capacities, inhibitor arcs and read arcs that a format lacks by plain arcs.
 //!
-//! No plain arc can keep the complement of a place that is reset.
+//! A place `p` that never holds more than `k` tokens gets a complement place, which always holds `k - p`. A test that
+//! `p` has few tokens is then a test that its complement has many, which plain arcs can make. A read arc becomes a
+//! self-loop. Neither changes which transitions are enabled, so the marking graph stays the same.
+//!
+//! The bound is the place's capacity, or else the caller must prove one. No plain arc can empty a place, so reset arcs
+//! cannot be replaced. Arcs that cannot be replaced refuse the conversion, or are dropped if it is forced.
 
 use std::collections::BTreeMap;
 
@@ -20,32 +25,45 @@ pub(super) fn express(
     let (holds, net, target) = (to.notation().holds, model.net.clone(), to.name());
     let lacks = |kind| !holds.arcs.contains(&kind);
     let mut drop_arcs = |places: &[PlaceId], problem: &str| {
-        let names = some_of(places.iter().map(|&place| quoted(model.names.of(place))));
-        match options.force {
-            _ if places.is_empty() => {}
-            true => warnings.push(format!("{target} {problem} {names}; they are dropped, and the behaviour changes")),
-            false => {
-                return Err(Refusal(format!("{target} {problem} {names}; dropping them would change the behaviour")));
-            }
+        if places.is_empty() {
+            return Ok(());
         }
+        let names = some_of(places.iter().map(|&place| quoted(model.names.of(place))));
+        if !options.force {
+            return Err(Refusal(format!("{target} {problem} {names}; dropping them would change the behaviour")));
+        }
+        warnings.push(format!("{target} {problem} {names}; they are dropped, and the behaviour changes"));
         Ok(())
     };
     let touched =
         |kind| net.places().filter(|&p| lacks(kind) && !net.transitions_of(p, kind).is_empty()).collect::<Vec<_>>();
     drop_arcs(&touched(ArcKind::Reset), "has no reset arcs, and this net has them on")?;
-    let limits = net.places().filter(|_| !holds.capacities).filter_map(|p| Some((p, net.capacity(p)?.limit())));
-    let mut bounds: BTreeMap<PlaceId, Tokens> = limits.collect();
+    let mut bounds = BTreeMap::new();
+    if !holds.capacities {
+        for place in net.places() {
+            if let Some(capacity) = net.capacity(place) {
+                bounds.insert(place, capacity.limit());
+            }
+        }
+    }
+    // The places that need a bound and have none yet.
     let mut open = touched(ArcKind::Inhibitor);
     open.retain(|place| !bounds.contains_key(place));
     if !open.is_empty() {
-        bounds.extend(open.iter().zip((options.bounds)(model, &open)).filter_map(|(&p, bound)| Some((p, bound?))));
+        for (&place, bound) in open.iter().zip((options.bounds)(model, &open)) {
+            if let Some(bound) = bound {
+                bounds.insert(place, bound);
+            }
+        }
         open.retain(|place| !bounds.contains_key(place));
     }
     drop_arcs(&open, "has no inhibitor arcs, and a complement place needs a bound, which is not known for")?;
 
     let mut builder = net.to_builder();
     builder.retain_arcs(|arc| !lacks(arc.kind));
-    bounds.iter().for_each(|(&p, &bound)| add_complement(&mut builder, &net, p, bound, lacks(ArcKind::Inhibitor)));
+    for (&place, &bound) in &bounds {
+        add_complement(&mut builder, &net, place, bound, lacks(ArcKind::Inhibitor));
+    }
     if !bounds.is_empty() {
         let names = name_and_mark(model, &bounds);
         warnings

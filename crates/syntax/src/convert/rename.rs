@@ -12,13 +12,19 @@ pub(super) fn fit_names(model: &mut Model, to: Format, warnings: &mut Vec<String
     let holds = to.notation().holds;
     let mut scopes = [Taken::default(), Taken::default()];
     let scope = |node| usize::from(holds.shared_names && matches!(node, Node::Transition(_)));
-    let nodes: Vec<(Node, String)> = model.net.nodes().map(|node| (node, true_name(model, node))).collect();
-    let (kept, changed): (Vec<_>, Vec<_>) =
-        nodes.into_iter().partition(|(node, name)| fits(name, to) && scopes[scope(*node)].take(name));
-    kept.into_iter().for_each(|(node, name)| set_name(model, node, name));
+    // The names that fit are taken first, so that no new name displaces one.
+    let mut changed = Vec::new();
+    for node in model.net.nodes() {
+        let name = true_name(model, node);
+        if fits(&name, to) && scopes[scope(node)].take(&name) {
+            set_name(model, node, name);
+        } else {
+            changed.push((node, name));
+        }
+    }
     let mut changes = Vec::new();
     for (node, old) in changed {
-        let new = scopes[scope(node)].fresh(&nearest(&old, to));
+        let new = scopes[scope(node)].fresh(&writable_name(&old, to));
         changes.push((quoted(&old), quoted(&new)));
         set_name(model, node, new);
         if holds.labels && (holds.text)(&old) {
@@ -35,13 +41,18 @@ pub(super) fn fit_names(model: &mut Model, to: Format, warnings: &mut Vec<String
 
 /// The name from before an earlier conversion, unless the node has been renamed since.
 fn true_name(model: &mut Model, node: Node) -> String {
-    let original = model.decorations.get_mut(&node).and_then(|decoration| {
-        let is_source = |original: &String| model.names.of(node).starts_with(&nearest(original, Format::Pnml));
-        let original = decoration.original_name.take().filter(is_source)?;
-        decoration.label.take_if(|label| label.trim() == original.trim());
-        Some(original)
-    });
-    original.unwrap_or_else(|| model.names.of(node).to_owned())
+    let name = model.names.of(node);
+    if let Some(decoration) = model.decorations.get_mut(&node)
+        && let Some(original) = decoration.original_name.take()
+        && name.starts_with(&writable_name(&original, Format::Pnml))
+    {
+        // The earlier conversion made a label of the original name, which would now only repeat it.
+        if decoration.label.as_ref().is_some_and(|label| label.trim() == original.trim()) {
+            decoration.label = None;
+        }
+        return original;
+    }
+    name.to_owned()
 }
 
 fn set_name(model: &mut Model, node: Node, name: String) {
@@ -56,7 +67,7 @@ fn fits(name: &str, to: Format) -> bool {
 }
 
 /// A name that fits, also with `_2` after it. Every format takes `_` followed by ASCII letters and digits.
-fn nearest(name: &str, to: Format) -> String {
+fn writable_name(name: &str, to: Format) -> String {
     let keeping = |keep: fn(char) -> bool| {
         let words: Vec<&str> = name.split(|c| !keep(c) && c != '_').filter(|word| !word.is_empty()).collect();
         words.join("_")

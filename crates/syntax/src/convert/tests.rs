@@ -1,9 +1,11 @@
+//! Tests of conversion between the formats.
+
 use expect_test::{Expect, expect};
 use fastrand::Rng;
 use petri_net::testing::{NaiveGraph, Shape, plain_names, random_net};
 use petri_net::{ArcKind, PlaceId};
 
-use crate::{ConvertOptions, Format, Model, Parsed, convert, parse};
+use crate::{ConvertOptions, Format, Model, ParsedFile};
 
 const ODD_NAMES: [&str; 20] = [
     "a",
@@ -29,11 +31,11 @@ const ODD_NAMES: [&str; 20] = [
 ];
 
 fn written(model: &Model, to: Format, options: ConvertOptions) -> Option<Model> {
-    let parsed = Parsed { model: model.clone(), ..Parsed::empty(Format::Petri) };
-    let text = convert("", &parsed, to, options).ok()?.text;
-    let again = parse(&text, None);
+    let parsed = ParsedFile { model: model.clone().into(), ..ParsedFile::empty(Format::Petri) };
+    let text = parsed.convert("", to, options).ok()?.text;
+    let again = ParsedFile::read(&text, None);
     assert_eq!((again.format, again.errors), (to, vec![]), "{text}");
-    Some(again.model)
+    Some(Model::clone(&again.model))
 }
 
 fn random_model(seed: u64, shape: Shape) -> Model {
@@ -42,13 +44,15 @@ fn random_model(seed: u64, shape: Shape) -> Model {
     for list in [&mut names.places, &mut names.transitions] {
         let mut odd = ODD_NAMES;
         rng.shuffle(&mut odd);
-        list.iter_mut().zip(odd).for_each(|(name, odd)| *name = odd.to_owned());
+        for (name, odd) in list.iter_mut().zip(odd) {
+            *name = odd.to_owned();
+        }
     }
     Model { net, marking, names, ..Model::default() }
 }
 
 fn check(text: &str, to: Format, force: bool, expected: Expect) {
-    let result = convert(text, &parse(text, None), to, ConvertOptions { force, ..ConvertOptions::default() });
+    let result = ParsedFile::read(text, None).convert(text, to, ConvertOptions { force, ..ConvertOptions::default() });
     expected.assert_eq(&match result {
         Ok(converted) => {
             converted.warnings.iter().fold(converted.text, |all, warning| all + "warning: " + warning + "\n")

@@ -3,19 +3,12 @@
 use petri_net::{Question, Relation};
 use text_size::TextRange;
 
-use crate::SyntaxError;
 pub(super) use crate::builder::Name;
-use crate::colour::Arithmetic;
-
-pub(super) struct File<'a> {
-    pub(super) statements: Vec<Statement<'a>>,
-    pub(super) comments: Vec<TextRange>,
-    pub(super) errors: Vec<SyntaxError>,
-}
+use petri_colour::Arithmetic;
 
 pub(super) struct Statement<'a> {
     pub(super) range: TextRange,
-    /// Then it holds what came before its error.
+    /// A broken statement holds what came before its error.
     pub(super) is_broken: bool,
     pub(super) body: Body<'a>,
 }
@@ -68,7 +61,7 @@ pub(super) struct Transition<'a> {
     pub(super) resets: Option<Clause<'a>>,
 }
 
-/// In `i, j: Seat` the colour is that of both.
+/// Parameters that share one colour, as in `i, j: Seat`.
 pub(super) struct Parameters<'a> {
     pub(super) names: Vec<Name<'a>>,
     pub(super) domain: Domain<'a>,
@@ -81,6 +74,7 @@ pub(super) struct Clause<'a> {
     pub(super) items: Vec<Expr<'a>>,
 }
 
+/// A question as it is written, before its names are resolved.
 pub(super) enum Ask<'a> {
     Property(Question),
     Bounded(Vec<Expr<'a>>),
@@ -143,9 +137,17 @@ impl<'a> Expr<'a> {
     pub(super) fn collect_names<'b>(&'b self, names: &mut Vec<&'b Name<'a>>) {
         match &self.shape {
             Shape::Name(name) => names.push(name),
-            Shape::Tuple(items) => items.iter().for_each(|item| item.collect_names(names)),
+            Shape::Tuple(items) => {
+                for item in items {
+                    item.collect_names(names);
+                }
+            }
             Shape::Negative(inner) => inner.collect_names(names),
-            Shape::Sum(chain) | Shape::Product(chain) => chain.iter().for_each(|(_, item)| item.collect_names(names)),
+            Shape::Sum(chain) | Shape::Product(chain) => {
+                for (_, item) in chain {
+                    item.collect_names(names);
+                }
+            }
             _ => {}
         }
     }

@@ -1,4 +1,6 @@
-//! What may be typed at a place in a text. It looks at one statement's tokens, so it is quick and works on broken text.
+//! Tells what may be typed at a position in a text, for completion.
+//!
+//! It looks only at the tokens from the statement's keyword to the cursor, so it is quick and works on broken text.
 
 use text_size::TextSize;
 
@@ -11,13 +13,14 @@ use crate::text::{indentation, is_line_break, span};
 pub struct Context {
     /// The kinds of name that fit, the likeliest first. None fits in a comment, or where a name is declared.
     pub kinds: Vec<SymbolKind>,
-    /// Those that go on with the statement.
+    /// The keywords that can continue the statement.
     pub keywords: Vec<&'static str>,
     pub statement_start: bool,
     /// Within `name[…]`: the name, and the index at the cursor, counted from 0.
     pub index_of: Option<(String, usize)>,
 }
 
+/// The kinds of name and the keywords that may come next.
 type Fits = (&'static [SymbolKind], &'static [&'static str]);
 
 const NOTHING: Fits = (&[], &[]);
@@ -39,7 +42,7 @@ pub fn context(text: &str, offset: TextSize) -> Context {
     let Some(start) = tokens.iter().rposition(|token| token.kind.starts_statement()) else {
         return Context { statement_start: true, ..Context::default() };
     };
-    let statement = Statement::new(before, &tokens[start..]);
+    let statement = StatementPrefix::new(before, &tokens[start..]);
     let indent = indentation(before, typed.map_or(offset, |token| token.range.start()));
     let is_complete = statement.follows_operand() && statement.open.is_empty();
     let mut context = statement.context();
@@ -57,15 +60,17 @@ pub fn context(text: &str, offset: TextSize) -> Context {
 fn statement_line(before: &str) -> TextSize {
     let mut starts = before.rmatch_indices(is_line_break).map(|(at, _)| at + 1);
     let mut end = starts.next().unwrap_or(0);
-    let begins = |&start: &usize| {
-        let line = &before[start..std::mem::replace(&mut end, start)];
-        Lexer::new(line, 0.into()).token().kind.starts_statement()
-    };
-    span(starts.find(begins).unwrap_or(0), before.len()).start()
+    for start in starts {
+        if Lexer::new(&before[start..end], 0.into()).token().kind.starts_statement() {
+            return span(start, end).start();
+        }
+        end = start;
+    }
+    0.into()
 }
 
 /// The tokens of a statement, from its keyword to the cursor.
-struct Statement<'a> {
+struct StatementPrefix<'a> {
     text: &'a str,
     tokens: &'a [Token],
     /// The brackets that are open, each with the number of commas directly in it.
@@ -77,9 +82,9 @@ struct Statement<'a> {
     condition: Option<usize>,
 }
 
-impl<'a> Statement<'a> {
+impl<'a> StatementPrefix<'a> {
     fn new(text: &'a str, tokens: &'a [Token]) -> Self {
-        let mut this = Statement { text, tokens, open: Vec::new(), part: "", has_body: false, condition: None };
+        let mut this = StatementPrefix { text, tokens, open: Vec::new(), part: "", has_body: false, condition: None };
         for (at, token) in tokens.iter().enumerate().skip(1) {
             let is_keyword =
                 tokens[at - 1].kind.ends_operand() && matches!(this.word(at), "capacity" | "strict" | "reset");
@@ -87,7 +92,9 @@ impl<'a> Statement<'a> {
                 (kind, _) if kind.opens() => this.open.push((at, 0)),
                 (kind, _) if kind.closes() => {
                     this.open.pop();
-                    this.condition = this.condition.filter(|&depth| depth <= this.open.len());
+                    if this.condition.is_some_and(|depth| depth > this.open.len()) {
+                        this.condition = None;
+                    }
                 }
                 (Kind::If, _) => this.condition = this.condition.or(Some(this.open.len())),
                 (Kind::Comma, Some((_, commas))) => *commas += 1,

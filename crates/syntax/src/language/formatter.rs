@@ -7,7 +7,7 @@ use crate::text::{count_line_breaks, is_blank, line_ending};
 
 const INDENT: &str = "    ";
 
-/// The most that is added to a head to line it up.
+/// The most spaces that are added to a head to line it up. A larger value would align longer runs, and leave wide gaps.
 const MAX_PADDING: usize = 10;
 
 #[derive(Default)]
@@ -41,7 +41,7 @@ pub(super) fn format(text: &str) -> String {
     lines.iter().flat_map(|line| [&line.text, ending]).collect()
 }
 
-/// A comment belongs to the token that follows it.
+/// For each token, whether it continues a statement. A comment belongs to the token that follows it.
 fn inside_statements(tokens: &[Token]) -> Vec<bool> {
     let (mut flags, mut is_inside) = (vec![false; tokens.len()], false);
     for (token, flag) in tokens.iter().zip(&mut flags).rev() {
@@ -53,6 +53,7 @@ fn inside_statements(tokens: &[Token]) -> Vec<bool> {
     flags
 }
 
+/// Cuts the lines into runs whose heads differ by at most `MAX_PADDING`, and pads each head to the widest of its run.
 fn align(mut lines: &mut [Line]) {
     let width = |line: &Line| line.body.map(|body| line.text[..body].chars().count());
     while !lines.is_empty() {
@@ -73,6 +74,7 @@ fn align(mut lines: &mut [Line]) {
     }
 }
 
+/// What separates a token from the one before it on its line.
 enum Gap {
     None,
     Space,
@@ -88,7 +90,8 @@ impl Line {
             Gap::Comment => self.text.push_str("  "),
             Gap::Body => {
                 self.text.push(' ');
-                self.body = Some(self.text.len()).filter(|_| !self.text.starts_with(INDENT));
+                let is_continuation = self.text.starts_with(INDENT);
+                self.body = if is_continuation { None } else { Some(self.text.len()) };
             }
         }
     }

@@ -156,6 +156,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn quoted(&mut self) -> Kind {
+        // The opening quote counts as escaped, so that it does not close the name.
         let mut escaped = true;
         for c in self.rest().chars().take_while(|&c| !is_line_break(c)) {
             self.at += c.len_utf8();
@@ -172,7 +173,8 @@ impl Iterator for Lexer<'_> {
     type Item = Token;
 
     fn next(&mut self) -> Option<Token> {
-        Some(self.token()).filter(|token| token.kind != Kind::End)
+        let token = self.token();
+        if token.kind == Kind::End { None } else { Some(token) }
     }
 }
 

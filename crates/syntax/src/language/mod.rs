@@ -1,4 +1,8 @@
 //! The `.petri` language, and questions about a net of any format.
+//!
+//! Reading goes from `lexer` through `parser` to the tree in `ast`. Then `lower` declares the names and builds a
+//! coloured net, with `check` for its expressions. The other modules make text: `write` from a net, `edit` from changes
+//! to a net, `fold` and `unfold` from a change of colours, and `formatter` from text.
 
 mod ast;
 mod check;
@@ -11,6 +15,7 @@ mod lower;
 mod parser;
 mod question;
 mod rewrite;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod unfold;
@@ -19,17 +24,17 @@ mod write;
 use petri_net::ArcKind;
 
 pub use context::{Context, context};
-pub use edit::declare;
-pub use fold::{Group, can_fold, fold};
-pub use question::{parse_question, print_question};
-pub use unfold::{can_unfold, unfold, whole};
+pub use fold::Group;
+pub(crate) use lower::read_assertions;
 
-use crate::colour::Extent;
 use crate::format::{Holds, Notation};
+#[allow(deprecated)]
+pub use crate::released::{can_fold, can_unfold, declare, fold, parse_question, print_question, unfold, whole};
 
 const STATEMENTS: [&str; 6] = ["place", "transition", "assert", "color", "const", "net"];
 
-/// Of parentheses, brackets and prefix operators.
+/// How deep parentheses, brackets and prefix operators may nest. The parser and the checker recurse, so a higher limit
+/// needs a larger stack.
 const MAX_DEPTH: usize = 100;
 
 pub(crate) const NOTATION: Notation = Notation {
@@ -63,7 +68,8 @@ pub(crate) const NOTATION: Notation = Notation {
     ],
     comment: ("#", ""),
     claims: |line| crate::text::starts_statement(line, &["place", "transition", "const", "color", "assert"]),
-    parse: |text| lower::parse(text, Extent::FOR_ANALYSIS),
+    statements: Some(statements::READER),
+    lower: lower::lower,
     spell: |name| Some(lexer::quote(name).into_owned()),
     edit: edit::text_edits,
     format_text: Some(|text| Some(formatter::format(text))),
@@ -75,12 +81,4 @@ pub(crate) const NOTATION: Notation = Notation {
 fn shorten(text: &str) -> String {
     let quoted = crate::text::quoted(text);
     quoted[1..quoted.len() - 1].to_owned()
-}
-
-/// The known word that `word` most likely misspells.
-fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
-    let (word, most) = (word.to_lowercase(), word.len().div_ceil(4).min(2).min(word.len().saturating_sub(1)));
-    let close = known.into_iter().filter(|other| other.len().abs_diff(word.len()) <= most && word.len() < 100);
-    let distances = close.map(|other| (strsim::osa_distance(&word, &other.to_lowercase()), other));
-    distances.filter(|&(distance, _)| distance <= most).min().map(|(_, other)| other)
 }

@@ -5,7 +5,7 @@ use petri_net::Node;
 use super::edit::replace_statement;
 use super::{formatter, write};
 use crate::patch::Patch;
-use crate::{Format, Parsed, Refusal, Role, SymbolId, SymbolKind, apply_edits};
+use crate::{Format, ParsedFile, Refusal, Role, SymbolId, SymbolKind, apply_edits};
 
 pub(super) struct Rewrite<'a> {
     /// New `color` statements.
@@ -17,34 +17,38 @@ pub(super) struct Rewrite<'a> {
     pub(super) name: &'a dyn Fn(Node) -> String,
 }
 
-pub(super) fn require_no_errors(parsed: &Parsed) -> Result<(), Refusal> {
-    parsed.errors.first().map_or(Ok(()), |error| Err(Refusal(format!("the net has an error: {}", error.message))))
+pub(super) fn require_no_errors(parsed: &ParsedFile) -> Result<(), Refusal> {
+    match parsed.errors.first() {
+        Some(error) => Err(Refusal(format!("the net has an error: {}", error.message))),
+        None => Ok(()),
+    }
 }
 
 impl Rewrite<'_> {
     /// A `.petri` text keeps its comments and its other statements.
-    pub(super) fn apply(&self, text: &str, parsed: &Parsed) -> String {
-        formatter::format(&if parsed.format == Format::Petri {
-            self.patched(text, parsed)
-        } else {
-            self.written(parsed)
-        })
+    pub(super) fn apply(&self, text: &str, parsed: &ParsedFile) -> String {
+        let rewritten = if parsed.format == Format::Petri { self.patched(text, parsed) } else { self.written(parsed) };
+        formatter::format(&rewritten)
     }
 
-    fn written(&self, parsed: &Parsed) -> String {
+    fn written(&self, parsed: &ParsedFile) -> String {
         write::sections(&parsed.model, &self.colours, self.statement, Vec::new())
     }
 
-    fn patched(&self, text: &str, parsed: &Parsed) -> String {
+    fn patched(&self, text: &str, parsed: &ParsedFile) -> String {
         let (source, mut patch) = (&parsed.source, Patch::new(text, Some("#")));
         let (mut occurrences, mut assertions) = (&source.occurrences[..], parsed.assertions.iter().peekable());
-        let mut colours = Some(self.colours.join("\n")).filter(|lines| !lines.is_empty());
+        let mut are_colours_pending = !self.colours.is_empty();
         for (at, &statement) in source.statements.iter().enumerate() {
             let inside;
-            (inside, occurrences) =
-                occurrences.split_at(occurrences.partition_point(|o| o.range.end() <= statement.end()));
-            let declared = || inside.iter().filter(|o| o.role == Role::Declaration).map(|o| source.symbol(o.symbol));
-            if let Some(lines) = colours.take_if(|_| declared().any(|symbol| symbol.kind != SymbolKind::Constant)) {
+            (inside, occurrences) = occurrences
+                .split_at(occurrences.partition_point(|occurrence| occurrence.range.end() <= statement.end()));
+            let declarations = inside.iter().filter(|occurrence| occurrence.role == Role::Declaration);
+            let declared = declarations.map(|occurrence| source.symbol(occurrence.symbol));
+            // The new colours go before the first declaration of anything but a constant.
+            if are_colours_pending && declared.clone().any(|symbol| symbol.kind != SymbolKind::Constant) {
+                are_colours_pending = false;
+                let lines = self.colours.join("\n");
                 match at.checked_sub(1) {
                     Some(before) => patch.add_after(source.statements[before], &format!("\n{lines}")),
                     None => patch.insert(0.into(), format!("{lines}\n\n")),
@@ -52,8 +56,11 @@ impl Rewrite<'_> {
             }
             let assertion = assertions.next_if(|assertion| assertion.range == statement);
             if inside.iter().any(|occurrence| (self.changes)(occurrence.symbol)) {
-                let nodes = declared().flat_map(|symbol| symbol.nodes()).filter_map(self.statement);
-                let lines: Vec<String> = nodes.chain(assertion.map(|a| write::assertion(a, self.name))).collect();
+                let mut lines: Vec<String> =
+                    declared.flat_map(|symbol| symbol.nodes()).filter_map(self.statement).collect();
+                if let Some(assertion) = assertion {
+                    lines.push(write::assertion(assertion, self.name));
+                }
                 replace_statement(&mut patch, text, source, statement, &lines.join("\n"));
             }
         }

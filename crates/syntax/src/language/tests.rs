@@ -1,16 +1,19 @@
+//! Tests of reading the `.petri` language and its questions.
+
 use expect_test::{Expect, expect};
 use petri_net::testing::{self, NaiveGraph, Shape};
 use petri_net::{Formula, Question};
 
 use super::*;
-use crate::{Model, Parsed, Role, SymbolKind};
+use crate::steps::Pruning;
+use crate::{Format, Model, ParsedFile, Role, SymbolKind};
 
-pub(super) fn read(text: &str) -> Parsed {
-    (NOTATION.parse)(text)
+pub(super) fn read(text: &str) -> ParsedFile {
+    ParsedFile::read_as(text, Format::Petri, Pruning::FOR_ANALYSIS)
 }
 
 #[track_caller]
-pub(super) fn read_clean(text: &str) -> Parsed {
+pub(super) fn read_clean(text: &str) -> ParsedFile {
     let parsed = read(text);
     assert_eq!(parsed.errors, [], "in:\n{text}");
     parsed
@@ -283,7 +286,7 @@ fn written_nets_read_back_with_odd_names() {
         let formula = testing::random_formula(&mut fastrand::Rng::with_seed(seed), &model.net, 3);
         let assertion = crate::Assertion { question: Question::Always(formula.clone()), range: Default::default() };
         let again = read_clean(&write::write(&model, &[assertion]));
-        assert_eq!(again.model, model);
+        assert_eq!(*again.model, model);
         let Question::Always(read) = &again.assertions[0].question else { panic!() };
         for marking in NaiveGraph::explore(&model.net, &model.marking, 50).map_or(vec![], |graph| graph.markings) {
             assert_eq!(read.holds(&model.net, &marking), formula.holds(&model.net, &marking));
@@ -301,15 +304,14 @@ fn questions_are_printed_as_they_are_read() {
         "home p[a] - 2*q >= 1",
         "reachable not (deadlock or enabled(t)) and p == 0 avoiding q > 3 or enabled(t[a])",
     ] {
-        assert_eq!(print_question(&parse_question(text, &parsed).unwrap(), &parsed), text);
+        assert_eq!(parsed.print_question(&parsed.parse_question(text).unwrap()), text);
     }
 }
 
 #[test]
 fn questions_about_other_formats() {
-    let parsed = crate::parse("pl {fork[0]} (1)\ntr {take it} {fork[0]} -> holding\n", crate::Format::Tina);
-    let ask =
-        |text| parse_question(text, &parsed).map_err(|error| format!("{}: {}", &text[error.range], error.message));
+    let parsed = crate::ParsedFile::read("pl {fork[0]} (1)\ntr {take it} {fork[0]} -> holding\n", crate::Format::Tina);
+    let ask = |text| parsed.parse_question(text).map_err(|error| format!("{}: {}", &text[error.range], error.message));
     assert_eq!(
         ask("never enabled(\"take it\")"),
         Ok(Question::Never(Formula::Enabled(vec![petri_net::TransitionId(0)])))
@@ -345,7 +347,7 @@ fn no_mutation_of_an_example_panics() {
             );
             if parsed.errors.is_empty() {
                 assert!(
-                    parsed.source.colours.meanings.values().all(|meaning| *meaning != crate::colour::Meaning::Broken)
+                    parsed.source.colours.meanings.values().all(|meaning| *meaning != crate::meaning::Meaning::Broken)
                 );
                 assert_eq!(
                     parsed.assertions.len(),
@@ -359,5 +361,6 @@ fn no_mutation_of_an_example_panics() {
 
 #[test]
 fn one_letter_is_not_taken_for_a_slip_of_another() {
+    use crate::spelling::nearest;
     assert_eq!([nearest("s", ["a"]), nearest("s", ["S"]), nearest("p3", ["p1"])], [None, Some("S"), Some("p1")]);
 }

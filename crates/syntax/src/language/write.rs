@@ -57,13 +57,18 @@ pub(super) fn assertion(assertion: &Assertion, name: &dyn Fn(Node) -> String) ->
     format!("assert {}", print_with(&assertion.question, &|nodes| nodes.iter().map(|&node| name(node)).collect()))
 }
 
-/// `counts` has every colour of a place.
+/// The initial tokens of a coloured place, such as ` = all + 2*red`. `counts` has every colour of the place.
 pub(super) fn coloured_tokens<C: Copy>(counts: &[(C, Tokens)], colour: impl Fn(C) -> String) -> String {
     let everywhere = counts.iter().map(|&(_, count)| count).min().unwrap_or(0);
-    let more = counts.iter().filter(|&&(_, count)| count > everywhere);
-    let all = (everywhere > 0).then(|| weighted(everywhere, "all"));
-    let terms: Vec<String> =
-        all.into_iter().chain(more.map(|&(at, n)| weighted(n - everywhere, &colour(at)))).collect();
+    let mut terms = Vec::new();
+    if everywhere > 0 {
+        terms.push(weighted(everywhere, "all"));
+    }
+    for &(at, count) in counts {
+        if count > everywhere {
+            terms.push(weighted(count - everywhere, &colour(at)));
+        }
+    }
     if terms.is_empty() { String::new() } else { format!(" = {}", terms.join(" + ")) }
 }
 
@@ -103,7 +108,8 @@ pub(super) fn body(terms: &[(ArcKind, String)]) -> String {
     let joined = |kinds: &[ArcKind], separator| {
         let terms: Vec<&str> =
             terms.iter().filter(|(kind, _)| kinds.contains(kind)).map(|(_, term)| &term[..]).collect();
-        Some(terms.join(separator)).filter(|text| !text.is_empty())
+        let text = terms.join(separator);
+        if text.is_empty() { None } else { Some(text) }
     };
     let [inputs, outputs] = [ArcKind::Input, ArcKind::Output].map(|kind| joined(&[kind], " + ").unwrap_or("()".into()));
     let tests = joined(&[ArcKind::Read, ArcKind::Inhibitor], " and ").map(|tests| format!(" when {tests}"));
@@ -126,6 +132,7 @@ pub(super) fn values_of(source: &SourceMap, node: Node) -> Vec<String> {
     values.map(|(&sort, position)| value(&colours.sorts[sort].value(position))).collect()
 }
 
+/// A colour value as it is written. A number needs no quotes.
 pub(super) fn value(name: &str) -> String {
     if name.parse::<i64>().is_ok_and(|number| number.to_string() == name) {
         name.to_owned()

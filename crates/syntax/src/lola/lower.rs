@@ -1,36 +1,33 @@
-//! From LoLA's sections to a net. `SAFE` and fairness change no firing, and are left out.
+//! Builds a net from LoLA's sections. `SAFE` and fairness change no firing, and are left out.
 
 use petri_net::ArcKind;
 
-use super::parser;
+use super::parser::{self, LolaFile};
 use crate::builder::{Builder, Scope};
-use crate::{Format, Parsed, Role, SymbolKind};
+use crate::list::List;
+use crate::steps::Checkpoint;
+use crate::{Format, ParsedFile, Role, SymbolId, SymbolKind};
 
-pub(super) fn parse(text: &str) -> Parsed {
-    let file = parser::parse(text);
-    let mut builder = Builder::new(text, Format::Lola);
+pub(super) fn parse(text: &str, checkpoint: Checkpoint) -> ParsedFile {
+    let mut file = parser::parse(text, checkpoint);
+    let mut builder = Builder::new(text, Format::Lola, checkpoint);
     let (mut places, mut transitions) = (Scope::default(), Scope::default());
-    file.errors.into_iter().for_each(|error| builder.report(error));
+    for error in file.errors.drain(..) {
+        builder.report(error);
+    }
     for entry in file.groups.iter().flat_map(|group| &group.places.entries) {
         builder.declare_once(&mut places, SymbolKind::Place, &entry.name, entry.range);
     }
-    // Without any place, each name would be one more error.
-    let is_hopeless = file.groups.is_empty();
-    for entry in file.marking.iter().flat_map(|marking| &marking.entries).filter(|_| !is_hopeless) {
-        if let Some(place) = builder.resolve(&places, SymbolKind::Place, &entry.name) {
-            builder.mention(place, entry.name.range, Role::Reference);
-            builder.add_tokens(place, entry.count, entry.range);
-        }
+    // Without a `PLACE` section, each name of a place would be one more error.
+    let has_places = !file.groups.is_empty();
+    if has_places && let Some(marking) = &file.marking {
+        add_marking(&mut builder, &places, marking);
     }
     for transition in &file.transitions {
         let symbol = builder.declare_once(&mut transitions, SymbolKind::Transition, &transition.name, transition.range);
         for (kind, list) in [(ArcKind::Input, &transition.consume), (ArcKind::Output, &transition.produce)] {
-            for entry in list.iter().flat_map(|list| &list.entries).filter(|_| !is_hopeless) {
-                match (builder.resolve(&places, SymbolKind::Place, &entry.name), symbol) {
-                    (Some(place), Some(symbol)) => builder.add_arc(kind, place, entry.name.range, symbol, entry.count),
-                    (Some(place), None) => builder.mention(place, entry.name.range, Role::Reference),
-                    (None, _) => {}
-                }
+            if has_places && let Some(list) = list {
+                add_arcs(&mut builder, &places, symbol, kind, list);
             }
         }
     }
@@ -39,12 +36,39 @@ pub(super) fn parse(text: &str) -> Parsed {
             builder.mention(symbol, word.range, Role::Reference);
         }
     }
-    let marks = [
-        (file.groups.iter().any(|group| group.is_safe), "`SAFE` bounds"),
-        (file.has_fairness, "fairness marks"),
-        (!file.task.is_empty(), "the task after the net"),
-    ];
-    marks.into_iter().filter(|&(is_there, _)| is_there).for_each(|(_, what)| builder.pass_over(what));
+    note_what_is_left_out(&mut builder, &file);
     (builder.source.statements, builder.source.comments) = (file.sections, file.comments);
     builder.finish()
+}
+
+fn add_marking(builder: &mut Builder, places: &Scope, marking: &List) {
+    for entry in &marking.entries {
+        if let Some(place) = builder.resolve(places, SymbolKind::Place, &entry.name) {
+            builder.mention(place, entry.name.range, Role::Reference);
+            builder.add_tokens(place, entry.count, entry.range);
+        }
+    }
+}
+
+/// A transition that could not be declared gets no arcs, but the names of its places are still recorded.
+fn add_arcs(builder: &mut Builder, places: &Scope, transition: Option<SymbolId>, kind: ArcKind, list: &List) {
+    for entry in &list.entries {
+        let Some(place) = builder.resolve(places, SymbolKind::Place, &entry.name) else { continue };
+        match transition {
+            Some(transition) => builder.add_arc(kind, place, entry.name.range, transition, entry.count),
+            None => builder.mention(place, entry.name.range, Role::Reference),
+        }
+    }
+}
+
+fn note_what_is_left_out(builder: &mut Builder, file: &LolaFile) {
+    if file.groups.iter().any(|group| group.is_safe) {
+        builder.pass_over("`SAFE` bounds");
+    }
+    if file.has_fairness {
+        builder.pass_over("fairness marks");
+    }
+    if !file.task.is_empty() {
+        builder.pass_over("the task after the net");
+    }
 }

@@ -20,7 +20,8 @@ pub(crate) const NOTATION: Notation = Notation {
         let word = &line[..crate::text::skip(line, 0, lexer::is_name_char)];
         matches!(word, "PLACE" | "MARKING" | "TRANSITION" | "CONSUME" | "PRODUCE" | "SORT" | "FUNCTION")
     },
-    parse: lower::parse,
+    statements: None,
+    lower: |tree, checkpoint| lower::parse(tree.text(), checkpoint).into(),
     spell: write::spell,
     edit: edit::text_edits,
     format_text: None,

@@ -1,19 +1,20 @@
-//! LoLA's sections. A list reads on after a slip, so that one missing comma loses no place.
+//! Parses LoLA's sections. A list reads on after an error, so that one missing comma loses no place.
 
 use text_size::TextRange;
 
 use super::lexer::{Lexer, Token};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
+use crate::limits::{MAX_ELEMENTS, MAX_PARSER_ERRORS, too_many_words};
 use crate::list::{Entry, List};
+use crate::steps::Checkpoint;
 use crate::text::{is_number, parse_count, quoted};
 
 #[derive(Default)]
-pub(super) struct File<'a> {
-    pub(super) groups: Vec<Group<'a>>,
+pub(super) struct LolaFile<'a> {
+    pub(super) groups: Vec<PlaceList<'a>>,
     pub(super) marking: Option<List<'a>>,
-    pub(super) transitions: Vec<Transition<'a>>,
+    pub(super) transitions: Vec<TransitionSection<'a>>,
     /// The words of a LoLA 1 task after the net. Some may be nodes.
     pub(super) task: Vec<Name<'a>>,
     pub(super) has_fairness: bool,
@@ -23,13 +24,13 @@ pub(super) struct File<'a> {
 }
 
 /// Places up to a `;`.
-pub(super) struct Group<'a> {
+pub(super) struct PlaceList<'a> {
     pub(super) is_safe: bool,
     pub(super) places: List<'a>,
     pub(super) range: TextRange,
 }
 
-pub(super) struct Transition<'a> {
+pub(super) struct TransitionSection<'a> {
     pub(super) name: Name<'a>,
     pub(super) consume: Option<List<'a>>,
     pub(super) produce: Option<List<'a>>,
@@ -41,19 +42,26 @@ struct Parser<'a> {
     token: Token<'a>,
     previous: Token<'a>,
     words: usize,
-    file: File<'a>,
+    checkpoint: Checkpoint<'a>,
+    file: LolaFile<'a>,
 }
 
-pub(super) fn parse(text: &str) -> File<'_> {
+pub(super) fn parse<'a>(text: &'a str, checkpoint: Checkpoint<'a>) -> LolaFile<'a> {
     let mut lexer = Lexer::new(text);
-    let mut parser =
-        Parser { token: lexer.next_token(), lexer, previous: Token::default(), words: 0, file: File::default() };
+    let mut parser = Parser {
+        token: lexer.next_token(),
+        lexer,
+        previous: Token::default(),
+        words: 0,
+        checkpoint,
+        file: LolaFile::default(),
+    };
     if !parser.token.text.is_empty() {
         parser.net();
     }
     let Parser { mut file, lexer, .. } = parser;
     file.errors.extend(lexer.unclosed);
-    File { comments: lexer.comments, ..file }
+    LolaFile { comments: lexer.comments, ..file }
 }
 
 impl<'a> Parser<'a> {
@@ -110,7 +118,7 @@ impl<'a> Parser<'a> {
             self.expect(":");
         }
         let places = self.list(false);
-        self.file.groups.push(Group { is_safe, places, range: start.cover(self.previous.range.cover(start)) });
+        self.file.groups.push(PlaceList { is_safe, places, range: start.cover(self.previous.range.cover(start)) });
     }
 
     fn transition(&mut self) {
@@ -129,7 +137,9 @@ impl<'a> Parser<'a> {
         let (consume, produce) = (self.side("CONSUME"), self.side("PRODUCE"));
         let range = start.cover(self.previous.range);
         self.file.sections.push(range);
-        self.file.transitions.extend(name.map(|name| Transition { name, consume, produce, range }));
+        if let Some(name) = name {
+            self.file.transitions.push(TransitionSection { name, consume, produce, range });
+        }
     }
 
     fn side(&mut self, keyword: &str) -> Option<List<'a>> {
@@ -139,7 +149,7 @@ impl<'a> Parser<'a> {
                 self.advance();
             }
         }
-        self.eat(keyword).then(|| self.list(true))
+        if self.eat(keyword) { Some(self.list(true)) } else { None }
     }
 
     /// Entries up to and with the `;`.
@@ -155,7 +165,8 @@ impl<'a> Parser<'a> {
                 let count = if has_counts && self.eat(":") { self.count() } else { 1 };
                 let range = name.range.cover(self.previous.range);
                 wants_name = self.eat(",");
-                list.entries.push(Entry { name, count, range, comma: wants_name.then_some(self.previous.range) });
+                let comma = if wants_name { Some(self.previous.range) } else { None };
+                list.entries.push(Entry { name, count, range, comma });
             } else if matches!(self.token.text, "," | ":" | "(" | ")" | "}") {
                 self.advance();
                 wants_name = self.token.text != ";";
@@ -172,8 +183,13 @@ impl<'a> Parser<'a> {
             return 0;
         }
         self.advance();
-        let count = parse_count(self.previous.text, 1);
-        count.map_err(|message| self.report(SyntaxError::new(self.previous.range, message))).unwrap_or(0)
+        match parse_count(self.previous.text, 1) {
+            Ok(count) => count,
+            Err(message) => {
+                self.report(SyntaxError::new(self.previous.range, message));
+                0
+            }
+        }
     }
 
     fn task(&mut self) {
@@ -187,7 +203,10 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Option<Name<'a>> {
-        let token = Some(self.token).filter(|token| token.is_name())?;
+        let token = self.token;
+        if !token.is_name() {
+            return None;
+        }
         self.advance();
         Some(Name { text: token.text.into(), range: token.range })
     }
@@ -195,6 +214,7 @@ impl<'a> Parser<'a> {
     fn advance(&mut self) {
         if !self.token.text.is_empty() {
             self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
+            (self.checkpoint)();
             self.words += 1;
             if self.words > MAX_ELEMENTS {
                 self.refuse(&too_many_words());
@@ -224,12 +244,12 @@ impl<'a> Parser<'a> {
         if self.token.text.is_empty() && self.lexer.unclosed.is_some() {
             return;
         }
-        self.report(match is_cut_short {
-            true => {
-                SyntaxError::new(self.previous.range, format!("expected {what} after {}", quoted(self.previous.text)))
-            }
-            false => SyntaxError::new(self.token.range, format!("expected {what}, found {}", quoted(self.token.text))),
-        });
+        let error = if is_cut_short {
+            SyntaxError::new(self.previous.range, format!("expected {what} after {}", quoted(self.previous.text)))
+        } else {
+            SyntaxError::new(self.token.range, format!("expected {what}, found {}", quoted(self.token.text)))
+        };
+        self.report(error);
     }
 
     fn refuse(&mut self, message: &str) {
@@ -238,7 +258,7 @@ impl<'a> Parser<'a> {
     }
 
     fn report(&mut self, error: SyntaxError) {
-        if self.file.errors.len() <= 10 * MAX_ERRORS {
+        if self.file.errors.len() <= MAX_PARSER_ERRORS {
             self.file.errors.push(error);
         }
     }

@@ -1,3 +1,5 @@
+//! Tests of reading and editing LoLA text.
+
 use expect_test::expect;
 
 use crate::Format::Lola;

@@ -1,4 +1,4 @@
-//! A net as LoLA text.
+//! Writes a net as LoLA text.
 
 use petri_net::{PlaceId, Tokens};
 
@@ -9,7 +9,7 @@ use crate::{Assertion, Model};
 pub(super) fn spell(name: &str) -> Option<String> {
     let is_reserved = KEYWORDS.contains(&name) || ["INITIALMARKING", "FINALMARKING", "FINALCONDITION"].contains(&name);
     let is_name = !name.is_empty() && name.chars().all(|c| is_name_char(c) && !c.is_control()) && !name.contains("/*");
-    (is_name && !is_reserved).then(|| name.to_owned())
+    if is_name && !is_reserved { Some(name.to_owned()) } else { None }
 }
 
 pub(super) fn entry(name: &str, count: Tokens) -> String {
@@ -23,7 +23,8 @@ pub(super) fn transition(name: &str, consume: &[String], produce: &[String]) -> 
 
 pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
     let Model { net, names, .. } = model;
-    let entries = |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, n)| entry(names.of(p), n)).collect::<Vec<_>>();
+    let entries =
+        |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, count)| entry(names.of(p), count)).collect::<Vec<_>>();
     let marking = entries(&model.marking.marked().collect::<Vec<_>>());
     let mut text =
         model.name.as_ref().map(|name| format!("/* {} */\n\n", name.replace("*/", "* /"))).unwrap_or_default();

@@ -1,9 +1,9 @@
-//! The type of an arc, in each tool's spelling.
+//! Reads the type of an arc, in each tool's spelling.
 
 use petri_net::ArcKind;
 
 use super::labels::value_of;
-use crate::text::quoted;
+use crate::text::{is_number, quoted};
 use crate::xml::{Element, Value};
 use crate::{Feature, SyntaxError};
 
@@ -35,7 +35,13 @@ pub(super) fn arc_type(arc: Element) -> Result<ArcType, SyntaxError> {
     Ok(found)
 }
 
-fn named(name: &str) -> Option<ArcType> {
+/// Whether TAPAAL's `inscription`, without its blanks, admits only tokens of some ages.
+pub(super) fn has_age_limit(inscription: &str) -> bool {
+    !inscription.is_empty() && !is_number(inscription) && !inscription.starts_with("[0,inf)")
+}
+
+/// `name` is in lower case.
+pub(super) fn named(name: &str) -> Option<ArcType> {
     Some(match name {
         "" | "arc" | "normal" | "regular" | "input" | "output" | "timed" | "transport" => ArcType::Plain,
         "inhibitor" | "tapninhibitor" => ArcType::Special(ArcKind::Inhibitor),

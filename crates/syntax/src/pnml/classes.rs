@@ -1,36 +1,33 @@
-//! PIPE's token classes. A net that uses several is a coloured net, and each place has an instance for each class.
+//! Reads PIPE's token classes. A net that uses several is a coloured net, and each place has an instance for each
+//! class.
 
 use std::collections::BTreeMap;
 
+use petri_colour::{self as colour, Bag, ColouredNet, Component, Expr, Inscription, Sort, SortId, Values};
 use petri_net::{ArcKind, PlaceId, Tokens};
 
-use super::labels::{label, split_classes};
+use super::counts::split_classes;
+use super::labels::label;
 use super::read::Index;
 use crate::builder::{Builder, Name};
-use crate::colour::{self, Bag, ColouredNet, Component, Expr, Extent, Inscription, Meaning, Sort, SortId, Values};
+use crate::meaning::{Meaning, add_symbol};
+use crate::steps::{Checkpoint, ColouredModel, Lowered};
 use crate::xml::Element;
-use crate::{Format, Parsed, SourceMap, SymbolKind};
+use crate::{ParsedFile, SourceMap, SymbolKind};
 
 const SORT: &str = "Token";
 
 /// `plain` is the net with all classes counted together.
-pub(super) fn unfold(text: &str, plain: Parsed, index: &Index, extent: Extent) -> Parsed {
-    let mut builder = Builder::new(text, Format::Pnml);
-    builder.source = SourceMap { place_symbols: Vec::new(), transition_symbols: Vec::new(), ..plain.source.clone() };
+pub(super) fn colour(text: &str, plain: &ParsedFile, index: &Index, checkpoint: Checkpoint) -> Lowered {
+    let mut builder = Builder::colouring(text, plain, checkpoint);
     let sort = declare(&mut builder.source, index);
-    let net = coloured_net(&mut builder, &plain, index, sort);
-    plain.errors.iter().for_each(|error| builder.report(error.clone()));
-    let Some(mut model) = colour::unfold(&net, extent, &mut builder) else { return builder.finish() };
-    model.name = plain.model.name;
-    for (&node, decoration) in &plain.model.decorations {
-        let symbol = builder.source.symbol(plain.source.symbol_of(node));
-        for (instance, label) in symbol.nodes().zip(decoration.label.iter().cycle()) {
-            let label = format!("{label}{}", &model.names.of(instance)[symbol.name.len()..]);
-            model.decorations.entry(instance).or_default().label = Some(label);
-        }
-    }
-    let parsed = builder.finish();
-    if parsed.is_readable() { Parsed { model, ignored: plain.ignored, ..parsed } } else { parsed }
+    let coloured = ColouredModel {
+        net: coloured_net(&mut builder, plain, index, sort),
+        name: plain.model.name.clone(),
+        decorations: plain.model.coloured_labels(),
+        ..ColouredModel::default()
+    };
+    Lowered::draft(builder.finish(), coloured, Vec::new())
 }
 
 /// Gives each class a symbol, so that a question can name it.
@@ -38,25 +35,20 @@ fn declare(source: &mut SourceMap, index: &Index) -> SortId {
     let values = Values::Named(index.classes.keys().cloned().collect());
     let sort = source.colours.sorts.add(Sort { name: SORT.to_owned(), values });
     for ((class, &range), position) in index.classes.iter().zip(0..) {
-        let symbol = colour::add_symbol(source, SymbolKind::ColourValue, &Name { text: class.into(), range }, range);
+        let symbol = add_symbol(source, SymbolKind::ColourValue, &Name { text: class.into(), range }, range);
         source.colours.meanings.insert(symbol, Meaning::Value(sort, position));
     }
     sort
 }
 
-fn coloured_net(builder: &mut Builder, plain: &Parsed, index: &Index, sort: SortId) -> ColouredNet {
+fn coloured_net(builder: &mut Builder, plain: &ParsedFile, index: &Index, sort: SortId) -> ColouredNet {
     let positions: BTreeMap<&str, i64> = index.classes.keys().map(String::as_str).zip(0..).collect();
     let number = |symbol| plain.source.symbol(symbol).instances.start;
     let mut net = ColouredNet::default();
     let elements: BTreeMap<_, _> = index.nodes.iter().rev().map(|&(symbol, item, _)| (symbol, item.element)).collect();
     for (symbol, element) in elements {
         if builder.kind(symbol) == SymbolKind::Transition {
-            net.transitions.push(colour::Transition {
-                symbol,
-                domain: Vec::new(),
-                guard: Expr::TRUE,
-                arcs: Vec::new(),
-            });
+            net.transitions.push(colour::Transition::plain(Vec::new()));
             continue;
         }
         let place = PlaceId(number(symbol));
@@ -67,7 +59,7 @@ fn coloured_net(builder: &mut Builder, plain: &Parsed, index: &Index, sort: Sort
         builder.source.colours.meanings.insert(symbol, Meaning::Domain(vec![sort]));
         let is_marked = plain.model.marking[place] > 0;
         let initial = if is_marked { bag(builder, &positions, element, "initialMarking") } else { Bag::EMPTY };
-        net.places.push(colour::Place { symbol, domain: vec![sort], initial, capacity: None });
+        net.places.push(colour::Place { domain: vec![sort], initial, capacity: None });
     }
     for &(arc, kind, [place, transition]) in &index.arcs {
         if !matches!(kind, ArcKind::Input | ArcKind::Output) {

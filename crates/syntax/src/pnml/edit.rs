@@ -1,4 +1,7 @@
-//! Net edits as edits of PNML, in the file's own dialect and indentation.
+//! Turns edits of the net into edits of PNML, in the file's own dialect and indentation.
+//!
+//! The file is read again, to learn which elements make which node or arc. A file with broken XML, with colours or with
+//! several token classes is not edited.
 
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
@@ -7,22 +10,25 @@ use petri_net::{ArcKind, Capacity, Node, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::{TextRange, TextSize};
 
-use super::labels::{self, count_range, holder};
-use super::layout::{self, Item, Part};
+use super::counts::count_range;
+use super::labels::{self, holder};
+use super::layout::{self, ObjectKind, PageObject};
 use super::markup::{Dialect, Style};
 use super::read::{self, Index};
+use super::routing;
 use crate::names::Taken;
 use crate::patch::Patch;
+use crate::steps::UNCANCELLED;
 use crate::text::{indentation, is_line_break};
 use crate::xml::{self, Document, Element};
-use crate::{Decoration, NetEdit, NewArc, Parsed, SymbolId, TextEdit};
+use crate::{Decoration, NetEdit, NewArc, ParsedFile, SymbolId, TextEdit};
 
-struct Editor<'d> {
+struct PnmlEditor<'d> {
     text: &'d str,
-    parsed: &'d Parsed,
+    parsed: &'d ParsedFile,
     index: &'d Index<'d>,
     /// The elements of each node, with the numbers of their nets.
-    items: FxHashMap<SymbolId, Vec<(Item<'d>, usize)>>,
+    items: FxHashMap<SymbolId, Vec<(PageObject<'d>, usize)>>,
     first_net: Element<'d>,
     style: Style<'d>,
     ids: Taken,
@@ -31,15 +37,18 @@ struct Editor<'d> {
     new_children: BTreeMap<TextSize, (Element<'d>, Vec<String>)>,
 }
 
-pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
     let document = Document::parse(text);
-    let root = document.root().filter(|&root| document.errors.is_empty() && !super::is_coloured(root))?;
+    let root = document.root()?;
+    if !document.errors.is_empty() || super::is_coloured(root) {
+        return None;
+    }
     let nets = layout::nets(root);
-    let (_, index) = read::read(text, root, &nets);
+    let (_, index) = read::read(text, root, &nets, UNCANCELLED);
     if index.classes.len() > 1 {
         return None;
     }
-    let mut editor = Editor {
+    let mut editor = PnmlEditor {
         text,
         parsed,
         index: &index,
@@ -50,13 +59,20 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
         patch: Patch::new(text, None),
         new_children: BTreeMap::new(),
     };
-    index.nodes.iter().for_each(|&(symbol, item, net)| editor.items.entry(symbol).or_default().push((item, net)));
+    for &(symbol, item, net) in &index.nodes {
+        editor.items.entry(symbol).or_default().push((item, net));
+    }
     let (mut nodes, mut arcs) = (FxHashSet::default(), FxHashSet::default());
     let symbol = |node: Node| parsed.source.symbol_of(node);
+    if edits.iter().any(|edit| editor.changes_a_choice(edit)) {
+        return None;
+    }
     for edit in edits {
         match edit {
             NetEdit::SetTokens(counts) => {
-                counts.iter().try_for_each(|&(p, n)| editor.set_tokens(symbol(p.into()), n))?
+                for &(place, count) in counts {
+                    editor.set_tokens(symbol(place.into()), count)?;
+                }
             }
             NetEdit::AddPlace { name, tokens, arcs } => editor.add_node(name, Some(*tokens), arcs)?,
             NetEdit::AddTransition { name, arcs } => editor.add_node(name, None, arcs)?,
@@ -101,14 +117,30 @@ fn style_of<'d>(text: &'d str, net: Element<'d>, index: &Index<'d>) -> Style<'d>
     }
 }
 
-impl<'d> Editor<'d> {
+impl<'d> PnmlEditor<'d> {
+    /// An arc of an XOR split or join is an alternative, so to add or remove one is not the edit that was asked for.
+    fn changes_a_choice(&self, edit: &NetEdit) -> bool {
+        let is_marked = |transition: SymbolId| {
+            self.items.get(&transition).into_iter().flatten().any(|(item, _)| routing::is_marked(item.element))
+        };
+        let source = &self.parsed.source;
+        match edit {
+            NetEdit::AddPlace { arcs, .. } => arcs.iter().any(|arc| is_marked(source.symbol_of(arc.other))),
+            NetEdit::RemoveArc { transition, .. } => is_marked(source.symbol_of(*transition)),
+            NetEdit::Remove(symbol) => {
+                self.index.arcs.iter().any(|&(_, _, [place, transition])| place == *symbol && is_marked(transition))
+            }
+            _ => false,
+        }
+    }
+
     fn set_tokens(&mut self, place: SymbolId, count: Tokens) -> Option<()> {
         let items = self.items.get(&place)?.clone();
         let own = items[0].0.element;
         let copies = items.iter().map(|(item, _)| item.element).chain(self.index.shared.get(&place).copied());
-        copies
-            .filter_map(|copy| copy.attribute("initialMarking"))
-            .for_each(|old| self.patch.replace(old.range, count.to_string()));
+        for old in copies.filter_map(|copy| copy.attribute("initialMarking")) {
+            self.patch.replace(old.range, count.to_string());
+        }
         if own.attribute("initialMarking").is_none() || own.child("initialMarking").is_some() {
             self.set_label(own, "initialMarking", count, &self.style.count(count));
         }
@@ -140,7 +172,7 @@ impl<'d> Editor<'d> {
         if limit > 0 || node.child("capacity").is_some() {
             self.set_label(node, "capacity", limit, &limit.to_string());
         }
-        let markup = capacity.filter(|_| !is_pipe).map(|capacity| self.style.capacity(capacity));
+        let markup = if is_pipe { None } else { capacity.map(|capacity| self.style.capacity(capacity)) };
         match (labels::extension(node, "capacity"), labels::tool_data(node, labels::TOOL), markup) {
             (Some(old), _, Some(markup)) => self.patch.replace(old.range(), markup),
             (Some(old), _, None) => self.patch.remove(old.range()),
@@ -158,10 +190,12 @@ impl<'d> Editor<'d> {
         tokens: Option<Tokens>,
         arcs: &[NewArc<Other>],
     ) -> Option<()> {
-        xml::escape(id).filter(|_| self.ids.take(id))?;
+        if xml::escape(id).is_none() || !self.ids.take(id) {
+            return None;
+        }
         let neighbours: Vec<SymbolId> = arcs.iter().map(|arc| self.parsed.source.symbol_of(arc.other)).collect();
-        let is_alone = |symbol: &&SymbolId| self.items[symbol].len() == 1;
-        let first = neighbours.iter().find(is_alone).or(neighbours.first()).map(|symbol| self.items[symbol][0]);
+        let is_on_one_page = |symbol: &&SymbolId| self.items[symbol].len() == 1;
+        let first = neighbours.iter().find(is_on_one_page).or(neighbours.first()).map(|symbol| self.items[symbol][0]);
         let home = first.or(self.index.nodes.first().map(|&(_, item, net)| (item, net)));
         let container = home.map_or(self.first_net.child("page").unwrap_or(self.first_net), |(item, _)| item.container);
         let decoration = Decoration { position: self.position_near(&neighbours), ..Decoration::default() };
@@ -182,30 +216,43 @@ impl<'d> Editor<'d> {
         for (anchor, elements) in [(last_node, nodes), (last_object, new_arcs)] {
             match anchor {
                 Some(anchor) => self.add_after(anchor, &elements),
-                None => elements.into_iter().for_each(|element| self.add_child(container, element)),
+                None => {
+                    for element in elements {
+                        self.add_child(container, element);
+                    }
+                }
             }
         }
         Some(())
     }
 
     /// The id under which `symbol` is known on the page of `home`. A reference that this takes goes into `nodes`.
-    fn local_id(&mut self, symbol: SymbolId, (home, net): (Item, usize), nodes: &mut Vec<String>) -> Option<String> {
+    fn local_id(
+        &mut self,
+        symbol: SymbolId,
+        (home, net): (PageObject, usize),
+        nodes: &mut Vec<String>,
+    ) -> Option<String> {
         let items = &self.items[&symbol];
         if let Some((item, _)) = items.iter().find(|(item, _)| item.container.range() == home.container.range()) {
             return Some(item.element.attribute("id")?.text.into_owned());
         }
-        let (own, _) = items
-            .first()
-            .filter(|(own, own_net)| *own_net == net && !own.is_in_subprocess && !home.is_in_subprocess)?;
+        let &(own, own_net) = items.first()?;
+        // A reference cannot lead out of its net.
+        if own_net != net || own.is_in_subprocess || home.is_in_subprocess {
+            return None;
+        }
         let target = own.element.attribute("id")?.text;
         let id = self.ids.fresh(&format!("{target}_ref"));
-        let tag = if own.part == Part::Place { "referencePlace" } else { "referenceTransition" };
+        let tag = if own.kind == ObjectKind::Place { "referencePlace" } else { "referenceTransition" };
         nodes.push(self.style.inline(tag, &[("id", &id), ("ref", &target)], ""));
         Some(id)
     }
 
     /// Below the middle of the neighbours, so that it hides none that stand in a row.
     fn position_near(&self, neighbours: &[SymbolId]) -> Option<(f64, f64)> {
+        /// In the file's units. A smaller value would overlap a neighbour's label in most editors, and a larger one
+        /// would stray from it.
         const BELOW: f64 = 60.0;
         let points: Vec<_> =
             neighbours.iter().filter_map(|symbol| labels::position(self.items[symbol][0].0.element)).collect();
@@ -217,10 +264,12 @@ impl<'d> Editor<'d> {
     fn remove(&mut self, nodes: &FxHashSet<SymbolId>, arcs: &FxHashSet<(ArcKind, [SymbolId; 2])>) -> Option<()> {
         let own = self.index.nodes.iter().map(|&(symbol, item, _)| (symbol, item.element));
         let shared = self.index.shared.iter().map(|(&symbol, &element)| (symbol, element));
-        let gone =
-            own.chain(shared).chain(self.index.dependants.iter().copied()).filter(|(symbol, _)| nodes.contains(symbol));
-        gone.for_each(|(_, element)| self.patch.remove(element.range()));
-        for element in self.index.arcs.chunk_by(|a, b| a.0.range() == b.0.range()) {
+        for (symbol, element) in own.chain(shared).chain(self.index.dependants.iter().copied()) {
+            if nodes.contains(&symbol) {
+                self.patch.remove(element.range());
+            }
+        }
+        for element in self.index.arcs.chunk_by(|(arc, ..), (next, ..)| arc.range() == next.range()) {
             let goes = |&&(_, kind, ends): &&(_, _, [SymbolId; 2])| {
                 arcs.contains(&(kind, ends)) || ends.iter().any(|end| nodes.contains(end))
             };
@@ -235,12 +284,14 @@ impl<'d> Editor<'d> {
     }
 
     fn add_after(&mut self, anchor: Element, elements: &[String]) {
-        match indentation(self.text, anchor.range().start()) {
-            _ if elements.is_empty() => {}
-            Some(_) => self.patch.add_after(anchor.range(), &elements.join("\n")),
-            None => self
-                .patch
-                .insert(anchor.range().end(), elements.concat().split('\n').map(str::trim_start).collect::<String>()),
+        if elements.is_empty() {
+            return;
+        }
+        if indentation(self.text, anchor.range().start()).is_some() {
+            self.patch.add_after(anchor.range(), &elements.join("\n"));
+        } else {
+            let one_line: String = elements.concat().split('\n').map(str::trim_start).collect();
+            self.patch.insert(anchor.range().end(), one_line);
         }
     }
 
@@ -259,7 +310,7 @@ impl<'d> Editor<'d> {
                 self.add_after(last, &children);
                 continue;
             }
-            let outer = self.style.indent.map(|_| self.line_break_before(parent)).unwrap_or_default();
+            let outer = if self.style.indent.is_some() { self.line_break_before(parent) } else { String::new() };
             let inner =
                 if outer.is_empty() { String::new() } else { outer.clone() + self.style.indent.unwrap_or_default() };
             let markup: String = children.iter().map(|child| format!("\n{child}").replace('\n', &inner)).collect();

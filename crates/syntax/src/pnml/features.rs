@@ -1,11 +1,12 @@
-//! What the dialects add to restrict behaviour, and we do not model.
+//! Finds what the dialects add to restrict behaviour and the model lacks: time, rates, priorities and data guards.
+//!
+//! These only take runs away, so the net is read without them, and the first use of each is recorded.
 
 use text_size::TextRange;
 
-use super::arcs::{ArcType, arc_type};
+use super::arcs::{ArcType, arc_type, has_age_limit};
 use super::labels::{label, tool_data, value_of};
-use super::layout::{Item, Part};
-use crate::text::is_number;
+use super::layout::{ObjectKind, PageObject};
 use crate::xml::Element;
 use crate::{Feature, IgnoredFeature};
 
@@ -14,42 +15,55 @@ struct Survey {
     found: Vec<IgnoredFeature>,
     /// Whether the first transition is timed, and its priority. Only a difference ranks transitions.
     first_rank: Option<(bool, f64)>,
+    /// Yasper's first place whose tokens belong to a case, and whether some transition starts new cases.
+    case_place: Option<TextRange>,
+    has_emitor: bool,
 }
 
 /// The first use of each feature.
-pub(super) fn ignored<'d>(items: impl IntoIterator<Item = &'d Item<'d>>) -> Vec<IgnoredFeature> {
+pub(super) fn ignored<'d>(items: impl IntoIterator<Item = &'d PageObject<'d>>) -> Vec<IgnoredFeature> {
     let mut survey = Survey::default();
     for item in items {
-        match item.part {
-            Part::Place => survey.place(item.element),
-            Part::Transition => survey.transition(item.element),
-            Part::Arc => survey.arc(item.element),
+        match item.kind {
+            ObjectKind::Place => survey.place(item.element),
+            ObjectKind::Transition => survey.transition(item.element),
+            ObjectKind::Arc => survey.arc(item.element),
             _ => {}
         }
+    }
+    // A join takes only tokens of one case, which restricts it once there are several.
+    if survey.has_emitor {
+        survey.note(Feature::DataGuards, survey.case_place);
     }
     survey.found
 }
 
 impl Survey {
     fn note(&mut self, feature: Feature, range: Option<TextRange>) {
-        if let Some(range) = range.filter(|_| self.found.iter().all(|known| known.feature != feature)) {
+        if let Some(range) = range
+            && self.found.iter().all(|known| known.feature != feature)
+        {
             self.found.push(IgnoredFeature { feature, range });
         }
     }
 
     /// Notes a feature where an attribute has a value that `restricts`.
     fn attribute(&mut self, feature: Feature, element: Element, name: &str, restricts: impl Fn(&str) -> bool) {
-        let value = element.attribute(name).filter(|value| restricts(&value.text.replace(' ', "")));
-        self.note(feature, value.map(|value| value.range));
+        if let Some(value) = element.attribute(name)
+            && restricts(&value.text.replace(' ', ""))
+        {
+            self.note(feature, Some(value.range));
+        }
     }
 
     fn place(&mut self, place: Element) {
         self.attribute(Feature::Time, place, "invariant", |invariant| invariant != "<inf");
         self.note(Feature::Time, place.child("colorinvariant").map(Element::name_range));
+        self.case_place = self.case_place.or_else(|| yasper_flag(place, "tokenCaseSensitive"));
     }
 
     fn arc(&mut self, arc: Element) {
-        self.attribute(Feature::Time, arc, "inscription", |age| !is_number(age) && !age.starts_with("[0,inf)"));
+        self.attribute(Feature::Time, arc, "inscription", has_age_limit);
         self.note(Feature::Time, arc.child("colorinterval").map(Element::name_range));
         if let Ok(ArcType::Ignored(feature)) = arc_type(arc) {
             self.note(feature, Some(arc.name_range()));
@@ -63,17 +77,13 @@ impl Survey {
         self.attribute(Feature::DataGuards, transition, "guard", is_guard);
         self.note(Feature::Rates, tool_data(transition, "StochasticPetriNet").map(Element::name_range));
         self.note(Feature::Time, processing_time(transition));
+        self.has_emitor |= yasper_flag(transition, "emitor").is_some();
         for child in transition.children() {
             let says = |accept: &dyn Fn(&str) -> bool| value_of(child).is_some_and(|value| accept(&value.text));
             let feature = match child.name() {
                 "delay" if !is_any_time(child) => Feature::Time,
                 "timed" if says(&|timed| timed == "true") => Feature::Rates,
                 "guard" if says(&is_guard) || child.child("expression").is_some() => Feature::DataGuards,
-                "type" | "splitType" | "splittype" | "joinType" | "jointype"
-                    if says(&|kind| ["or", "xor"].contains(&kind.to_ascii_lowercase().as_str())) =>
-                {
-                    Feature::SplitAndJoinKinds
-                }
                 _ => continue,
             };
             self.note(feature, Some(child.name_range()));
@@ -83,12 +93,13 @@ impl Survey {
 
     /// In a stochastic net the immediate transitions go before the timed ones.
     fn rank(&mut self, transition: Element) {
-        let (timed, priority) = (label(transition, "timed"), label(transition, "priority"));
+        let timed = label(transition, "timed");
         let is_timed = timed.as_ref().is_some_and(|timed| timed.text == "true");
-        let level = priority.as_ref().and_then(|priority| priority.text.parse().ok()).filter(|_| !is_timed);
+        let priority = if is_timed { None } else { label(transition, "priority") };
+        let level = priority.as_ref().and_then(|priority| priority.text.parse().ok());
         let rank = (is_timed, level.unwrap_or(1.0));
         if *self.first_rank.get_or_insert(rank) != rank {
-            let range = priority.filter(|_| !is_timed).or(timed).map_or(transition.name_range(), |value| value.range);
+            let range = priority.or(timed).map_or(transition.name_range(), |value| value.range);
             self.note(Feature::Priorities, Some(range));
         }
     }
@@ -103,7 +114,14 @@ fn is_any_time(delay: Element) -> bool {
     })
 }
 
+/// Where the flag stands, if it is set.
+fn yasper_flag(node: Element, name: &str) -> Option<TextRange> {
+    let flag = tool_data(node, "Yasper")?.child(name)?;
+    if value_of(flag)?.text == "true" { Some(flag.name_range()) } else { None }
+}
+
 fn processing_time(transition: Element) -> Option<TextRange> {
     let mean = label(tool_data(transition, "Yasper")?.child("processingTime")?, "mean")?;
-    mean.text.contains(|c| ('1'..='9').contains(&c)).then_some(mean.range)
+    let is_zero = !mean.text.contains(|c| ('1'..='9').contains(&c));
+    if is_zero { None } else { Some(mean.range) }
 }

@@ -5,18 +5,21 @@ use rustc_hash::FxHashSet;
 use crate::xml::Element;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum ObjectKind {
     Place,
     Transition,
     Reference,
     Arc,
     FinalMarkings,
     Page,
+    /// A copy of a module, in modular PNML.
+    Instance,
 }
 
+/// An element that is a part of a net. The standard calls it an object.
 #[derive(Clone, Copy)]
-pub(super) struct Item<'d> {
-    pub(super) part: Part,
+pub(super) struct PageObject<'d> {
+    pub(super) kind: ObjectKind,
     pub(super) element: Element<'d>,
     /// The page or net that holds it.
     pub(super) container: Element<'d>,
@@ -26,7 +29,7 @@ pub(super) struct Item<'d> {
 /// What one net holds, on all its pages.
 pub(super) struct Layout<'d> {
     /// In the order of the text, but a subprocess after the net that it refines.
-    pub(super) items: Vec<Item<'d>>,
+    pub(super) items: Vec<PageObject<'d>>,
     /// The ids of the transitions for which a WoPeD subprocess stands.
     pub(super) refined: FxHashSet<String>,
 }
@@ -57,27 +60,28 @@ impl<'d> Layout<'d> {
                     open.pop();
                     continue;
                 };
-                let part = match element.name() {
-                    "place" => Part::Place,
-                    "transition" => Part::Transition,
-                    "referencePlace" | "referenceTransition" => Part::Reference,
-                    "finalmarkings" => Part::FinalMarkings,
-                    "page" => Part::Page,
+                let kind = match element.name() {
+                    "place" => ObjectKind::Place,
+                    "transition" => ObjectKind::Transition,
+                    "referencePlace" | "referenceTransition" => ObjectKind::Reference,
+                    "finalmarkings" => ObjectKind::FinalMarkings,
+                    "page" => ObjectKind::Page,
+                    "instance" if element.attribute("ref").is_some() => ObjectKind::Instance,
                     // An empty subprocess has only its border places, and its transition stays.
                     "net" if element.child("transition").is_some() => {
                         layout.refined.extend(container.attribute("id").map(|id| id.text.into_owned()));
                         nets.push_back((element, true));
                         continue;
                     }
-                    "arc" => Part::Arc,
+                    "arc" => ObjectKind::Arc,
                     // Whatever joins two nodes is an arc, and an error if we do not know its type.
-                    _ if element.attribute("source").and(element.attribute("target")).is_some() => Part::Arc,
+                    _ if element.attribute("source").and(element.attribute("target")).is_some() => ObjectKind::Arc,
                     _ => continue,
                 };
-                if part == Part::Page {
+                if kind == ObjectKind::Page {
                     open.push((element, element.children()));
                 }
-                layout.items.push(Item { part, element, container, is_in_subprocess });
+                layout.items.push(PageObject { kind, element, container, is_in_subprocess });
             }
         }
         layout

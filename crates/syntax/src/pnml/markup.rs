@@ -1,4 +1,4 @@
-//! New elements, in the standard's grammar or in the dialect of the file that they go into.
+//! Writes new elements, in the standard's grammar or in the dialect of the file that they go into.
 
 use petri_net::{ArcKind, Capacity, Tokens};
 
@@ -47,11 +47,14 @@ impl Style<'_> {
 
     /// An element with a line for each child.
     pub(super) fn block(&self, name: &str, attributes: &[(&str, &str)], children: &[String]) -> String {
-        let Some(indent) = self.indent.filter(|_| !children.is_empty()) else {
-            return self.inline(name, attributes, &children.concat());
+        let indent = match self.indent {
+            Some(indent) if !children.is_empty() => indent,
+            _ => return self.inline(name, attributes, &children.concat()),
         };
         let mut content = String::new();
-        children.iter().flat_map(|child| child.split('\n')).for_each(|line| content.extend(["\n", indent, line]));
+        for line in children.iter().flat_map(|child| child.split('\n')) {
+            content.extend(["\n", indent, line]);
+        }
         self.inline(name, attributes, &(content + "\n"))
     }
 
@@ -91,9 +94,10 @@ impl Style<'_> {
         }
         let shown = decoration.label.as_deref().or(decoration.original_name.as_deref()).unwrap_or(id);
         let mut children = vec![self.label("name", shown)];
-        children.extend(
-            position.map(|(x, y)| self.inline("graphics", &[], &self.inline("position", &[("x", &x), ("y", &y)], ""))),
-        );
+        if let Some((x, y)) = position {
+            let position = self.inline("position", &[("x", &x), ("y", &y)], "");
+            children.push(self.inline("graphics", &[], &position));
+        }
         if tokens > 0 || place.is_some() && self.dialect == Dialect::Pipe {
             children.push(self.label("initialMarking", &self.count(tokens)));
         }

@@ -1,15 +1,24 @@
-//! Place/transition PNML, in the standard's grammar and in the dialects of the tools.
+//! PNML, in the standard's grammar and in the dialects of the tools.
+//!
+//! Every file is first read as a place/transition net, by `read`. Three things then make a coloured net of it: the
+//! sorts of a symmetric net (`symmetric`), PIPE's token classes (`classes`), and XOR splits and joins (`choices`). What
+//! the model lacks is either set aside, if it only restricts behaviour (`features`), or an error (`unread`).
 
 mod arcs;
+mod choices;
 mod classes;
+mod counts;
 mod edit;
 mod features;
 mod labels;
 mod layout;
 mod markup;
 mod read;
+mod routing;
+mod symmetric;
 #[cfg(test)]
 mod tests;
+mod unread;
 mod write;
 
 use petri_net::ArcKind;
@@ -17,9 +26,10 @@ use petri_net::ArcKind;
 use crate::builder::one_for_each_line;
 use crate::detect::NOT_A_FORMAT;
 use crate::format::{Holds, Notation};
+use crate::steps::{Checkpoint, Lowered, Tree};
 use crate::text::quoted;
 use crate::xml::{self, Document, Element};
-use crate::{Format, Parsed, TextRange, colour};
+use crate::{Format, ParsedFile, SyntaxError, TextRange};
 
 pub(crate) const NOTATION: Notation = Notation {
     name: "PNML",
@@ -30,8 +40,9 @@ pub(crate) const NOTATION: Notation = Notation {
     claims: |line| {
         line.strip_prefix('<').is_some_and(|tag| tag.starts_with(|c: char| c.is_alphabetic() || "?!".contains(c)))
     },
-    parse: |text| parse(text, colour::Extent::FOR_ANALYSIS),
-    spell: |name| xml::escape(name).filter(|_| !name.is_empty()),
+    statements: None,
+    lower,
+    spell: |name| if name.is_empty() { None } else { xml::escape(name) },
     edit: edit::text_edits,
     format_text: None,
     write: write::write,
@@ -47,43 +58,62 @@ pub(crate) const NOTATION: Notation = Notation {
     },
 };
 
-pub(crate) fn parse(text: &str, extent: colour::Extent) -> Parsed {
-    let document = Document::parse(text);
-    let mut parsed = match document.root() {
-        Some(root) => read_root(text, root, extent),
-        None if !document.errors.is_empty() => Parsed::empty(Format::Pnml),
-        None => Parsed::refused(Format::Pnml, TextRange::default(), "expected a `<pnml>` element"),
+fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
+    let text = tree.text();
+    let document = Document::parse_until_cancelled(text, checkpoint);
+    let mut lowered = match document.root() {
+        Some(root) => read_root(text, root, checkpoint),
+        None if !document.errors.is_empty() => ParsedFile::empty(Format::Pnml).into(),
+        None => refused(TextRange::default(), "expected a `<pnml>` element"),
     };
-    if parsed.is_readable() {
-        parsed.errors = one_for_each_line(text, [&document.errors[..], &parsed.errors].concat());
+    let file = lowered.file_mut();
+    if file.is_readable() {
+        file.errors = one_for_each_line(text, [&document.errors[..], &file.errors].concat());
     }
-    parsed
+    lowered
 }
 
-fn read_root(text: &str, root: Element, extent: colour::Extent) -> Parsed {
+fn refused(range: TextRange, message: impl Into<String>) -> Lowered {
+    ParsedFile::refused(Format::Pnml, range, message).into()
+}
+
+fn read_root(text: &str, root: Element, checkpoint: Checkpoint) -> Lowered {
     if !matches!(root.name(), "pnml" | "net") {
-        return Parsed::refused(
-            Format::Pnml,
-            root.name_range(),
-            format!("this is {}, {NOT_A_FORMAT}", other_kind(root)),
-        );
+        return refused(root.name_range(), format!("this is {}, {NOT_A_FORMAT}", other_kind(root)));
     }
     match layout::nets(root).as_slice() {
-        nets if !is_coloured(root) => match read::read(text, root, nets) {
-            (parsed, index) if index.classes.len() > 1 && parsed.is_readable() => {
-                classes::unfold(text, parsed, &index, extent)
-            }
-            (parsed, _) => parsed,
-        },
-        [] => Parsed::refused(Format::Pnml, root.name_range(), "expected a `<net>` element"),
+        nets if !is_coloured(root) => read_uncoloured(text, root, nets, checkpoint),
+        [] => refused(root.name_range(), "expected a `<net>` element"),
         &[net] => {
-            let (parsed, index) = read::read(text, root, &[net]);
+            let (mut parsed, index) = read::read(text, root, &[net], checkpoint);
+            refuse_choices(&mut parsed, &index);
             let nodes = index.nodes.iter().map(|&(symbol, item, _)| (symbol, item.element)).collect();
-            colour::read_symmetric(text, root, colour::Skeleton { parsed, nodes, arcs: index.arcs }, extent)
+            symmetric::read(text, root, symmetric::Skeleton { parsed, nodes, arcs: index.arcs }, checkpoint)
         }
-        [_, second, ..] => {
-            Parsed::refused(Format::Pnml, second.name_range(), "a file with a coloured net may hold only that one net")
-        }
+        [_, second, ..] => refused(second.name_range(), "a file with a coloured net may hold only that one net"),
+    }
+}
+
+/// Token classes and XOR choices still make a coloured net of it.
+fn read_uncoloured(text: &str, root: Element, nets: &[Element], checkpoint: Checkpoint) -> Lowered {
+    let (mut parsed, index) = read::read(text, root, nets, checkpoint);
+    if !parsed.is_readable() {
+        return parsed.into();
+    }
+    if index.classes.len() > 1 {
+        refuse_choices(&mut parsed, &index);
+        return classes::colour(text, &parsed, &index, checkpoint);
+    }
+    let found = routing::choices(&index, &mut parsed.errors);
+    if found.is_empty() { parsed.into() } else { choices::colour(text, &parsed, &found, checkpoint) }
+}
+
+fn refuse_choices(parsed: &mut ParsedFile, index: &read::Index) {
+    if !parsed.is_readable() {
+        return;
+    }
+    for choice in routing::choices(index, &mut parsed.errors) {
+        parsed.errors.push(SyntaxError::new(choice.range, "an XOR split or join is not supported in a coloured net"));
     }
 }
 

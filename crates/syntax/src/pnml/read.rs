@@ -1,4 +1,7 @@
-//! From PNML's elements to a net. Several nets in a file stand side by side, fused where TAPAAL shares a node.
+//! Builds a place/transition net from PNML's elements.
+//!
+//! The nodes of a net are read first, then the references to them, and then the arcs, so the order in the file does not
+//! matter. Several nets in a file stand side by side, fused where TAPAAL shares a node.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -7,18 +10,23 @@ use petri_net::{ArcKind, Capacity, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::{ArcType, arc_type};
-use super::labels::{self, Counts};
-use super::layout::{self, Item, Layout, Part};
+use super::counts::Counts;
+use super::labels;
+use super::layout::{self, Layout, ObjectKind, PageObject};
 use crate::builder::{Builder, Name, Scope};
+use crate::steps::Checkpoint;
 use crate::text::{is_number, quoted};
 use crate::xml::{Element, Value};
-use crate::{Decoration, Format, Parsed, Role, SymbolId, SymbolKind, SyntaxError, TextRange};
+use crate::{Decoration, Format, ParsedFile, Role, SymbolId, SymbolKind, SyntaxError, TextRange};
 
-/// Which elements make which part of the net. Edits go by it.
+/// A net's id is cut to this many characters in the names of its nodes, so that a huge one is not copied into each.
+const MAX_QUALIFIER_LENGTH: usize = 100;
+
+/// Which elements make which part of the net. Edits use it to find the elements to change.
 #[derive(Default)]
 pub(super) struct Index<'d> {
     /// Each node's elements, with the number of their net. The first of a node is its own; the others stand for it.
-    pub(super) nodes: Vec<(SymbolId, Item<'d>, usize)>,
+    pub(super) nodes: Vec<(SymbolId, PageObject<'d>, usize)>,
     /// Each with its place and its transition.
     pub(super) arcs: Vec<(Element<'d>, ArcKind, [SymbolId; 2])>,
     /// TAPAAL's `shared-place` and `shared-transition` elements.
@@ -29,7 +37,10 @@ pub(super) struct Index<'d> {
     pub(super) classes: BTreeMap<String, TextRange>,
 }
 
-struct Reader<'d> {
+/// A transition's arcs: each with its element, its kind and its place.
+pub(super) type TransitionArcs<'d> = Vec<(Element<'d>, ArcKind, SymbolId)>;
+
+struct NetReader<'d> {
     builder: Builder<'d>,
     counts: Counts<'d>,
     index: Index<'d>,
@@ -48,10 +59,15 @@ enum Reference<'d> {
     Resolved(SymbolId),
 }
 
-pub(super) fn read<'d>(text: &'d str, root: Element<'d>, nets: &[Element<'d>]) -> (Parsed, Index<'d>) {
+pub(super) fn read<'d>(
+    text: &'d str,
+    root: Element<'d>,
+    nets: &[Element<'d>],
+    checkpoint: Checkpoint<'d>,
+) -> (ParsedFile, Index<'d>) {
     let shared = root.children().filter(|child| matches!(child.name(), "shared-place" | "shared-transition"));
-    let mut reader = Reader {
-        builder: Builder::new(text, Format::Pnml),
+    let mut reader = NetReader {
+        builder: Builder::new(text, Format::Pnml, checkpoint),
         counts: Counts::new(root),
         index: Index::default(),
         shared: shared.filter_map(|node| Some((node.attribute("name")?.text, (node, None)))).collect(),
@@ -63,56 +79,76 @@ pub(super) fn read<'d>(text: &'d str, root: Element<'d>, nets: &[Element<'d>]) -
         reader.builder.source.statements.push(nets[number].range());
         reader.net(layout, number);
     }
-    let beside_nets =
-        layout::modules(root).flat_map(Element::children).chain(root.children().filter(|_| root.name() != "net"));
-    beside_nets.filter(|element| element.name() == "finalmarkings").for_each(|element| reader.final_markings(element));
+    // Some tools put the final markings beside the net, and not in it.
+    for module in layout::modules(root) {
+        reader.final_markings_in(module);
+    }
+    if root.name() != "net" {
+        reader.final_markings_in(root);
+    }
     if let [net] = nets {
         reader.builder.model.name = labels::label(*net, "name").map(|name| name.text.into_owned());
     } else {
         reader.qualify_names(nets);
     }
-    let Reader { mut builder, mut index, counts, .. } = reader;
+    let NetReader { mut builder, mut index, counts, .. } = reader;
     if nets.is_empty() && root.document().errors.is_empty() {
         builder.error(root.name_range(), "this file has no net, or none that is active");
     }
-    for ignored in super::features::ignored(layouts.iter().flat_map(|layout| &layout.items)) {
+    let items: Vec<&PageObject> = layouts.iter().flat_map(|layout| &layout.items).collect();
+    for error in super::unread::errors(root, &items) {
+        builder.report(error);
+    }
+    for ignored in super::features::ignored(items) {
         builder.ignore(ignored.feature, ignored.range);
     }
     builder.source.comments = root.document().comments.clone();
     index.classes = counts.classes;
-    let is_foreign = |data: Element| data.attribute("tool").is_none_or(|tool| tool.text != labels::TOOL);
-    if root
-        .descendants()
-        .any(|element| element.name() == "toolspecific" && is_foreign(element) || element.name() == "query")
-    {
+    if root.descendants().any(is_foreign_data) {
         builder.pass_over("the data that other tools keep for themselves");
     }
     (builder.finish(), index)
+}
+
+fn is_foreign_data(element: Element) -> bool {
+    match element.name() {
+        "toolspecific" => element.attribute("tool").is_none_or(|tool| tool.text != labels::TOOL),
+        "query" => true,
+        _ => false,
+    }
 }
 
 fn name(value: Value) -> Name {
     Name { text: value.text, range: value.range }
 }
 
-impl<'d> Reader<'d> {
+impl<'d> NetReader<'d> {
     fn net(&mut self, layout: &Layout<'d>, number: usize) {
         (self.scope, self.references) = Default::default();
         self.builder.source.statements.extend(layout.items.iter().map(|item| item.element.range()));
-        let parts = |parts: &'static [Part]| layout.items.iter().filter(move |item| parts.contains(&item.part));
-        for item in parts(&[Part::Place, Part::Transition]) {
+        let of_kinds =
+            |kinds: &'static [ObjectKind]| layout.items.iter().filter(move |item| kinds.contains(&item.kind));
+        for item in of_kinds(&[ObjectKind::Place, ObjectKind::Transition]) {
             let Some(id) = self.required(item.element, "id") else { continue };
-            let is_refined = item.part == Part::Transition && layout.refined.contains(id.text.as_ref());
-            if !is_refined && !self.builder.is_refused() {
-                let symbol = self.node(item, name(id));
-                self.index.nodes.extend(symbol.map(|symbol| (symbol, *item, number)));
+            let is_refined = item.kind == ObjectKind::Transition && layout.refined.contains(id.text.as_ref());
+            if is_refined || self.builder.is_refused() {
+                continue;
+            }
+            if let Some(symbol) = self.node(item, name(id)) {
+                self.index.nodes.push((symbol, *item, number));
             }
         }
-        let references: Vec<_> = parts(&[Part::Reference]).filter_map(|item| self.add_reference(item)).collect();
-        for (item, id) in references {
-            let symbol = self.resolve_reference(item.element, id);
-            self.index.nodes.extend(symbol.map(|symbol| (symbol, item, number)));
+        // A reference may lead to a later one, so all are recorded before any is followed.
+        let mut references = Vec::new();
+        for item in of_kinds(&[ObjectKind::Reference]) {
+            references.extend(self.add_reference(item));
         }
-        for item in parts(&[Part::Arc]) {
+        for (item, id) in references {
+            if let Some(symbol) = self.resolve_reference(item.element, id) {
+                self.index.nodes.push((symbol, item, number));
+            }
+        }
+        for item in of_kinds(&[ObjectKind::Arc]) {
             if self.builder.is_refused() {
                 return;
             }
@@ -120,34 +156,49 @@ impl<'d> Reader<'d> {
                 self.builder.report(error);
             }
         }
-        parts(&[Part::FinalMarkings]).for_each(|item| self.final_markings(item.element));
+        for item in of_kinds(&[ObjectKind::FinalMarkings]) {
+            self.final_markings(item.element);
+        }
     }
 
     fn required(&mut self, element: Element<'d>, attribute: &str) -> Option<Value<'d>> {
-        let value = element.attribute(attribute).filter(|value| !value.text.is_empty());
-        if value.is_none() {
-            self.builder.error(element.name_range(), format!("this {} has no `{attribute}`", quoted(element.name())));
+        if let Some(value) = element.attribute(attribute)
+            && !value.text.is_empty()
+        {
+            return Some(value);
         }
-        value
+        self.builder.error(element.name_range(), format!("this {} has no `{attribute}`", quoted(element.name())));
+        None
     }
 
-    fn node(&mut self, item: &Item<'d>, id: Name<'d>) -> Option<SymbolId> {
-        let kind = if item.part == Part::Place { SymbolKind::Place } else { SymbolKind::Transition };
-        let shared = self.shared.get(&id.text).copied().filter(|(node, _)| node.name().ends_with(item.element.name()));
+    fn node(&mut self, item: &PageObject<'d>, id: Name<'d>) -> Option<SymbolId> {
+        let kind = if item.kind == ObjectKind::Place { SymbolKind::Place } else { SymbolKind::Transition };
+        let (shared, shared_symbol) = match self.shared.get(&id.text) {
+            Some(&(node, symbol)) if node.name().ends_with(item.element.name()) => (Some(node), symbol),
+            _ => (None, None),
+        };
         // A subprocess repeats the places at its border.
-        let border = || self.scope.get(&id.text).copied().filter(|&known| self.builder.kind(known) == kind);
         let is_border = item.is_in_subprocess && kind == SymbolKind::Place;
-        let known = if is_border { border() } else { shared.and_then(|(_, symbol)| symbol) };
+        let known = if is_border {
+            match self.scope.get(&id.text) {
+                Some(&known) if self.builder.kind(known) == kind => Some(known),
+                _ => None,
+            }
+        } else {
+            shared_symbol
+        };
         let symbol = match known {
             Some(symbol) => {
                 self.builder.mention(symbol, id.range, Role::Reference);
                 self.scope.insert(id.text.clone(), symbol);
                 symbol
             }
-            None => self.declare(item.element, kind, &id, shared.map(|(node, _)| node))?,
+            None => self.declare(item.element, kind, &id, shared)?,
         };
         // A display name that repeats the id is renamed with it. TAPAAL needs the two to agree.
-        if let Some(copy) = labels::display_name(item.element).filter(|copy| copy.text == id.text) {
+        if let Some(copy) = labels::display_name(item.element)
+            && copy.text == id.text
+        {
             self.builder.mention(symbol, copy.range, Role::Reference);
         }
         Some(symbol)
@@ -161,7 +212,9 @@ impl<'d> Reader<'d> {
         shared: Option<Element<'d>>,
     ) -> Option<SymbolId> {
         let symbol = self.builder.declare_once(&mut self.scope, kind, id, node.range())?;
-        if let Some((shared, name)) = shared.and_then(|shared| Some((shared, shared.attribute("name")?))) {
+        if let Some(shared) = shared
+            && let Some(name) = shared.attribute("name")
+        {
             self.builder.mention(symbol, name.range, Role::Reference);
             self.shared.insert(name.text, (shared, Some(symbol)));
             self.index.shared.insert(symbol, shared);
@@ -181,7 +234,9 @@ impl<'d> Reader<'d> {
     fn place(&mut self, symbol: SymbolId, place: Element) -> Result<(), SyntaxError> {
         let tokens = match (self.counts.in_label(place, "initialMarking")?, place.attribute("initialMarking")) {
             (None, Some(attribute)) => self.counts.read(&attribute)?,
-            (tokens, _) => tokens.unwrap_or(0),
+            (Some(tokens), _) => tokens,
+            // YAWL's start condition holds the token of the case, and the file does not say so.
+            (None, None) => labels::label(place, "type").is_some_and(|kind| kind.text == "START").into(),
         };
         self.builder.add_tokens(symbol, tokens, place.name_range());
         if let Some(capacity) = labels::extension(place, "capacity") {
@@ -198,7 +253,7 @@ impl<'d> Reader<'d> {
         Ok(())
     }
 
-    fn add_reference(&mut self, item: &Item<'d>) -> Option<(Item<'d>, Value<'d>)> {
+    fn add_reference(&mut self, item: &PageObject<'d>) -> Option<(PageObject<'d>, Value<'d>)> {
         let id = self.required(item.element, "id")?;
         let target = self.required(item.element, "ref");
         if self.scope.contains_key(&id.text) || self.references.contains_key(&id.text) {
@@ -238,11 +293,13 @@ impl<'d> Reader<'d> {
 
     /// The node with this id, and whether the id is its own and not a reference's.
     fn find(&self, id: &Value) -> Option<(SymbolId, bool)> {
-        let referred = || match self.references.get(id.text.as_ref())? {
+        if let Some(&symbol) = self.scope.get(id.text.as_ref()) {
+            return Some((symbol, true));
+        }
+        match self.references.get(id.text.as_ref())? {
             Reference::Resolved(symbol) => Some((*symbol, false)),
             _ => None,
-        };
-        self.scope.get(id.text.as_ref()).map(|&symbol| (symbol, true)).or_else(referred)
+        }
     }
 
     fn arc(&mut self, arc: Element<'d>, refined: &FxHashSet<String>) -> Result<(), SyntaxError> {
@@ -262,9 +319,14 @@ impl<'d> Reader<'d> {
         if let Some(weight) = self.counts.in_label(arc, "inscription")? {
             return Ok(weight);
         }
+        if let Some(weight) = arc.attribute("weight") {
+            return self.counts.read(&weight);
+        }
         // TAPAAL's `inscription` is an age where it is no number.
-        let attribute = arc.attribute("weight").or_else(|| arc.attribute("inscription").filter(|n| is_number(&n.text)));
-        attribute.map_or(Ok(1), |weight| self.counts.read(&weight))
+        match arc.attribute("inscription") {
+            Some(weight) if is_number(&weight.text) => self.counts.read(&weight),
+            _ => Ok(1),
+        }
     }
 
     fn connect(
@@ -276,9 +338,12 @@ impl<'d> Reader<'d> {
         refined: &FxHashSet<String>,
     ) -> Result<(), SyntaxError> {
         let found = ids.map(|id| self.find(id));
-        let ([Some((source, _)), Some((target, _))], false) = (found, matches!(arc_type, ArcType::Ignored(_))) else {
-            self.loose_ends(arc, ids, refined);
-            return Ok(());
+        let (source, target) = match found {
+            [Some((source, _)), Some((target, _))] if !matches!(arc_type, ArcType::Ignored(_)) => (source, target),
+            _ => {
+                self.loose_ends(arc, ids, refined);
+                return Ok(());
+            }
         };
         let is_input = self.builder.kind(source) == SymbolKind::Place;
         if self.builder.kind(source) == self.builder.kind(target) {
@@ -320,10 +385,18 @@ impl<'d> Reader<'d> {
         }
     }
 
+    fn final_markings_in(&mut self, parent: Element<'d>) {
+        for markings in parent.children().filter(|child| child.name() == "finalmarkings") {
+            self.final_markings(markings);
+        }
+    }
+
     fn final_markings(&mut self, markings: Element<'d>) {
         for marking in markings.children().filter(|child| child.name() == "marking") {
-            let entries = marking.children().filter(|child| child.name() == "place");
-            let tokens: Vec<_> = entries.filter_map(|entry| self.final_count(entry)).collect();
+            let mut tokens = Vec::new();
+            for entry in marking.children().filter(|child| child.name() == "place") {
+                tokens.extend(self.final_count(entry));
+            }
             // ProM writes a marking of zeros for a net that has no final marking.
             if tokens.iter().any(|&(_, count)| count > 0) || labels::tool_data(marking, labels::TOOL).is_some() {
                 self.builder.add_final_marking(tokens, marking.name_range());
@@ -336,22 +409,31 @@ impl<'d> Reader<'d> {
         let symbol = self.builder.resolve(&self.scope, SymbolKind::Place, &id)?;
         self.builder.mention(symbol, id.range, Role::Reference);
         self.index.dependants.push((symbol, entry));
-        let count = labels::value_of(entry).map_or(Ok(1), |count| self.counts.read(&count));
-        Some((self.builder.place(symbol), count.map_err(|error| self.builder.report(error)).ok()?))
+        let place = self.builder.place(symbol);
+        let Some(value) = labels::value_of(entry) else { return Some((place, 1)) };
+        match self.counts.read(&value) {
+            Ok(count) => Some((place, count)),
+            Err(error) => {
+                self.builder.report(error);
+                None
+            }
+        }
     }
 
     /// Calls a node `net.id`, as TAPAAL does, where another net has its id too.
     fn qualify_names(&mut self, nets: &[Element]) {
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
-        self.builder.source.symbols.iter().for_each(|symbol| *uses.entry(symbol.name.clone()).or_default() += 1);
+        for symbol in &self.builder.source.symbols {
+            *uses.entry(symbol.name.clone()).or_default() += 1;
+        }
         let mut taken = crate::names::Taken::of(uses.keys().cloned());
         for &(symbol, _, number) in &self.index.nodes {
             let id = &self.builder.source.symbol(symbol).name;
             if uses.get(id).is_some_and(|&count| count > 1) {
-                let net = nets[number]
-                    .attribute("id")
-                    .map_or_else(|| format!("net{}", number + 1), |id| id.text.into_owned());
-                let net: String = net.chars().take(100).collect();
+                let net = match nets[number].attribute("id") {
+                    Some(id) => id.text.chars().take(MAX_QUALIFIER_LENGTH).collect(),
+                    None => format!("net{}", number + 1),
+                };
                 self.builder.rename(symbol, taken.fresh(&format!("{net}.{id}")));
             }
         }

@@ -1,7 +1,9 @@
+//! Tests of reading, editing and writing PNML, in each dialect.
+
 use expect_test::{Expect, expect};
 
 use crate::Format::Pnml;
-use crate::parse;
+use crate::ParsedFile;
 use crate::testing::expect::{add_room, edited, read, remove, set_tokens};
 
 const PAGES: &str = include_str!("../../samples/pages.pnml");
@@ -89,7 +91,6 @@ fn yasper_draws_special_arcs_from_the_transition() {
         expect![[r#"
         p=0
         t: p p?-1 p** -> p
-        ignored SplitAndJoinKinds at type
     "#]],
     );
 }
@@ -189,7 +190,7 @@ fn a_broken_tag_gives_one_error_and_the_rest_stands() {
         let text = format!(
             "<pnml><net id=\"n\">\n{broken}\n<place id=\"p\"/>\n<transition id=\"t\"/>\n<arc source=\"p\" target=\"t\"/>\n</net></pnml>"
         );
-        let parsed = parse(&text, Pnml);
+        let parsed = ParsedFile::read(&text, Pnml);
         let lines: Vec<_> =
             parsed.errors.iter().map(|error| text[..error.range.start().into()].matches('\n').count()).collect();
         assert_eq!((lines, parsed.model.net.arc_count()), (vec![1], 1), "{broken}: {:?}", parsed.errors);
@@ -223,7 +224,7 @@ fn entities_and_deep_nesting_are_refused() {
 #[test]
 fn a_file_without_a_net_is_no_empty_net() {
     for text in ["", "<?xml version='1.0'?>", "<pnml/>", "<pnml><net>"] {
-        assert_eq!(parse(text, Pnml).errors.len(), 1, "{text}");
+        assert_eq!(ParsedFile::read(text, Pnml).errors.len(), 1, "{text}");
     }
 }
 
@@ -363,13 +364,13 @@ fn several_token_classes_are_colours() {
         ignored Priorities at 1
     "#]],
     );
-    assert!(crate::language::parse_question("always P1[Red] < 3", &parse(&text, Pnml)).is_ok());
+    assert!(ParsedFile::read(&text, Pnml).parse_question("always P1[Red] < 3").is_ok());
     assert_eq!(edited(Pnml, &text, set_tokens("P1[Red]", 1)), None);
 }
 
 #[test]
 fn one_declared_class_goes_by_any_name() {
-    assert_eq!(parse(&PIPE.replace("Default,2", "other,2"), Pnml).model, parse(PIPE, Pnml).model);
+    assert_eq!(ParsedFile::read(&PIPE.replace("Default,2", "other,2"), Pnml).model, ParsedFile::read(PIPE, Pnml).model);
 }
 
 #[test]
@@ -386,4 +387,175 @@ fn what_is_nearly_a_label_or_an_arc_is_not_passed_over() {
         line 2 at edge: the arc type `edge` is not supported
     "#]],
     );
+}
+
+/// The places `a` to `d`, and `t` with this content, which takes from `a` and `b` and gives to `c` and `d`.
+fn routed(content: &str) -> String {
+    format!(
+        "<place id='a'/><place id='b'/><place id='c'/><place id='d'/><transition id='t'>{content}</transition>
+        <arc source='a' target='t'/><arc source='b' target='t'><inscription><text>2</text></inscription></arc>
+        <arc source='t' target='c'/><arc source='t' target='d'/>"
+    )
+}
+
+fn parse_net(content: &str) -> (String, crate::ParsedFile) {
+    let text = format!("<pnml><net id='n'>{content}</net></pnml>");
+    let parsed = crate::testing::check_reading(&text, Pnml);
+    (text, parsed)
+}
+
+const XOR: &str = "<type><text>XOR</text></type>";
+
+#[test]
+fn an_xor_has_a_transition_for_each_choice_and_special_arcs_belong_to_all() {
+    net(
+        &(routed(&format!("{XOR}<name><text>go</text></name><graphics><position x='1' y='2'/></graphics>"))
+            + "<place id='e'/><arc source='t' target='e' type='reset'/>
+            <finalmarkings><marking><place idref='d'/></marking></finalmarkings>"),
+        expect![[r#"
+            a=0 b=0 c=0 d=0 e=0
+            t[a,c]: a e** -> c
+            t[a,d]: a e** -> d
+            t[b,c]: b*2 e** -> c
+            t[b,d]: b*2 e** -> d
+            t[a,c] is labelled go[a,c]
+            t[a,c] is at (1.0, 2.0)
+            t[a,d] is labelled go[a,d]
+            t[a,d] is at (1.0, 52.0)
+            t[b,c] is labelled go[b,c]
+            t[b,c] is at (1.0, 102.0)
+            t[b,d] is labelled go[b,d]
+            t[b,d] is at (1.0, 152.0)
+            final [0, 0, 0, 1, 0]
+        "#]],
+    );
+}
+
+#[test]
+fn a_join_and_a_split_each_have_their_own_kind() {
+    for (content, expected) in [
+        ("<jointype><text>XOR</text></jointype><splitType><text>AND</text></splitType>", &["t[a]", "t[b]"][..]),
+        ("<splitType><text>XOR</text></splitType>", &["t[c]", "t[d]"]),
+        ("<join code='and'/><split code='xor'/>", &["t[c]", "t[d]"]),
+        ("<toolspecific tool='x'><type value='XOR-join'/></toolspecific>", &["t[a]", "t[b]"]),
+        ("<type><text>AND</text></type>", &["t"]),
+        ("<type><text>immediate</text></type>", &["t"]),
+        ("<toolspecific tool='WoPeD'><operator id='t' type='105'/></toolspecific>", &["t"]),
+    ] {
+        let (_, parsed) = parse_net(&routed(content));
+        assert_eq!((&parsed.errors, &parsed.ignored), (&vec![], &vec![]), "{content}");
+        assert_eq!(parsed.model.names.transitions, expected, "{content}");
+    }
+}
+
+#[test]
+fn a_choice_shows_display_names_unless_they_repeat() {
+    let named = |id, name| format!("<place id='{id}'><name><text>{name}</text></name></place>");
+    let content = routed(XOR)
+        .replace("<place id='a'/>", &named("a", "paid"))
+        .replace("<place id='c'/>", &named("c", "end"))
+        .replace("<place id='d'/>", &named("d", "end"));
+    assert_eq!(parse_net(&content).1.model.names.transitions, ["t[paid,c]", "t[paid,d]", "t[b,c]", "t[b,d]"]);
+}
+
+#[test]
+fn a_question_names_an_xor_or_one_choice() {
+    let (_, parsed) = parse_net(&routed(XOR));
+    for (name, expected) in [("t", &[0, 1, 2, 3][..]), ("t[b, c]", &[2]), ("\"t[a,d]\"", &[1])] {
+        let question = parsed.parse_question(&format!("live({name})")).unwrap();
+        let transitions = expected.iter().map(|&at| petri_net::TransitionId(at)).collect();
+        assert_eq!(question, petri_net::Question::TransitionLive(transitions));
+    }
+    assert!(parsed.parse_question("live(t[c, a])").is_err());
+}
+
+#[test]
+fn no_edit_adds_or_removes_an_alternative() {
+    let (text, _) = parse_net(&routed(XOR));
+    assert_eq!(edited(Pnml, &text, add_room), None);
+    assert_eq!(edited(Pnml, &text, remove("a")), None);
+    assert_eq!(
+        ParsedFile::read(&edited(Pnml, &text, set_tokens("b", 2)).unwrap(), Pnml).model.marking.counts(),
+        [0, 2, 0, 0]
+    );
+    assert_eq!(ParsedFile::read(&edited(Pnml, &text, remove("t")).unwrap(), Pnml).model.net.size(), 4);
+}
+
+#[test]
+fn a_yawl_net_starts_on_its_start_condition() {
+    net(
+        "<place id='i'><type><text>START</text></type></place><place id='o'><type><text>FINISH</text></type></place>",
+        expect![["i=1 o=0\n"]],
+    );
+}
+
+#[test]
+fn the_cases_of_yasper_count_as_data_once_there_are_several() {
+    let flag = |name| format!("<toolspecific tool='Yasper'><{name}><text>true</text></{name}></toolspecific>");
+    let place = format!("<place id='p'>{}</place>", flag("tokenCaseSensitive"));
+    net(&place, expect![["p=0\n"]]);
+    net(
+        &format!("{place}<transition id='t'>{}</transition>", flag("emitor")),
+        expect![["p=0\nt: ->\nignored DataGuards at tokenCaseSensitive\n"]],
+    );
+}
+
+fn with_place(content: &str) -> String {
+    format!("<place id='p'>{content}</place>")
+}
+
+fn with_arc(content: &str) -> String {
+    format!("<place id='p'/><transition id='t'/><arc source='p' target='t'>{content}</arc>")
+}
+
+const LINK: &str = "<toolspecific tool='PetriObjModel'><links><link sourceElement='1' targetElement='0'/></links>\
+                    </toolspecific><place id='p'/>";
+
+#[test]
+fn what_would_take_real_runs_away_is_an_error_and_the_nodes_stay() {
+    let sort = "<declarations><namedsort id='s' name='s'><dot/></namedsort></declarations>";
+    let two_tokens = "<initialMarking><token><value>1</value></token><token><value>1</value></token></initialMarking>";
+    for (content, at) in [
+        (routed("<jointype><text>OR</text></jointype>"), "OR"),
+        (routed("<split code='or'/>"), "or"),
+        (routed("<joinType><text>discriminator</text></joinType>"), "discriminator"),
+        (routed("<removesTokens id='a'/>"), "removesTokens"),
+        (routed(XOR) + "<arc source='a' target='t'/>", "arc"),
+        (routed(XOR) + "<place id='e'/><arc source='e' target='t' type='biflow'/>", "arc"),
+        (routed(XOR) + sort, "XOR"),
+        (with_place("<x:valueTokens><x:token><x:text>7</x:text></x:token></x:valueTokens>"), "valueTokens"),
+        (with_place("<initialMarking><text>0</text></initialMarking><valueTokens>7</valueTokens>"), "valueTokens"),
+        (with_place("<marking><value>1</value></marking>"), "marking"),
+        (with_place("<toolspecific tool='x'><tokens>2</tokens></toolspecific>"), "tokens"),
+        (with_place("<initialMarking><text>0</text><colors><color>red</color></colors></initialMarking>"), "colors"),
+        (with_place(two_tokens), "token"),
+        (with_place("<type><text>store</text></type>"), "store"),
+        ("<place id='p' tokens='3'/>".to_owned(), "3"),
+        (with_arc("<binding><text>x</text></binding>"), "binding"),
+        (with_arc("<toolspecific tool='x'><informational>true</informational></toolspecific>"), "informational"),
+        (with_arc("<toolspecific tool='x'><type>inhibitor</type></toolspecific>"), "type"),
+        (with_arc("").replace("<arc ", "<arc type='tapnInhibitor' inscription='[2,5]' "), "[2,5]"),
+        (LINK.to_owned(), "link"),
+        (with_place("<toolspecific tool='x'><fusion name='shared'/></toolspecific>"), "fusion"),
+        (with_place("") + "<instance id='i' ref='#m'/>", "instance"),
+    ] {
+        let (text, parsed) = parse_net(&content);
+        let found: Vec<_> = parsed.errors.iter().map(|error| &text[error.range]).collect();
+        assert_eq!(found, [at], "{content}");
+        assert!(parsed.model.net.place_count() > 0, "{content}");
+    }
+}
+
+#[test]
+fn labels_that_only_look_like_those_are_passed_over() {
+    for content in [
+        with_arc("").replace("<transition id='t'/>", "<transition id='t'><join code='or'/></transition>"),
+        with_place("<valueTokens/><tokens>0</tokens><finalMarking>1</finalMarking><maxTokens>4</maxTokens>"),
+        with_place("<initialMarking><text>1</text></initialMarking><currentMarking>3</currentMarking>"),
+        with_arc("<toolspecific tool='x'><informational>false</informational><type>curved</type></toolspecific>"),
+        with_place("<toolspecific tool='x'><link href='manual.html'/><edges source='a' target='b'/></toolspecific>"),
+        format!("{LINK}<referencePlace id='r' ref='p'/>"),
+    ] {
+        assert_eq!(parse_net(&content).1.errors, [], "{content}");
+    }
 }

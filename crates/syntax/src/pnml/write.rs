@@ -1,4 +1,4 @@
-//! A net as PNML in the grammar of ISO/IEC 15909-2, with extensions only for what that lacks.
+//! Writes a net as PNML in the grammar of ISO/IEC 15909-2, with extensions only for what that lacks.
 
 use petri_net::{Marking, Node};
 
@@ -27,9 +27,10 @@ pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
     let node = |node: Node, place| style.node(names.of(node), model.decorations.get(&node).unwrap_or(&plain), place);
     let mut objects: Vec<_> = net.places().map(|p| node(p.into(), Some((model.marking[p], net.capacity(p))))).collect();
     objects.extend(net.transitions().map(|transition| node(transition.into(), None)));
-    objects.extend(net.arcs().filter_map(|arc| {
-        style.arc(&ids.fresh("arc"), arc.kind, [names.of(arc.place), names.of(arc.transition)], arc.weight)
-    }));
+    for arc in net.arcs() {
+        let ends = [names.of(arc.place), names.of(arc.transition)];
+        objects.extend(style.arc(&ids.fresh("arc"), arc.kind, ends, arc.weight));
+    }
     let mut parts: Vec<_> = model.name.iter().map(|name| style.label("name", name)).collect();
     parts.push(style.block("page", &[("id", &ids.fresh("page"))], &objects));
     if !model.final_markings.is_empty() {

@@ -4,21 +4,22 @@ use fastrand::Rng;
 use petri_net::{ArcKind, Capacity, Node};
 
 use super::named::Named;
-use crate::{Format, NetEdit, NewArc, Parsed, apply_edits, parse, text_edits};
+use crate::steps::Pruning;
+use crate::{Format, NetEdit, NewArc, ParsedFile, apply_edits};
 
 /// The edited text has no errors, and holds the intended net. Tells whether the format took the edits.
 pub fn check_edits(text: &str, hint: Format, seed: u64) -> bool {
-    let (parsed, rng) = (parse(text, hint), &mut Rng::with_seed(seed));
+    let (parsed, rng) = (ParsedFile::read(text, hint), &mut Rng::with_seed(seed));
     let mut intended = Named::of(&parsed.model);
     let edits = random_edits(rng, &parsed, &mut intended);
-    let Some(changes) = text_edits(text, &parsed, &edits) else { return false };
+    let Some(changes) = parsed.text_edits(text, &edits) else { return false };
     assert!(changes.is_sorted_by(|a, b| a.range.end() <= b.range.start()));
     let edited = apply_edits(text, &changes);
     let symbols = &parsed.source.symbols;
     let is_plain =
         symbols.iter().all(|symbol| symbol.parameters.is_empty() && text[symbol.range].len() >= symbol.name.len());
     if parsed.errors.is_empty() && is_plain {
-        let again = (parsed.format.notation().parse)(&edited);
+        let again = ParsedFile::read_as(&edited, parsed.format, Pruning::FOR_ANALYSIS);
         let mut actual = Named::of(&again.model);
         if parsed.format == Format::Tina {
             actual.drop_idle_places();
@@ -30,7 +31,7 @@ pub fn check_edits(text: &str, hint: Format, seed: u64) -> bool {
 }
 
 /// Up to three edits, of which no two touch one node.
-fn random_edits(rng: &mut Rng, parsed: &Parsed, net: &mut Named) -> Vec<NetEdit> {
+fn random_edits(rng: &mut Rng, parsed: &ParsedFile, net: &mut Named) -> Vec<NetEdit> {
     let mut nodes: Vec<Node> = parsed.model.net.nodes().collect();
     rng.shuffle(&mut nodes);
     let mut edits = Vec::new();
@@ -46,7 +47,7 @@ fn random_edits(rng: &mut Rng, parsed: &Parsed, net: &mut Named) -> Vec<NetEdit>
     edits
 }
 
-fn addition(rng: &mut Rng, parsed: &Parsed, net: &mut Named, name: String, nodes: &mut Vec<Node>) -> NetEdit {
+fn addition(rng: &mut Rng, parsed: &ParsedFile, net: &mut Named, name: String, nodes: &mut Vec<Node>) -> NetEdit {
     let (is_place, mut to_places, mut to_transitions) = (rng.bool(), Vec::new(), Vec::new());
     for node in nodes.split_off(nodes.len().saturating_sub(rng.usize(..4))) {
         for _ in 0..2 {
@@ -72,7 +73,7 @@ fn addition(rng: &mut Rng, parsed: &Parsed, net: &mut Named, name: String, nodes
     NetEdit::AddPlace { name, tokens, arcs: to_transitions }
 }
 
-fn change(rng: &mut Rng, parsed: &Parsed, net: &mut Named, node: Node) -> Option<NetEdit> {
+fn change(rng: &mut Rng, parsed: &ParsedFile, net: &mut Named, node: Node) -> Option<NetEdit> {
     let (names, symbol) = (&parsed.model.names, parsed.source.symbol_of(node));
     let name = names.of(node);
     Some(match (node, rng.usize(..6)) {

@@ -3,11 +3,11 @@
 use expect_test::Expect;
 use petri_net::ArcKind;
 
-use crate::{Format, NetEdit, Parsed, apply_edits, text_edits};
+use crate::{Format, NetEdit, ParsedFile, apply_edits};
 
 /// The marking, a line for each transition in Tina's notation, and then all else that was read.
 pub(crate) fn read(format: Format, text: &str, expected: Expect) {
-    let Parsed { model, errors, ignored, .. } = super::check_reading(text, format);
+    let ParsedFile { model, errors, ignored, .. } = super::check_reading(text, format);
     let (net, names) = (&model.net, &model.names);
     let place = |p| {
         let capacity = net.capacity(p).map(|capacity| format!("/{capacity:?}")).unwrap_or_default();
@@ -35,14 +35,14 @@ pub(crate) fn read(format: Format, text: &str, expected: Expect) {
     expected.assert_eq(&(lines.join("\n") + "\n"));
 }
 
-pub(crate) fn edited(format: Format, text: &str, edits: impl Fn(&Parsed) -> Vec<NetEdit>) -> Option<String> {
-    let parsed = crate::parse(text, format);
+pub(crate) fn edited(format: Format, text: &str, edits: impl Fn(&ParsedFile) -> Vec<NetEdit>) -> Option<String> {
+    let parsed = crate::ParsedFile::read(text, format);
     assert_eq!(parsed.errors, []);
-    Some(apply_edits(text, &text_edits(text, &parsed, &edits(&parsed))?))
+    Some(apply_edits(text, &parsed.text_edits(text, &edits(&parsed))?))
 }
 
 /// The place `room` with one token, which the first transition takes and the second gives back.
-pub(crate) fn add_room(_: &Parsed) -> Vec<NetEdit> {
+pub(crate) fn add_room(_: &ParsedFile) -> Vec<NetEdit> {
     let arc = |kind, t| crate::NewArc { kind, other: petri_net::TransitionId(t), weight: 1 };
     vec![NetEdit::AddPlace {
         name: "room".into(),
@@ -51,11 +51,11 @@ pub(crate) fn add_room(_: &Parsed) -> Vec<NetEdit> {
     }]
 }
 
-pub(crate) fn set_tokens(name: &str, count: u64) -> impl Fn(&Parsed) -> Vec<NetEdit> {
+pub(crate) fn set_tokens(name: &str, count: u64) -> impl Fn(&ParsedFile) -> Vec<NetEdit> {
     move |parsed| vec![NetEdit::SetTokens(vec![(parsed.model.names.find_place(name).expect("a place"), count)])]
 }
 
-pub(crate) fn remove(name: &str) -> impl Fn(&Parsed) -> Vec<NetEdit> {
+pub(crate) fn remove(name: &str) -> impl Fn(&ParsedFile) -> Vec<NetEdit> {
     move |parsed| {
         let symbol = parsed.source.symbols.iter().position(|symbol| symbol.name == name).expect("a node");
         vec![NetEdit::Remove(crate::SymbolId(symbol as u32))]

@@ -11,12 +11,13 @@ pub use edits::check_edits;
 
 use self::named::Named;
 use crate::limits::MAX_ERRORS;
-use crate::{ConvertOptions, Format, Parsed, convert, format_text, parse};
+use crate::steps::Pruning;
+use crate::{ConvertOptions, Format, ParsedFile};
 
 /// Reading gives ranges within the text, sorted lists, and a symbol for every node.
-pub fn check_reading(text: &str, hint: Format) -> Parsed {
-    let parsed = parse(text, hint);
-    let Parsed { model, source, errors, ignored, .. } = &parsed;
+pub fn check_reading(text: &str, hint: Format) -> ParsedFile {
+    let parsed = ParsedFile::read(text, hint);
+    let ParsedFile { model, source, errors, ignored, .. } = &parsed;
     let ranges = (errors.iter().map(|error| error.range))
         .chain(ignored.iter().map(|ignored| ignored.range))
         .chain(source.occurrences.iter().map(|occurrence| occurrence.range))
@@ -36,22 +37,22 @@ pub fn check_reading(text: &str, hint: Format) -> Parsed {
 
 /// Formatting changes neither the net nor a comment, and a second time it changes nothing.
 pub fn check_formatting(text: &str, hint: Format) {
-    let parsed = parse(text, hint);
-    let Some(formatted) = format_text(text, &parsed) else { return };
-    let again = (parsed.format.notation().parse)(&formatted);
-    let comments = |text: &str, parsed: &Parsed| -> Vec<String> {
+    let parsed = ParsedFile::read(text, hint);
+    let Some(formatted) = parsed.format_text(text) else { return };
+    let again = ParsedFile::read_as(&formatted, parsed.format, Pruning::FOR_ANALYSIS);
+    let comments = |text: &str, parsed: &ParsedFile| -> Vec<String> {
         parsed.source.comments.iter().map(|&range| text[range].replace(crate::text::is_blank, "")).collect()
     };
     assert_eq!((&again.errors, &again.model), (&parsed.errors, &parsed.model), "{text:?} became {formatted:?}");
     assert_eq!(comments(&formatted, &again), comments(text, &parsed));
-    assert_eq!(format_text(&formatted, &again).as_ref(), Some(&formatted), "{text:?}");
+    assert_eq!(again.format_text(&formatted).as_ref(), Some(&formatted), "{text:?}");
 }
 
 /// What is written can be read, in the format that was asked for, and a net that the target holds stays the same.
 pub fn check_conversion(text: &str, hint: Format, to: Format) {
-    let parsed = parse(text, hint);
-    let Ok(converted) = convert(text, &parsed, to, ConvertOptions::default()) else { return };
-    let again = parse(&converted.text, to);
+    let parsed = ParsedFile::read(text, hint);
+    let Ok(converted) = parsed.convert(text, to, ConvertOptions::default()) else { return };
+    let again = ParsedFile::read(&converted.text, to);
     assert_eq!((again.format, &again.errors), (to, &vec![]), "{text:?} became {:?}", converted.text);
     let (net, holds) = (&parsed.model.net, to.notation().holds);
     let is_held = net.arcs().all(|arc| holds.arcs.contains(&arc.kind)) && (holds.capacities || !net.has_capacities());

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{check_conversion, check_edits, check_formatting, check_reading};
-use crate::{ConvertOptions, Format, convert, parse};
+use crate::{ConvertOptions, Format, ParsedFile};
 
 const SAMPLES: [(Format, &str); 6] = [
     (Format::Tina, include_str!("../../samples/kiosk.net")),
@@ -17,7 +17,8 @@ const SAMPLES: [(Format, &str); 6] = [
 /// The samples, and the richest one in `.petri`.
 fn samples() -> Vec<(Format, String)> {
     let (format, text) = SAMPLES[3];
-    let petri = convert(text, &parse(text, format), Format::Petri, ConvertOptions::default()).expect("it holds all");
+    let petri =
+        ParsedFile::read(text, format).convert(text, Format::Petri, ConvertOptions::default()).expect("it holds all");
     SAMPLES.iter().map(|&(format, text)| (format, text.to_owned())).chain([(Format::Petri, petri.text)]).collect()
 }
 
@@ -62,11 +63,11 @@ fn edits_give_the_intended_net() {
 #[test]
 fn line_endings_and_blanks_do_not_change_the_net() {
     for (format, text) in samples() {
-        let clean = parse(&text, format);
+        let clean = ParsedFile::read(&text, format);
         assert_eq!(clean.errors, []);
         let indented = text.replace('\n', " \n\t\u{a0}");
         for variant in [text.replace('\n', "\r\n"), text.replace('\n', "\r"), format!("\u{feff}{text}"), indented] {
-            let parsed = parse(&variant, None);
+            let parsed = ParsedFile::read(&variant, None);
             assert_eq!((parsed.errors, &parsed.model), (vec![], &clean.model), "{variant:?}");
         }
     }

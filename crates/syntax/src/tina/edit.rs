@@ -1,4 +1,7 @@
-//! Net edits as edits of Tina text.
+//! Turns edits of the net into edits of Tina text.
+//!
+//! In Tina a node may have several declarations or none, and an arc may be listed at either of its ends. So a removal
+//! visits every statement, and a transition that loses its last mention is declared anew.
 
 use petri_net::{ArcKind, Node, PlaceId, Tokens, TransitionId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,11 +12,11 @@ use super::parser::{Body, Declaration, Parser, Statement};
 use super::write::{arc_item, spell, tokens};
 use crate::builder::Name;
 use crate::patch::Patch;
-use crate::{NetEdit, NewArc, Parsed, SymbolId, SymbolKind, TextEdit};
+use crate::{NetEdit, NewArc, ParsedFile, SymbolId, SymbolKind, TextEdit};
 
-struct Editor<'a, 's> {
+struct TinaEditor<'a, 's> {
     text: &'a str,
-    parsed: &'a Parsed,
+    parsed: &'a ParsedFile,
     statements: &'s [Statement<'a>],
     declarations: FxHashMap<SymbolId, Vec<&'s Declaration<'a>>>,
     /// The last `tr` and the last `pl` statement.
@@ -24,9 +27,9 @@ struct Editor<'a, 's> {
     removed: FxHashSet<SymbolId>,
 }
 
-pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
     let statements: Vec<Statement> = Parser::new(text).collect();
-    let mut editor = Editor {
+    let mut editor = TinaEditor {
         text,
         parsed,
         statements: &statements,
@@ -45,7 +48,11 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     let mut arcs = FxHashSet::default();
     for edit in edits {
         match edit {
-            NetEdit::SetTokens(counts) => counts.iter().for_each(|&(p, count)| editor.set_tokens(p, count)),
+            NetEdit::SetTokens(counts) => {
+                for &(place, count) in counts {
+                    editor.set_tokens(place, count);
+                }
+            }
             NetEdit::AddPlace { name, tokens, arcs } => editor.add_place(name, *tokens, arcs)?,
             NetEdit::AddTransition { name, arcs } => editor.add_transition(name, arcs)?,
             NetEdit::Remove(symbol) => _ = editor.removed.insert(*symbol),
@@ -61,7 +68,7 @@ pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Opti
     Some(editor.patch.finish())
 }
 
-impl<'a, 's> Editor<'a, 's> {
+impl<'a, 's> TinaEditor<'a, 's> {
     fn symbol(&self, name: &Name) -> Option<SymbolId> {
         self.parsed.source.symbol_at(name.range)
     }
@@ -84,7 +91,9 @@ impl<'a, 's> Editor<'a, 's> {
                 (None, None) => self.add_statement(true, &format!("pl {}{}", self.spelled(place), tokens(count))),
             }
         }
-        markings.for_each(|marking| self.patch.remove(marking));
+        for marking in markings {
+            self.patch.remove(marking);
+        }
     }
 
     /// The arcs go into the transitions' own lists, where they have any.
@@ -120,13 +129,19 @@ impl<'a, 's> Editor<'a, 's> {
     }
 
     fn remove_arcs(&mut self, arcs: &FxHashSet<(ArcKind, [SymbolId; 2])>) {
-        for statement in self.statements.iter().filter(|_| !arcs.is_empty()) {
+        if arcs.is_empty() {
+            return;
+        }
+        for statement in self.statements {
             let Body::Node(node) = &statement.body else { continue };
             for arc in &node.arcs {
                 let [place, transition] =
                     if node.is_place { [&node.name, &arc.other] } else { [&arc.other, &node.name] };
-                let key = || Some((arc.kind?, [self.symbol(place)?, self.symbol(transition)?]));
-                if key().is_some_and(|key| arcs.contains(&key)) {
+                if let Some(kind) = arc.kind
+                    && let Some(place) = self.symbol(place)
+                    && let Some(transition) = self.symbol(transition)
+                    && arcs.contains(&(kind, [place, transition]))
+                {
                     self.delete(arc.range, [&arc.other]);
                 }
             }
@@ -134,6 +149,7 @@ impl<'a, 's> Editor<'a, 's> {
     }
 
     fn remove_nodes(&mut self) -> Option<()> {
+        // For each removed transition in a priority, whether it stands on the higher side.
         let mut ranks: FxHashMap<SymbolId, bool> = FxHashMap::default();
         for statement in self.statements {
             match &statement.body {
@@ -141,8 +157,11 @@ impl<'a, 's> Editor<'a, 's> {
                     self.delete(statement.range, node.arcs.iter().map(|arc| &arc.other));
                 }
                 Body::Node(node) => {
-                    let gone: Vec<_> = node.arcs.iter().filter(|arc| self.is_removed(&arc.other)).collect();
-                    gone.into_iter().for_each(|arc| self.patch.remove(arc.range));
+                    for arc in &node.arcs {
+                        if self.is_removed(&arc.other) {
+                            self.patch.remove(arc.range);
+                        }
+                    }
                 }
                 Body::Label { node, .. } if self.is_removed(node) => self.patch.remove(statement.range),
                 Body::Label { node, .. } => _ = self.deleted.insert(node.range),
@@ -155,7 +174,10 @@ impl<'a, 's> Editor<'a, 's> {
                         for name in gone {
                             self.patch.remove(name.range);
                             // A transition between two others ranks them, and that must not be lost.
-                            (*ranks.entry(self.symbol(name)?).or_insert(is_higher) == is_higher).then_some(())?;
+                            let was_higher = *ranks.entry(self.symbol(name)?).or_insert(is_higher);
+                            if was_higher != is_higher {
+                                return None;
+                            }
                         }
                     }
                 }

@@ -29,6 +29,7 @@ pub(super) fn format_text(text: &str) -> Option<String> {
     Some(if previous.is_some() { result + newline } else { result })
 }
 
+/// Whether no space stands between two tokens.
 fn clings(left: Kind, right: Kind) -> bool {
     let is_operator = |kind| matches!(kind, Kind::Weight | Kind::Read | Kind::Inhibitor | Kind::Stopwatch);
     is_operator(left)

@@ -51,6 +51,8 @@ pub(super) struct Token {
 
 pub(super) struct Lexer<'a> {
     text: &'a str,
+    /// Where the lexer started, which counts as the start of a line.
+    start: usize,
     at: usize,
     follows_net: bool,
 }
@@ -78,7 +80,11 @@ pub(super) fn keyword(word: &str, in_first_column: bool) -> Option<Keyword> {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Lexer { text, at: 0, follows_net: false }
+        Lexer::starting_at(text, 0)
+    }
+
+    pub(super) fn starting_at(text: &'a str, start: usize) -> Self {
+        Lexer { text, start, at: start, follows_net: false }
     }
 
     /// The kind and the end of the token at `start`.
@@ -147,7 +153,7 @@ impl Iterator for Lexer<'_> {
 
     fn next(&mut self) -> Option<Token> {
         let start = skip(self.text, self.at, is_blank);
-        let starts_line = self.at == 0 || self.text[self.at..start].contains(is_line_break);
+        let starts_line = self.at == self.start || self.text[self.at..start].contains(is_line_break);
         let (kind, end) = self.token(start, starts_line)?;
         (self.at, self.follows_net) = (end, kind == Kind::Keyword(Keyword::Net));
         Some(Token { kind, range: span(start, end), starts_line })

@@ -4,16 +4,20 @@ use petri_net::Table;
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
-use super::parser::{Body, Declaration, Interval, Parser};
-use crate::builder::{Builder, Name, Scope};
-use crate::{Feature, Format, Parsed, Role, SymbolId, SymbolKind};
+use super::parser::{Body, Declaration, Interval, Parser, Statement};
+use crate::builder::{Builder, Name};
+use crate::steps::{Checkpoint, Item, ItemRole, Lowered, NameSpace, StatementKind, Statements, Tree};
+use crate::{Feature, Format, Role, SymbolId, SymbolKind};
 
 struct Lowering<'a> {
+    statements: &'a Statements,
     builder: Builder<'a>,
-    places: Scope<'a>,
-    transitions: Scope<'a>,
+    places: NameSpace<'a>,
+    transitions: NameSpace<'a>,
     intervals: FxHashMap<SymbolId, Interval>,
     priorities: Vec<Priority>,
+    /// The node and the label of each `lb` statement.
+    labels: Vec<(Name<'a>, Name<'a>)>,
 }
 
 struct Priority {
@@ -22,49 +26,108 @@ struct Priority {
     range: TextRange,
 }
 
-pub(super) fn parse(text: &str) -> Parsed {
+pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
+    let (text, statements) = (tree.text(), tree.statements());
     let mut lowering = Lowering {
-        builder: Builder::new(text, Format::Tina),
-        places: Scope::default(),
-        transitions: Scope::default(),
+        statements,
+        builder: Builder::new(text, Format::Tina, checkpoint),
+        places: NameSpace::new(&statements.names),
+        transitions: NameSpace::new(&statements.names),
         intervals: FxHashMap::default(),
         priorities: Vec::new(),
+        labels: Vec::new(),
     };
-    let (mut parser, mut labels) = (Parser::new(text), Vec::new());
-    while let Some(statement) = parser.next().filter(|_| !lowering.builder.is_refused()) {
-        lowering.builder.source.statements.push(statement.range);
-        match statement.body {
-            Body::Net(name) => lowering.builder.model.name = Some(name.text.into_owned()),
-            Body::Node(declaration) => lowering.declaration(declaration, statement.range),
-            Body::Priority { higher, lower } => lowering.priority(&higher, &lower, statement.range),
-            Body::Label { node, label } => labels.push((node, label)),
-            Body::Note => lowering.builder.pass_over("notes"),
+    lowering.builder.reserve(statements);
+    lowering.builder.reserve_arcs(statements.item_count());
+    let mut parser = Parser::new(text);
+    for (kind, range, items) in statements.iter() {
+        if lowering.builder.is_refused() {
+            break;
+        }
+        if kind == StatementKind::Other {
+            parser.seek(range.start());
+            if let Some(statement) = parser.segment().and_then(|segment| segment.statement) {
+                lowering.statement(statement);
+            }
+        } else {
+            lowering.plain_statement(kind == StatementKind::PlainPlaces, range, items);
         }
     }
-    labels.into_iter().for_each(|(node, label)| lowering.label(&node, label));
+    // An `lb` statement may come before its node.
+    for (node, label) in std::mem::take(&mut lowering.labels) {
+        lowering.label(&node, label);
+    }
     let Lowering { mut builder, priorities, .. } = lowering;
     if let Some(range) = priority_cycle(&priorities, builder.source.symbols.len()) {
         builder.error(range, "these priorities form a cycle");
     }
-    parser.errors.into_iter().for_each(|error| builder.report(error));
-    builder.source.comments = parser.comments;
-    builder.finish()
+    for error in parser.errors {
+        builder.report(error);
+    }
+    builder.source.comments.clone_from(&statements.comments);
+    builder.finish().into()
 }
 
 impl<'a> Lowering<'a> {
+    /// The node of this name, which is added at its first mention.
     fn node(&mut self, is_place: bool, name: &Name<'a>) -> SymbolId {
-        let (scope, kind) = match is_place {
-            true => (&mut self.places, SymbolKind::Place),
-            false => (&mut self.transitions, SymbolKind::Transition),
-        };
-        *scope.entry(name.text.clone()).or_insert_with(|| self.builder.add_node(kind, name))
+        let names = if is_place { &mut self.places } else { &mut self.transitions };
+        names.get(&name.text).unwrap_or_else(|| {
+            let node = self.builder.add_node(kind(is_place), name);
+            names.define(name.text.clone(), node);
+            node
+        })
+    }
+
+    /// Like [`node`](Self::node), by the number of the name.
+    fn plain_node(&mut self, is_place: bool, item: &Item) -> SymbolId {
+        let names = if is_place { &mut self.places } else { &mut self.transitions };
+        names.get_by_id(item.name).unwrap_or_else(|| {
+            let node = self.builder.add_node(kind(is_place), &self.statements.name_of(item));
+            names.define_by_id(item.name, node);
+            node
+        })
+    }
+
+    fn plain_statement(&mut self, is_place: bool, range: TextRange, items: &[Item]) {
+        let Some((declared, rest)) = items.split_first() else { return };
+        self.builder.source.statements.push(range);
+        let node = self.plain_node(is_place, declared);
+        self.builder.declare(node, declared.range, range);
+        for item in rest {
+            match item.role {
+                ItemRole::Arc(kind) => {
+                    let other = self.plain_node(!is_place, item);
+                    self.builder.add_arc(kind, other, item.range, node, item.count);
+                }
+                ItemRole::Label => self.set_label(node, self.statements.name_of(item)),
+                ItemRole::Tokens => self.builder.add_tokens(node, item.count, item.range),
+                ItemRole::Declared => {}
+            }
+        }
+    }
+
+    fn statement(&mut self, Statement { range, body }: Statement<'a>) {
+        self.builder.source.statements.push(range);
+        match body {
+            Body::Net(name) => self.builder.model.name = Some(name.text.into_owned()),
+            Body::Node(declaration) => self.declaration(declaration, range),
+            Body::Priority { higher, lower } => self.priority(&higher, &lower, range),
+            Body::Label { node, label } => self.labels.push((node, label)),
+            Body::Note => self.builder.pass_over("notes"),
+        }
+    }
+
+    /// An empty label takes an earlier one away.
+    fn set_label(&mut self, node: SymbolId, label: Name) {
+        self.builder.decoration(node).label = if label.text.is_empty() { None } else { Some(label.text.into_owned()) };
     }
 
     fn declaration(&mut self, declaration: Declaration<'a>, range: TextRange) {
         let node = self.node(declaration.is_place, &declaration.name);
         self.builder.declare(node, declaration.name.range, range);
         if let Some(label) = declaration.label {
-            self.builder.decoration(node).label = Some(label.text.into_owned()).filter(|label| !label.is_empty());
+            self.set_label(node, label);
         }
         if let Some((tokens, range)) = declaration.tokens {
             self.builder.add_tokens(node, tokens, range);
@@ -105,16 +168,23 @@ impl<'a> Lowering<'a> {
     }
 
     fn label(&mut self, name: &Name, label: Name) {
-        if let Some(&node) = self.transitions.get(name.text.as_ref()).or(self.places.get(name.text.as_ref())) {
+        if let Some(node) = self.transitions.get(&name.text).or(self.places.get(&name.text)) {
             self.builder.mention(node, name.range, Role::Reference);
             self.builder.decoration(node).label = Some(label.text.into_owned());
         }
     }
 }
 
-/// A statement on a cycle. Each statement is a vertex between its two sides, which keeps the graph linear.
+fn kind(is_place: bool) -> SymbolKind {
+    if is_place { SymbolKind::Place } else { SymbolKind::Transition }
+}
+
+/// Finds a `pr` statement that lies on a cycle, by depth-first search. Each statement is a vertex between its two sides,
+/// which keeps the graph linear. The vertices of the statements come after those of the symbols.
 fn priority_cycle(priorities: &[Priority], symbols: usize) -> Option<TextRange> {
-    priorities.first()?;
+    if priorities.is_empty() {
+        return None;
+    }
     let edges = priorities.iter().enumerate().flat_map(|(index, priority)| {
         let into = priority.higher.iter().map(move |symbol| (symbol.0 as usize, symbols + index));
         into.chain(priority.lower.iter().map(move |symbol| (symbols + index, symbol.0 as usize)))
@@ -122,9 +192,11 @@ fn priority_cycle(priorities: &[Priority], symbols: usize) -> Option<TextRange> 
     let successors = Table::grouped(symbols + priorities.len(), edges);
     let (mut is_seen, mut is_on_path) = (vec![false; successors.row_count()], vec![false; successors.row_count()]);
     for root in symbols..successors.row_count() {
+        // Each vertex with the number of its edges that have been followed.
         let mut path = vec![(root, 0)];
         while let Some((vertex, taken)) = path.pop() {
-            let next = successors[vertex].get(taken).filter(|_| taken > 0 || !is_seen[vertex]);
+            let is_finished = taken == 0 && is_seen[vertex];
+            let next = if is_finished { None } else { successors[vertex].get(taken) };
             (is_seen[vertex], is_on_path[vertex]) = (true, next.is_some());
             match next {
                 Some(&next) if is_on_path[next] => return Some(priorities[vertex.max(next) - symbols].range),

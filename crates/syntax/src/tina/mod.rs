@@ -5,6 +5,7 @@ mod formatter;
 mod lexer;
 mod lower;
 mod parser;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -23,7 +24,8 @@ pub(crate) const NOTATION: Notation = Notation {
     keywords: &["tr", "pl", "net", "pr", "nt", "lb"],
     comment: ("#", ""),
     claims: |line| starts_statement(line, &["tr", "pl", "pr", "nt", "TR", "PL"]),
-    parse: lower::parse,
+    statements: Some(statements::READER),
+    lower: lower::lower,
     spell: write::spell,
     edit: edit::text_edits,
     format_text: Some(formatter::format_text),

@@ -1,15 +1,15 @@
-//! Tina's statements. One runs from its keyword to the next, and a broken line costs only itself.
+//! Parses Tina's statements. One runs from its keyword to the next, and a broken line costs only itself.
 
 use std::borrow::Cow;
 use std::iter::Peekable;
 
 use petri_net::{ArcKind, Tokens};
-use text_size::TextRange;
+use text_size::{TextRange, TextSize};
 
 use super::lexer::{Keyword, Kind, Lexer, Token, keyword};
 use crate::SyntaxError;
 use crate::builder::Name;
-use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, too_many_words};
+use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, MAX_PARSER_ERRORS, too_many_words};
 use crate::text::{indentation, is_line_break, is_number, parse_count, quoted};
 
 pub(super) struct Statement<'a> {
@@ -58,6 +58,14 @@ impl Interval {
     pub(super) const ALWAYS: Interval = Interval { earliest: 0, latest: i128::MAX };
 }
 
+/// The text from one keyword to the next.
+pub(super) struct Segment<'a> {
+    pub(super) range: TextRange,
+    /// In a broken segment, the lines before the error may still make one.
+    pub(super) statement: Option<Statement<'a>>,
+    pub(super) is_broken: bool,
+}
+
 /// Gives the statements that are whole, and keeps the errors and comments.
 pub(super) struct Parser<'a> {
     text: &'a str,
@@ -73,7 +81,26 @@ impl<'a> Parser<'a> {
         Parser { text, lexer: Lexer::new(text).peekable(), tokens: vec![], errors: vec![], comments: vec![] }
     }
 
-    fn take_tokens(&mut self) {
+    /// Goes on at the start of a segment.
+    pub(super) fn seek(&mut self, start: TextSize) {
+        self.lexer = Lexer::starting_at(self.text, start.into()).peekable();
+    }
+
+    pub(super) fn segment(&mut self) -> Option<Segment<'a>> {
+        let is_within_limit = self.take_tokens();
+        let range = self.tokens.first()?.range.cover(self.tokens.last()?.range);
+        if !is_within_limit {
+            return Some(Segment { range, statement: None, is_broken: true });
+        }
+        let mut cursor = Cursor::new(self.text, &self.tokens);
+        Some(match cursor.statement() {
+            Ok(statement) => Segment { range, statement: Some(statement), is_broken: false },
+            Err(error) => Segment { range, statement: self.recover(cursor.at, error), is_broken: true },
+        })
+    }
+
+    /// Takes the tokens of one segment. If they are too many, it refuses the file and gives false.
+    fn take_tokens(&mut self) -> bool {
         self.tokens.clear();
         while let Some(token) =
             self.lexer.next_if(|next| self.tokens.is_empty() || !matches!(next.kind, Kind::Keyword(_)))
@@ -83,13 +110,14 @@ impl<'a> Parser<'a> {
                 _ if self.tokens.len() < MAX_ELEMENTS => self.tokens.push(token),
                 _ => {
                     self.errors = vec![SyntaxError::unreadable(token.range, too_many_words())];
-                    return self.tokens.clear();
+                    return false;
                 }
             }
         }
+        true
     }
 
-    /// Where the lines before an error make a whole statement, it stands. The others lack a keyword, unless they are
+    /// Where the lines before an error make a whole statement, it is kept. The others lack a keyword, unless they are
     /// indented and start well.
     fn recover(&mut self, failed_at: usize, error: SyntaxError) -> Option<Statement<'a>> {
         let line = self.tokens.iter().take(failed_at + 1).rposition(|token| token.starts_line).unwrap_or(0);
@@ -100,12 +128,11 @@ impl<'a> Parser<'a> {
         };
         if lacks_keyword {
             let strays = self.tokens[line..].iter().filter(|token| token.starts_line).take(MAX_ERRORS + 1);
-
             self.errors.extend(strays.map(|token| SyntaxError::new(token.range, no_keyword(&self.text[token.range]))));
         } else {
             self.errors.push(error);
         }
-        self.errors.truncate(10 * MAX_ERRORS);
+        self.errors.truncate(MAX_PARSER_ERRORS);
         whole
     }
 }
@@ -115,15 +142,8 @@ impl<'a> Iterator for Parser<'a> {
 
     fn next(&mut self) -> Option<Statement<'a>> {
         loop {
-            self.take_tokens();
-            self.tokens.first()?;
-            let mut cursor = Cursor::new(self.text, &self.tokens);
-            let statement = match cursor.statement() {
-                Ok(statement) => Some(statement),
-                Err(error) => self.recover(cursor.at, error),
-            };
-            if statement.is_some() {
-                return statement;
+            if let Some(statement) = self.segment()?.statement {
+                return Some(statement);
             }
         }
     }
@@ -168,7 +188,7 @@ impl<'a, 't> Cursor<'a, 't> {
 
     fn declaration(&mut self, is_place: bool) -> Parse<Declaration<'a>> {
         let name = self.name(if is_place { "the name of a place" } else { "the name of a transition" })?;
-        let label = self.eat(Kind::Colon).map(|_| self.name("a label")).transpose()?;
+        let label = if self.eat(Kind::Colon).is_some() { Some(self.name("a label")?) } else { None };
         let (start, mut interval, mut tokens) = (self.at, None, None);
         if is_place && self.eat(Kind::OpenParen).is_some() {
             let count = self.amount()?;
@@ -204,7 +224,10 @@ impl<'a, 't> Cursor<'a, 't> {
                     "this kind of arc leads from a place to a transition: it belongs on the other side of `->`";
                 return Err(SyntaxError::new(self.tokens[self.at].range, message));
             }
-            self.at += usize::from(has_weight || kind != Some(side));
+            let has_operator = has_weight || kind != Some(side);
+            if has_operator {
+                self.at += 1;
+            }
             let weight = if has_weight { self.amount()? } else { 1 };
             arcs.push(ArcItem { other, kind, weight, range: self.since(start) });
         }
@@ -253,11 +276,11 @@ impl<'a, 't> Cursor<'a, 't> {
     }
 
     fn name(&mut self, what: &str) -> Parse<Name<'a>> {
-        if let Some(range) = self.eat(Kind::Word) {
-            return Ok(Name { text: Cow::Borrowed(&self.text[range]), range });
-        }
-        let range = self.expect(Kind::Braced, what)?;
-        Ok(Name { text: unbrace(&self.text[range]), range })
+        let range = match self.eat(Kind::Word) {
+            Some(range) => range,
+            None => self.expect(Kind::Braced, what)?,
+        };
+        Ok(name_at(self.text, range))
     }
 
     fn time(&mut self) -> Parse<i128> {
@@ -265,6 +288,7 @@ impl<'a, 't> Cursor<'a, 't> {
         parse_count(&self.text[range], 1).map(i128::from).map_err(|message| SyntaxError::new(range, message))
     }
 
+    /// A count or a weight. A suffix multiplies it by a power of 1000, as in `2K`.
     fn amount(&mut self) -> Parse<Tokens> {
         const SUFFIXES: [char; 6] = ['K', 'M', 'G', 'T', 'P', 'E'];
         let digits = |word: &'a str| word.strip_suffix(SUFFIXES).unwrap_or(word);
@@ -290,7 +314,10 @@ impl<'a, 't> Cursor<'a, 't> {
     }
 
     fn eat(&mut self, kind: Kind) -> Option<TextRange> {
-        let token = self.tokens.get(self.at).filter(|token| token.kind == kind)?;
+        let token = self.tokens.get(self.at)?;
+        if token.kind != kind {
+            return None;
+        }
         self.at += 1;
         Some(token.range)
     }
@@ -312,34 +339,44 @@ impl<'a, 't> Cursor<'a, 't> {
                 format!("expected {what} after {}{}", shown(last), self.keyword_advice()),
             );
         };
-        let touches_name = self.at.checked_sub(1).map(|before| self.tokens[before]).is_some_and(|before| {
-            before.kind == Kind::Word
-                && before.range.end() == token.range.start()
-                && !is_number(&self.text[before.range])
-        });
+
         let message = match (token.kind, &self.text[token.range]) {
             (Kind::Unclosed, _) => "this name is not closed: expected `}`".to_owned(),
-            (_, "-" | ".") if touches_name => format!("a name with {} needs braces around it", shown(token)),
+            (_, "-" | ".") if self.touches_name(token) => {
+                format!("a name with {} needs braces around it", shown(token))
+            }
             _ => format!("expected {what}, found {}", shown(token)),
         };
         SyntaxError::new(token.range, message)
     }
 
+    /// Whether `token`, which is the next one, follows a bare name without a blank.
+    fn touches_name(&self, token: &Token) -> bool {
+        let Some(before) = self.tokens[..self.at].last() else { return false };
+        before.kind == Kind::Word && before.range.end() == token.range.start() && !is_number(&self.text[before.range])
+    }
+
     /// A keyword within a line is mostly meant as a name.
     fn keyword_advice(&self) -> String {
         let end = self.tokens.last().map_or(0, |last| last.range.end().into());
-        let next = Lexer::new(&self.text[end..]).next();
-        let word = next.map(|token| &self.text[end..][token.range]);
-        let gap = next.map_or("", |token| &self.text[end..][..token.range.start().into()]);
-        match word.filter(|_| !gap.contains(is_line_break)) {
-            Some(word) if keyword(word, false).is_some() => format!("; as a name, write `{{{word}}}`"),
-            _ => String::new(),
+        let rest = &self.text[end..];
+        let Some(next) = Lexer::new(rest).next() else { return String::new() };
+        let (gap, word) = (&rest[..next.range.start().into()], &rest[next.range]);
+        if gap.contains(is_line_break) || keyword(word, false).is_none() {
+            return String::new();
         }
+        format!("; as a name, write `{{{word}}}`")
     }
 }
 
 fn no_keyword(found: &str) -> String {
     format!("expected `tr`, `pl`, `net`, `pr` or `nt`, found {}", quoted(found))
+}
+
+/// The name in a token that is a word, or in braces.
+fn name_at(text: &str, range: TextRange) -> Name<'_> {
+    let written = &text[range];
+    Name { text: if written.starts_with('{') { unbrace(written) } else { Cow::Borrowed(written) }, range }
 }
 
 fn unbrace(braced: &str) -> Cow<'_, str> {
@@ -350,7 +387,13 @@ fn unbrace(braced: &str) -> Cow<'_, str> {
     let inside = inside.replace("\r\n", "\n").replace('\r', "\n");
     let (mut name, mut chars) = (String::new(), inside.chars().peekable());
     while let Some(c) = chars.next() {
-        name.push(chars.next_if(|next| c == '\\' && matches!(next, '{' | '}' | '\\')).unwrap_or(c));
+        if c == '\\'
+            && let Some(escaped) = chars.next_if(|next| matches!(next, '{' | '}' | '\\'))
+        {
+            name.push(escaped);
+        } else {
+            name.push(c);
+        }
     }
     Cow::Owned(name)
 }

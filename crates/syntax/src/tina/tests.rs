@@ -1,8 +1,10 @@
+//! Tests of reading, editing and formatting Tina text.
+
 use expect_test::expect;
 
 use crate::Format::Tina;
+use crate::ParsedFile;
 use crate::testing::expect::{add_room, edited, read, remove, set_tokens};
-use crate::{format_text, parse};
 
 #[test]
 fn reads_all_of_the_grammar() {
@@ -103,13 +105,13 @@ fn intervals_must_meet_and_priorities_have_no_cycle() {
         line 5 at pr a > b: these priorities form a cycle
     "#]],
     );
-    assert_eq!(parse("tr a [0,w[\npr a > b c\npr b > c\n", Tina).errors, []);
+    assert_eq!(ParsedFile::read("tr a [0,w[\npr a > b c\npr b > c\n", Tina).errors, []);
 }
 
 #[test]
 fn a_symbol_sits_on_its_declaration_and_has_the_comment_above() {
     let text = "tr t p -> q\n# The first.\n# petri: allow(x)\npl p\n";
-    let source = parse(text, Tina).source;
+    let source = ParsedFile::read(text, Tina).source;
     let [_, p, q] = &source.symbols[..] else { panic!("expected three symbols") };
     assert_eq!((usize::from(p.range.start()), p.doc.as_deref()), (text.len() - 2, Some("The first.")));
     assert_eq!((usize::from(q.range.start()), q.declaration), (10, None));
@@ -135,6 +137,6 @@ fn a_removal_keeps_the_other_transitions_and_their_ranks() {
 fn the_formatter_changes_only_blanks() {
     let text = "\r\n  # top  \r\ntr  t:a [ 0 , w[ p * 2 q ?- 1->\r\n\tr# why\r\n\r\n\r\n\r\npl p( 1 ) pl q";
     let formatted = "# top\r\ntr t : a [0,w[ p*2 q?-1 ->\r\n    r # why\r\n\r\npl p (1)\r\npl q\r\n";
-    assert_eq!(format_text(text, &parse(text, Tina)).unwrap(), formatted);
-    assert_eq!(format_text("tr t a*\n", &parse("tr t a*\n", Tina)), None);
+    assert_eq!(ParsedFile::read(text, Tina).format_text(text).unwrap(), formatted);
+    assert_eq!(ParsedFile::read("tr t a*\n", Tina).format_text("tr t a*\n"), None);
 }

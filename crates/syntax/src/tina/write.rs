@@ -1,4 +1,4 @@
-//! A net as Tina text.
+//! Writes a net as Tina text.
 
 use petri_net::{ArcKind, Node, Tokens};
 
@@ -12,8 +12,11 @@ pub(super) fn spell(name: &str) -> Option<String> {
     if is_bare && !name.is_empty() && keyword(name, true).is_none() {
         return Some(name.to_owned());
     }
+    if name.contains(|c| is_line_break(c) || c == '\0') {
+        return None;
+    }
     let escaped = name.replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}");
-    (!name.contains(|c| is_line_break(c) || c == '\0')).then(|| format!("{{{escaped}}}"))
+    Some(format!("{{{escaped}}}"))
 }
 
 /// One entry of an arc list, with a space before it. `name` is spelled already.

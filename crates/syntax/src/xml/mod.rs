@@ -1,4 +1,7 @@
-//! An XML tree that keeps its places in the text. It is flat, so nothing recurses, and it expands no entity.
+//! An XML tree that knows where each of its parts stands in the text.
+//!
+//! The elements lie in one list, in document order, and each records where its descendants end. So nothing recurses, at
+//! any depth. No entity is expanded but XML's own five.
 
 mod read;
 
@@ -8,9 +11,10 @@ use std::ops::Range;
 use text_size::{TextRange, TextSize};
 
 use crate::SyntaxError;
+use crate::steps::{Checkpoint, UNCANCELLED};
 use crate::text::{is_blank, skip, span};
 
-/// As much of a tree as the text holds. After an `Unreadable` error it is empty.
+/// An XML tree, with as much as could be read from the text. After an `Unreadable` error it is empty.
 pub struct Document<'a> {
     text: &'a str,
     /// In the order of the text, so that an element's descendants follow it.
@@ -51,11 +55,15 @@ pub struct Value<'d> {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str) -> Self {
-        read::read(text)
+        read::read(text, UNCANCELLED)
+    }
+
+    pub(crate) fn parse_until_cancelled(text: &'a str, checkpoint: Checkpoint) -> Self {
+        read::read(text, checkpoint)
     }
 
     pub fn root(&self) -> Option<Element<'_>> {
-        (!self.elements.is_empty()).then_some(Element { document: self, index: 0 })
+        if self.elements.is_empty() { None } else { Some(Element { document: self, index: 0 }) }
     }
 }
 
@@ -90,7 +98,8 @@ impl<'d> Element<'d> {
 
     /// What stands between the tags, where there is an end tag.
     pub(crate) fn content(self) -> Option<TextRange> {
-        Some(self.data().content).filter(|content| content.end() < self.range().end())
+        let content = self.data().content;
+        if content.end() < self.range().end() { Some(content) } else { None }
     }
 
     /// Where one more attribute can go.
@@ -100,7 +109,7 @@ impl<'d> Element<'d> {
 
     pub fn children(self) -> impl Iterator<Item = Element<'d>> + Clone {
         let (document, end) = (self.document, self.data().end);
-        let at = move |index| (index < end).then_some(Element { document, index });
+        let at = move |index| if index < end { Some(Element { document, index }) } else { None };
         std::iter::successors(at(self.index + 1), move |child| at(child.data().end))
     }
 
@@ -120,7 +129,9 @@ impl<'d> Element<'d> {
 
     pub fn attribute(self, name: &str) -> Option<Value<'d>> {
         let text = self.document.text;
-        let range = self.attribute_data().iter().find(|attribute| &text[attribute.name] == name)?.value;
+        // Most look-ups fail, and the lengths tell so without a look at the text.
+        let is_named = |range: TextRange| usize::from(range.len()) == name.len() && &text[range] == name;
+        let range = self.attribute_data().iter().find(|attribute| is_named(attribute.name))?.value;
         let raw = &text[range];
         let text = if raw.bytes().any(|byte| byte == b'&' || byte < b' ') {
             Cow::Owned(unescape(&raw.replace("\r\n", " ").replace(['\n', '\r', '\t'], " ")).into_owned())
@@ -165,6 +176,8 @@ fn without_markup(mut raw: &str) -> String {
 /// Text for an attribute or an element. `None` where it has a character that XML cannot hold.
 pub(crate) fn escape(text: &str) -> Option<String> {
     let is_forbidden = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
-    (!text.contains(is_forbidden))
-        .then(|| quick_xml::escape::escape(text).replace('\n', "&#10;").replace('\r', "&#13;").replace('\t', "&#9;"))
+    if text.contains(is_forbidden) {
+        return None;
+    }
+    Some(quick_xml::escape::escape(text).replace('\n', "&#10;").replace('\r', "&#13;").replace('\t', "&#9;"))
 }

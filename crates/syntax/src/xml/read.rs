@@ -7,15 +7,18 @@ use quick_xml::{Reader, escape};
 use text_size::{TextRange, TextSize};
 
 use super::{AttributeData, Document, ElementData};
+use crate::SyntaxError;
 use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, MAX_NESTING};
+use crate::spelling::is_near_tag;
+use crate::steps::Checkpoint;
 use crate::text::{is_blank, is_line_break, line_end, quoted, span};
-use crate::{ErrorKind, SyntaxError};
 
 struct TreeBuilder<'a, 'm> {
     document: Document<'a>,
     /// The text as quick-xml sees it. All offsets are the same.
     markup: &'m str,
     open: Vec<Open>,
+    checkpoint: Checkpoint<'m>,
 }
 
 struct Open {
@@ -24,24 +27,29 @@ struct Open {
     is_broken: bool,
 }
 
-pub(super) fn read(text: &str) -> Document<'_> {
+pub(super) fn read<'a>(text: &'a str, checkpoint: Checkpoint) -> Document<'a> {
     let document = Document { text, elements: vec![], attributes: vec![], comments: vec![], errors: vec![] };
     let markup = with_plain_blanks(text);
-    let mut tree = TreeBuilder { document, markup: &markup, open: Vec::new() };
-    let mut resume = Some(0);
-    while let Some(at) = resume {
-        resume = tree.read_from(at).unwrap_or_else(|refusal| {
-            tree.open.clear();
-            tree.document.elements.clear();
-            tree.document.errors = vec![refusal];
-            None
-        });
+    let mut tree = TreeBuilder { document, markup: &markup, open: Vec::new(), checkpoint };
+    if let Err(refusal) = tree.read_all() {
+        tree.open.clear();
+        tree.document.elements.clear();
+        tree.document.errors = vec![refusal];
     }
     tree.close_at_end();
     tree.document
 }
 
 impl TreeBuilder<'_, '_> {
+    /// quick-xml stops at a broken tag, so it is started again behind each one. An error refuses the whole file.
+    fn read_all(&mut self) -> Result<(), SyntaxError> {
+        let mut offset = 0;
+        while let Some(next) = self.read_from(offset)? {
+            offset = next;
+        }
+        Ok(())
+    }
+
     /// Reads to the end, or to a broken tag, and then tells where to go on.
     fn read_from(&mut self, offset: usize) -> Result<Option<usize>, SyntaxError> {
         let mut reader = Reader::from_str(&self.markup[offset..]);
@@ -99,6 +107,7 @@ impl TreeBuilder<'_, '_> {
     }
 
     fn open_element(&mut self, tag: &BytesStart, range: TextRange, is_broken: bool) -> Result<(), SyntaxError> {
+        (self.checkpoint)();
         let index = self.document.elements.len();
         let name = self.range_of(tag.local_name().into_inner());
         if self.open.len() >= MAX_NESTING {
@@ -114,9 +123,12 @@ impl TreeBuilder<'_, '_> {
         }
         let first = self.document.attributes.len();
         let is_misnamed = name.is_empty() || self.markup[name].bytes().any(|byte| matches!(byte, b'=' | b'"' | b'/'));
-        let problem =
-            self.read_attributes(tag).err().or(is_misnamed.then_some("expected a name and a space after `<`"));
-        if let Some(problem) = problem.filter(|_| !is_broken) {
+        let problem = match self.read_attributes(tag) {
+            Err(problem) => Some(problem),
+            Ok(()) if is_misnamed => Some("expected a name and a space after `<`"),
+            Ok(()) => None,
+        };
+        if !is_broken && let Some(problem) = problem {
             self.error(range, problem);
         }
         let attributes = first as u32..self.document.attributes.len() as u32;
@@ -127,7 +139,7 @@ impl TreeBuilder<'_, '_> {
     }
 
     fn read_attributes(&mut self, tag: &BytesStart) -> Result<(), &'static str> {
-        /// Comparing with all earlier attributes would be quadratic.
+        /// A repeat is found only among this many first attributes. Comparing with all would take quadratic time.
         const COMPARED: usize = 32;
         let (text, first) = (self.document.text, self.document.attributes.len());
         for attribute in tag.attributes().with_checks(false) {
@@ -163,7 +175,7 @@ impl TreeBuilder<'_, '_> {
         }
         let Some(open) = self.open.last() else { return self.error(tag, "this end tag has no start tag") };
         let (expected, start) = (name_of(self, open), self.document.elements[open.index].range.start());
-        let is_misspelled = name.len().max(expected.len()) < 64 && strsim::levenshtein(name, expected) <= 2
+        let is_misspelled = is_near_tag(name, expected)
             || !self.document.text[TextRange::new(start, tag.start())].contains(is_line_break) && self.open.len() > 1;
         if !is_misspelled {
             return self.error(tag, "this end tag has no start tag");
@@ -184,7 +196,9 @@ impl TreeBuilder<'_, '_> {
     }
 
     fn abandon(&mut self) {
-        if let Some(open) = self.open.pop().filter(|open| !open.is_broken) {
+        if let Some(open) = self.open.pop()
+            && !open.is_broken
+        {
             self.report_unclosed(&open);
         }
     }
@@ -197,7 +211,9 @@ impl TreeBuilder<'_, '_> {
 
     /// A file that is cut off gets one error, on its innermost open element.
     fn close_at_end(&mut self) {
-        if let Some(open) = self.open.last().filter(|_| self.document.errors.is_empty()) {
+        if let Some(open) = self.open.last()
+            && self.document.errors.is_empty()
+        {
             self.report_unclosed(&Open { ..*open });
         }
         while !self.open.is_empty() {
@@ -206,7 +222,7 @@ impl TreeBuilder<'_, '_> {
     }
 
     fn error(&mut self, range: TextRange, message: impl Into<String>) {
-        self.document.errors.push(SyntaxError { kind: ErrorKind::Syntax, range, message: message.into() });
+        self.document.errors.push(SyntaxError::new(range, message));
     }
 
     /// Where `part`, which quick-xml borrowed from the text, stands in it.

@@ -1,44 +1,61 @@
-//! Breadth-first search that does not go on from the markings to be avoided. If it ends, it has tried every allowed run.
+//! Answers [`Query::Avoid`] by a breadth-first search that does not go on from the markings to be avoided.
+//!
+//! The search visits exactly the markings that allowed runs reach. So the first one that satisfies the goal gives a
+//! shortest witness, and if the search ends without one there is none. It ends only if these markings are finitely
+//! many.
 
 use super::{Engine, Progress};
 use crate::Budget;
-use crate::behaviour::explicit::{Frontier, Monitor};
-use crate::behaviour::query::Query;
-use crate::behaviour::task::Task;
-use crate::behaviour::{Answer, Method, Verdict};
+use crate::behaviour::board::Task;
+use crate::behaviour::evidence::{Technique, Trusted};
+use crate::behaviour::explicit::{Monitor, SearchTree};
+use crate::behaviour::questions::Query;
 
+/// The indices of the two conditions in a search's monitor.
 const GOAL: usize = 0;
 const AVOIDED: usize = 1;
 
-struct Search<'a> {
+struct AvoidingSearch<'a> {
     query: usize,
-    frontier: Frontier<'a>,
+    tree: SearchTree<'a>,
+    /// The first state that is not expanded yet.
     next: u32,
 }
 
 struct Avoiding<'a> {
     task: &'a Task<'a>,
-    searches: Vec<Search<'a>>,
+    searches: Vec<AvoidingSearch<'a>>,
 }
 
 pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
-    let search = |(query, asked): (usize, &Query)| {
-        let Query::Avoid { goal, avoiding } = asked else { return None };
+    let mut searches = Vec::new();
+    for (query, asked) in task.open() {
+        let Query::Avoid { goal, avoiding } = asked else { continue };
         let (goal, avoided) = (Query::Reach(goal.clone()), Query::Reach(avoiding.clone()));
         let monitor = Monitor::new(task.initial(), [(GOAL, &goal), (AVOIDED, &avoided)].into_iter());
-        Some(Search { query, frontier: Frontier::new(task.net(), task.initial(), monitor), next: 0 })
-    };
-    let searches: Vec<_> = task.open().filter_map(search).collect();
-    (!searches.is_empty()).then(|| Box::new(Avoiding { task, searches }) as _)
+        searches.push(AvoidingSearch { query, tree: SearchTree::new(task.net(), task.initial(), monitor), next: 0 });
+    }
+    if searches.is_empty() {
+        return None;
+    }
+    Some(Box::new(Avoiding { task, searches }))
 }
 
 impl Engine for Avoiding<'_> {
     fn run(&mut self, budget: &Budget, memory: usize) -> Progress {
         while !self.searches.is_empty() {
-            self.searches.retain_mut(|search| search.expand(self.task, budget).is_some());
+            let mut at = 0;
+            while at < self.searches.len() {
+                if self.searches[at].expand(self.task, budget) == Progress::Paused {
+                    at += 1;
+                } else {
+                    self.searches.remove(at);
+                }
+            }
             if self.memory() > memory {
                 return Progress::OutOfMemory;
-            } else if budget.spend(1).is_err() {
+            }
+            if budget.spend(1).is_err() {
                 return Progress::Paused;
             }
         }
@@ -46,36 +63,40 @@ impl Engine for Avoiding<'_> {
     }
 
     fn memory(&self) -> usize {
-        self.searches.iter().map(|search| search.frontier.memory()).sum()
+        self.searches.iter().map(|search| search.tree.memory()).sum()
     }
 }
 
-impl Search<'_> {
-    /// `None` once the search is over.
-    fn expand(&mut self, task: &Task, budget: &Budget) -> Option<()> {
-        task.is_open(self.query).then_some(())?;
-        if self.next as usize == self.frontier.len() {
-            task.excluded(self.query, Method::Search, Vec::new());
-            return None;
+impl AvoidingSearch<'_> {
+    /// Expands one marking.
+    fn expand(&mut self, task: &Task, budget: &Budget) -> Progress {
+        if !task.is_open(self.query) {
+            return Progress::Finished;
         }
-        self.frontier.visit(self.next);
+        if self.next as usize == self.tree.len() {
+            task.trust_no_witness(self.query, Trusted::Search);
+            return Progress::Finished;
+        }
+
+        self.tree.visit(self.next);
         let mut holds = [false; 2];
-        self.frontier.cursor.hits(|condition| holds[condition] = true);
+        self.tree.cursor.hits(|condition| holds[condition] = true);
         if holds[GOAL] && !holds[AVOIDED] {
-            let trace = self.frontier.trace(self.next);
-            let (end, evidence) = (trace.len(), Answer { shortest: true, ..Answer::new(Verdict::Yes, Method::Search) });
-            task.found_along(&trace.into(), &[(self.query, end)], evidence);
-            return None;
+            task.report_shortest_witness(self.query, &self.tree.trace(self.next).into(), Technique::Search);
+            return Progress::Finished;
         }
-        let mut enabled = if holds[AVOIDED] { Vec::new() } else { self.frontier.cursor.enabled().to_vec() };
-        self.frontier.affords(enabled.len()).then_some(())?;
+
+        let mut enabled = if holds[AVOIDED] { Vec::new() } else { self.tree.cursor.enabled().to_vec() };
+        if !self.tree.affords(enabled.len()) {
+            return Progress::Finished;
+        }
         enabled.sort_unstable();
-        _ = budget.spend(self.frontier.take_work(enabled.len()));
+        _ = budget.spend(self.tree.take_work(enabled.len()));
         self.next += 1;
-        if enabled.iter().any(|&transition| self.frontier.step(transition).is_err()) {
-            self.frontier.widen()?;
+        if self.tree.expand(&enabled).is_err() {
+            let Some(()) = self.tree.widen() else { return Progress::Finished };
             self.next = 0;
         }
-        Some(())
+        Progress::Paused
     }
 }

@@ -1,44 +1,56 @@
-//! Backward coverability, for conditions that more tokens never falsify. It needs no bound on the net, and visits only
-//! what the condition depends on.
+//! Backward coverability, for conditions that more tokens never falsify.
 //!
-//! Any other condition is first weakened to such a one. That it cannot be covered then still excludes the query, and a
-//! run counts only if it replays to the condition itself. A maximum is the record so far if one more cannot be covered.
+//! The markings from which such a condition can be reached form an upward-closed set. The search grows that set
+//! backwards from the condition, by its minimal markings, until it holds the initial marking or stops growing, which it
+//! must by Dickson's lemma. It needs no bound on the net, and visits only what the condition depends on.
+//!
+//! Any other condition is first weakened to such a one. If the weaker one cannot be covered, the query is still
+//! excluded, but a run counts only if it replays to the condition itself. For a maximum, the search asks for one token
+//! more than the record so far; if that cannot be covered, the record is the maximum.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
-use petri_net::{PlaceId, Tokens};
+use petri_kernel::{Certificate, Condition, Uncoverable};
 
 use super::{Engine, Progress};
-use crate::behaviour::Method;
-use crate::behaviour::condition::{Condition, Inequality};
-use crate::behaviour::query::Query;
-use crate::behaviour::task::Task;
-use crate::coverability::{Backward, Coverage, Pruning, least_above};
+use crate::behaviour::board::Task;
+use crate::behaviour::evidence::Technique;
+use crate::behaviour::questions::Query;
+use crate::coverability::{Backward, Coverage, Pruning};
 use crate::{Budget, Exhausted};
 
-const METHOD: Method = Method::BackwardCoverability;
+const TECHNIQUE: Technique = Technique::BackwardCoverability;
 
-/// The most minimal markings that a condition is spelt out to.
-const MOST_TARGETS: usize = 2000;
-
-/// The work of a query's first turn. Each later one is half as long again.
+/// The work of a query's first turn. Each later one is half as long again. A larger value switches less often between
+/// queries, and lets a hard one delay the easy ones more.
 const FIRST_TURN: u64 = 100_000;
+/// What a turn counts for beside its search.
+const TURN_OVERHEAD: usize = 1000;
 
-type Target = Vec<(PlaceId, Tokens)>;
-
-struct Attempt {
+/// The work on one query.
+struct BackwardAttempt {
     id: usize,
     /// For a maximum, the record that the search tries to beat.
     record: u128,
     search: Option<Backward>,
+    /// The work of its next turn.
     turn: u64,
+}
+
+/// What is not coverable, for all the searches: as they have found it, and as the kernel has verified it.
+struct Knowledge<'a> {
+    pruning: Pruning,
+    verified: Uncoverable<'a>,
+    /// How many of the pruning's invariants the kernel has seen.
+    invariants_seen: usize,
 }
 
 struct Backwards<'a> {
     task: &'a Task<'a>,
-    pruning: Option<Pruning>,
-    attempts: VecDeque<Attempt>,
+    knowledge: Option<Knowledge<'a>>,
+    attempts: VecDeque<BackwardAttempt>,
+    /// What the attempts in the queue hold.
     bytes: usize,
 }
 
@@ -47,23 +59,26 @@ pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
         Query::Reach(goal) => !goal.implies_deadlock(),
         other => matches!(other, Query::Maximum(_)),
     };
-    let attempt = |(id, _)| Attempt { id, record: 0, search: None, turn: FIRST_TURN };
+    let attempt = |(id, _)| BackwardAttempt { id, record: 0, search: None, turn: FIRST_TURN };
     let attempts: VecDeque<_> = task.open().filter(suits).map(attempt).collect();
-    attempts.front()?;
-    Some(Box::new(Backwards { task, pruning: None, attempts, bytes: 0 }))
+    if attempts.is_empty() {
+        return None;
+    }
+    Some(Box::new(Backwards { task, knowledge: None, attempts, bytes: 0 }))
 }
 
 impl Engine for Backwards<'_> {
     fn run(&mut self, budget: &Budget, memory: usize) -> Progress {
-        let (task, mut end) = (self.task, Progress::Finished);
-        let pruning = self.pruning.get_or_insert_with(|| Pruning::new(task.net(), task.initial()));
+        let task = self.task;
+        let mut end = Progress::Finished;
+        let knowledge = self.knowledge.get_or_insert_with(|| Knowledge::new(task));
         while let Some(mut attempt) = self.attempts.pop_front() {
             self.bytes -= attempt.bytes();
-            if !task.is_own(attempt.id) {
+            if !task.is_responsible_for(attempt.id) {
                 continue;
             }
-            let spare = memory.saturating_sub(self.bytes + pruning.bytes());
-            match attempt.run(task, pruning, &budget.part(attempt.turn), spare) {
+            let spare = memory.saturating_sub(self.bytes + knowledge.bytes());
+            match attempt.run(task, knowledge, &budget.part(attempt.turn), spare) {
                 Ok(Progress::OutOfMemory) => end = Progress::OutOfMemory,
                 Ok(Progress::Finished) => {}
                 Ok(Progress::Paused) | Err(Exhausted) => {
@@ -72,7 +87,7 @@ impl Engine for Backwards<'_> {
                     self.attempts.push_back(attempt);
                 }
             }
-            if budget.spend(1000).is_err() && !self.attempts.is_empty() {
+            if budget.spend(TURN_OVERHEAD).is_err() && !self.attempts.is_empty() {
                 return Progress::Paused;
             }
         }
@@ -80,11 +95,42 @@ impl Engine for Backwards<'_> {
     }
 
     fn memory(&self) -> usize {
-        self.bytes + self.pruning.as_ref().map_or(0, Pruning::bytes)
+        self.bytes + self.knowledge.as_ref().map_or(0, Knowledge::bytes)
     }
 }
 
-impl Attempt {
+impl<'a> Knowledge<'a> {
+    fn new(task: &'a Task<'a>) -> Self {
+        // The pruning leaves out what an empty siphon starves, and the places that only such transitions fill. The
+        // kernel must know both as bounds.
+        task.bounds();
+        let pruning = Pruning::new(task.net(), task.initial());
+        for place in pruning.never_filled() {
+            task.verify(TECHNIQUE, |budget| task.checker().admit_sum(&[(place, 1)], budget));
+        }
+        Knowledge { pruning, verified: Uncoverable::new(task.checker()), invariants_seen: 0 }
+    }
+
+    fn bytes(&self) -> usize {
+        self.pruning.bytes() + self.verified.bytes()
+    }
+
+    /// Has the kernel verify the markings of a search that has ended, so that later searches may stop at them too.
+    fn learn(&mut self, task: &Task, search: &Backward) -> Option<Certificate<'_>> {
+        let generators = search.generators();
+        task.verify(TECHNIQUE, |budget| {
+            for weights in &self.pruning.invariants()[self.invariants_seen..] {
+                self.verified.add_sum(weights, budget)?;
+                self.invariants_seen += 1;
+            }
+            self.verified.add_generators(&generators, budget)
+        })?;
+        self.pruning.exclude(&generators);
+        Some(Certificate::Uncoverable(&self.verified))
+    }
+}
+
+impl BackwardAttempt {
     fn bytes(&self) -> usize {
         self.search.as_ref().map_or(0, Backward::bytes)
     }
@@ -92,7 +138,7 @@ impl Attempt {
     fn run(
         &mut self,
         task: &Task,
-        pruning: &mut Pruning,
+        knowledge: &mut Knowledge,
         budget: &Budget,
         memory: usize,
     ) -> Result<Progress, Exhausted> {
@@ -100,81 +146,42 @@ impl Attempt {
         let (goal, is_maximum) = match &task.queries()[self.id] {
             Query::Reach(goal) => (Cow::Borrowed(goal), false),
             Query::Maximum(places) => {
-                let record = task.span(self.id).0.max(places.iter().map(|&place| u128::from(initial[place])).sum());
-                if std::mem::replace(&mut self.record, record) != record {
+                let at_start = places.iter().map(|&place| u128::from(initial[place])).sum();
+                let record = task.interval(self.id).reached.max(at_start);
+                if record != self.record {
+                    self.record = record;
                     self.search = None;
                 }
-                (Cow::Owned(Condition::at_least(places.iter().map(|&place| (place, 1)), record as i128 + 1)), true)
+                (Cow::Owned(Condition::above(places, record as i128)), true)
             }
             _ => return Ok(Progress::Finished),
         };
+
         let search = self.search.get_or_insert_with(|| {
             let mut search = Backward::default();
-            targets(task, &goal).iter().for_each(|target| search.add_target(initial, pruning, target));
+            for target in knowledge.verified.targets(&goal) {
+                search.add_target(initial, &knowledge.pruning, &target);
+            }
             search
         });
-        match search.run((net, initial), pruning, budget, memory)? {
+
+        match search.run((net, initial), &mut knowledge.pruning, budget, memory)? {
             Coverage::By(trace) if net.replay(initial, &trace).is_ok_and(|end| goal.holds(net, &end)) => {
-                task.found(self.id, &trace.into(), METHOD);
-                if is_maximum && task.span(self.id).0 > self.record {
+                task.report_witness(self.id, &trace.into(), TECHNIQUE);
+                if is_maximum && task.interval(self.id).reached > self.record {
                     return Ok(Progress::Paused);
                 }
             }
-            Coverage::Impossible if is_maximum => task.exactly(self.id, self.record, METHOD),
-            Coverage::Impossible => task.excluded(self.id, METHOD, Vec::new()),
+            Coverage::Impossible => match knowledge.learn(task, search) {
+                Some(certificate) if is_maximum => {
+                    task.report_upper_bound(self.id, self.record, certificate, TECHNIQUE, Vec::new())
+                }
+                Some(certificate) => task.report_unreachable(self.id, certificate, TECHNIQUE, Vec::new()),
+                None => {}
+            },
             Coverage::OutOfMemory => return Ok(Progress::OutOfMemory),
             Coverage::By(_) | Coverage::Overflow => {}
         }
         Ok(Progress::Finished)
     }
-}
-
-/// Markings of which one is covered wherever the condition holds. What would make them too many is left out.
-fn targets(task: &Task, condition: &Condition) -> Vec<Target> {
-    let spelt_out = match condition {
-        Condition::AtLeast(inequality) => shares(task, inequality),
-        Condition::Deadlock => None,
-        Condition::Any(parts) => {
-            let most = MOST_TARGETS + parts.len();
-            Some(parts.iter().flat_map(|part| targets(task, part)).take(most + 1).collect::<Vec<_>>())
-                .filter(|all| all.len() <= most)
-        }
-        Condition::All(parts) => {
-            let mut factors: Vec<_> = parts.iter().map(|part| targets(task, part)).collect();
-            factors.sort_by_key(Vec::len);
-            let mut product = vec![Vec::new()];
-            for factor in factors {
-                if let [only] = &factor[..] {
-                    product.iter_mut().for_each(|target| target.extend(only));
-                } else if product.len() * factor.len() <= MOST_TARGETS {
-                    product = product.iter().flat_map(|a| factor.iter().map(move |b| [&a[..], b].concat())).collect();
-                }
-            }
-            Some(product.into_iter().map(least_above).collect())
-        }
-    };
-    spelt_out.unwrap_or_else(|| vec![Vec::new()])
-}
-
-/// The ways in which the places of positive weight can make up the constant, within their bounds.
-fn shares(task: &Task, Inequality { terms, constant }: &Inequality) -> Option<Vec<Target>> {
-    let raising: Vec<_> = terms.iter().filter(|(_, weight)| *weight > 0).collect();
-    let (mut partial, mut whole) = (vec![(Vec::new(), u64::try_from(*constant).ok().filter(|&c| c > 0)?)], Vec::new());
-    for (at, &&(place, weight)) in raising.iter().enumerate() {
-        let (weight, most) = (weight.unsigned_abs(), task.limits().of(place).unwrap_or(Tokens::MAX));
-        for index in 0..partial.len() {
-            let lack = partial[index].1;
-            let enough = lack.div_ceil(weight);
-            for tokens in if at + 1 == raising.len() { enough } else { 1 }..=enough.min(most) {
-                let target = [&partial[index].0[..], &[(place, tokens)]].concat();
-                if tokens == enough {
-                    whole.push(target)
-                } else {
-                    partial.push((target, lack - tokens * weight))
-                }
-                (whole.len() + partial.len() <= MOST_TARGETS).then_some(())?;
-            }
-        }
-    }
-    Some(whole)
 }

@@ -1,34 +1,41 @@
-//! Decision diagrams. If the reachable markings are finitely many and fit one, they settle every query.
+//! Answers queries on a decision diagram of all reachable markings.
+//!
+//! Several variable orders race to build the diagram. If the markings are finitely many and one order fits the memory,
+//! every query becomes a few operations on sets: selecting the markings that satisfy a condition, and searching
+//! forwards or backwards from them. The kernel replays the traces, and all else rests on trust.
 
 use petri_net::{Net, PlaceId, Tokens};
 
 use super::{Engine, Progress};
 use crate::Budget;
-use crate::behaviour::condition::{Condition, Inequality};
-use crate::behaviour::query::{Group, Query};
-use crate::behaviour::task::Task;
-use crate::behaviour::{Answer, Method, StateCount, Verdict};
+use crate::behaviour::board::{Loss, Task};
+use crate::behaviour::evidence::{StateCount, Technique, Trusted};
+use crate::behaviour::questions::{Group, Query};
 use crate::coverability::CoverabilitySet;
 use crate::diagrams::{Bottoms, Race, Set, Space, Stop, Test, enabling};
+use petri_kernel::{Condition, Inequality};
 
-const METHOD: Method = Method::DecisionDiagrams;
-
-/// A net above this size waits for its second slice, when the quick engines have had theirs.
+/// A net above this size waits for its second slice, when the quick engines have had theirs. A higher limit answers
+/// more nets in the first round, and delays the engines that follow.
 const SMALL_NET: usize = 1000;
 
-/// The work of looking for a pump, which would make the diagram infinite.
+/// The work of looking for a pump, which would make the diagram infinite. A larger value spares more hopeless diagrams,
+/// and delays the others.
 const PUMP_SEARCH: u64 = 500_000;
 
-/// The work that a query gets at first. It doubles with each round of those that are left.
+/// The work that a query gets at first. It doubles with each round of those that are left. A larger value repeats less
+/// work, and lets a hard query delay the easy ones more.
 const FIRST_ALLOWANCE: u64 = 1_000_000;
 
-/// A witness that takes more work than this is reported without its trace.
+/// A witness that takes more work than this is reported without its trace. A larger value gives more traces, later.
 const TRACE_WORK: u64 = 60_000_000;
 
-/// After so many terminal components, each group of transitions gets a backward search of its own.
+/// After so many terminal components, each group of transitions gets a backward search of its own. A larger value
+/// avoids that for more nets, at the cost of a search for each component.
 const COMPONENTS_LISTED: usize = 6;
 
 enum Stage {
+    /// A large net lets its first slice pass.
     Waiting,
     Ready,
     Racing(Box<Race>),
@@ -42,7 +49,9 @@ struct Diagrams<'a> {
 
 struct Answers {
     space: Space,
+    /// The reachable markings.
     all: Set,
+    /// Their terminal components.
     bottoms: Bottoms,
     /// The queries of this round that are still to be tried, from the end, and those left for the next.
     pending: Vec<usize>,
@@ -74,7 +83,8 @@ impl Engine for Diagrams<'_> {
 
 impl Diagrams<'_> {
     fn advance(&mut self, budget: &Budget, memory: usize) -> Result<(), Stop> {
-        let (task, marked) = (self.task, (self.task.net(), self.task.initial()));
+        let task = self.task;
+        let marked = (task.net(), task.initial());
         loop {
             self.stage = match &mut self.stage {
                 Stage::Waiting => {
@@ -83,11 +93,13 @@ impl Diagrams<'_> {
                 }
                 Stage::Ready if has_pump(task, memory) => return Ok(()),
                 Stage::Ready => {
-                    let race = task.within(u64::MAX, |patient| Race::new(marked, task.limits().invariants(), patient));
+                    let race =
+                        task.with_budget(u64::MAX, |unsliced| Race::new(marked, task.bounds().invariants(), unsliced));
                     Stage::Racing(Box::new(race))
                 }
                 Stage::Racing(race) => {
-                    let (space, all) = task.within(u64::MAX, |patient| race.run(marked, (budget, patient), memory))?;
+                    let (space, all) =
+                        task.with_budget(u64::MAX, |unsliced| race.run(marked, (budget, unsliced), memory))?;
                     Stage::Answering(Box::new(Answers::new(task, space, all)))
                 }
                 Stage::Answering(answers) => return answers.run(task, budget, memory),
@@ -97,11 +109,12 @@ impl Diagrams<'_> {
 }
 
 fn has_pump(task: &Task, memory: usize) -> bool {
-    task.net().places().any(|place| task.limits().of(place).is_none()) && {
-        let mut set = CoverabilitySet::new(task.net(), task.initial());
-        task.within(PUMP_SEARCH, |budget| set.explore(task.net(), budget, memory));
-        !set.unbounded_places().is_empty()
+    if task.bounds().all_known() {
+        return false;
     }
+    let mut set = CoverabilitySet::new(task.net(), task.initial());
+    task.with_budget(PUMP_SEARCH, |budget| set.explore(task.net(), budget, memory));
+    !set.unbounded_places().is_empty()
 }
 
 impl Answers {
@@ -126,7 +139,7 @@ impl Answers {
             }
             let Some(id) = self.pending.pop() else { return end };
             if task.is_open(id) {
-                match task.within(self.allowance, |patient| self.answer(task, id, patient)) {
+                match task.with_budget(self.allowance, |unsliced| self.answer(task, id, unsliced)) {
                     Err(Stop::Paused) => self.postponed.push(id),
                     Err(Stop::OutOfMemory) => end = Err(Stop::OutOfMemory),
                     Ok(()) | Err(Stop::Overflow) => {}
@@ -140,16 +153,17 @@ impl Answers {
 
     fn answer(&mut self, task: &Task, id: usize, budget: &Budget) -> Result<(), Stop> {
         let (net, all) = (task.net(), self.all);
+        // The markings at which a witness may end, those that it may pass, and the group that is dead at its end.
         let (witnesses, within, dead) = match &task.queries()[id] {
             Query::Finite | Query::Bounded(_) => (Set::EMPTY, all, None),
             Query::Count => {
                 let (markings, edges) = self.space.count(net, all, budget)?;
-                task.counted(id, StateCount { markings, edges }, METHOD);
+                task.trust_count(id, StateCount { markings, edges }, Trusted::Diagrams);
                 return Ok(());
             }
             Query::Maximum(places) => {
                 let terms: Vec<_> = places.iter().map(|&place| (place, 1)).collect();
-                task.exactly(id, self.space.maximum(all, &terms, budget)?.unsigned_abs(), METHOD);
+                task.trust_maximum(id, self.space.maximum(all, &terms, budget)?.unsigned_abs(), Trusted::Diagrams);
                 return Ok(());
             }
             Query::Reach(goal) => (self.witnesses(task, goal, budget)?, all, None),
@@ -169,18 +183,22 @@ impl Answers {
                 None => (Set::EMPTY, all, None),
             },
         };
+
         if witnesses.is_empty() {
-            task.excluded(id, METHOD, Vec::new());
+            task.trust_no_witness(id, Trusted::Diagrams);
             return Ok(());
         }
-        match task.needs_traces().then(|| self.space.trace(net, witnesses, within, budget)) {
-            Some(Ok(Some(trace))) => {
-                let transition = dead.and_then(|group| group.named);
-                let evidence = Answer { shortest: true, transition, ..Answer::new(Verdict::Yes, METHOD) };
-                task.found_along(&trace.clone().into(), &[(id, trace.len())], evidence);
+        if !task.needs_traces() {
+            task.trust_witness(id, dead, Trusted::Diagrams);
+            return Ok(());
+        }
+        match self.space.trace(net, witnesses, within, budget) {
+            Ok(Some(trace)) if task.queries()[id].is_about_recurrence() => {
+                task.report_loss(id, dead, &trace.into(), Loss::Trusted { trusted: Trusted::Diagrams, shortest: true })
             }
-            Some(Err(Stop::Paused)) if budget.spent() < TRACE_WORK => return Err(Stop::Paused),
-            _ => task.exists(id, dead, METHOD),
+            Ok(Some(trace)) => task.report_shortest_witness(id, &trace.into(), Technique::DecisionDiagrams),
+            Err(Stop::Paused) if budget.spent() < TRACE_WORK => return Err(Stop::Paused),
+            Ok(None) | Err(_) => task.trust_witness(id, dead, Trusted::Diagrams),
         }
         Ok(())
     }
@@ -202,7 +220,7 @@ impl Answers {
         Ok(Set::EMPTY)
     }
 
-    /// `closed` is a set that firing never leaves.
+    /// The markings of `closed` from which `goal` cannot be reached. Firing must never leave `closed`.
     fn cannot_reach(&mut self, net: &Net, goal: Set, closed: Set, budget: &Budget) -> Result<Set, Stop> {
         let reaching = self.space.ancestors(net, goal, closed, budget)?;
         self.space.difference(closed, reaching, budget)
@@ -215,7 +233,18 @@ impl Answers {
         self.cannot_reach(net, firing, closed, budget)
     }
 
-    /// A group is live if and only if it fires in every terminal component.
+    /// Whether some marking of the set enables a member of the group.
+    fn fires_in(&mut self, net: &Net, group: &Group, set: Set, budget: &Budget) -> Result<bool, Stop> {
+        for &member in &group.members {
+            if self.space.any_passes(set, &enabling(net, member), budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A group is live if and only if it fires in every terminal component. The set of all markings is tried first, and
+    /// then the components one by one.
     fn group_that_dies<'g>(
         &mut self,
         net: &Net,
@@ -226,9 +255,7 @@ impl Answers {
         for index in 0..=COMPONENTS_LISTED {
             let Some(component) = set else { return Ok(None) };
             for group in groups {
-                let mut fires =
-                    group.members.iter().map(|&t| self.space.any_passes(component, &enabling(net, t), budget));
-                if !fires.find(|fires| *fires != Ok(false)).unwrap_or(Ok(false))? {
+                if !self.fires_in(net, group, component, budget)? {
                     return Ok(Some(group));
                 }
             }
@@ -243,29 +270,37 @@ impl Answers {
     }
 }
 
-/// The counts that an inequality on one place allows, or forbids.
-fn range(condition: &Condition, allowed: bool) -> Option<(PlaceId, std::ops::Range<Tokens>)> {
+/// The counts for which an inequality on a single place has this truth value.
+fn counts_where(condition: &Condition, truth: bool) -> Option<(PlaceId, std::ops::Range<Tokens>)> {
     let Condition::AtLeast(Inequality { terms, constant }) = condition else { return None };
     let &[(place, weight @ (1 | -1))] = &terms[..] else { return None };
-    let threshold = if weight == 1 { *constant } else { 1 - constant }.clamp(0, Tokens::MAX.into()) as Tokens;
-    Some((place, if (weight == 1) == allowed { threshold..Tokens::MAX } else { 0..threshold }))
+    // The inequality holds from the threshold on if the weight is 1, and below it if the weight is -1.
+    let threshold = if weight == 1 { *constant } else { 1 - constant };
+    let threshold = threshold.clamp(0, Tokens::MAX.into()) as Tokens;
+    Some((place, if (weight == 1) == truth { threshold..Tokens::MAX } else { 0..threshold }))
 }
 
+/// The test that a marking passes exactly if it satisfies the condition. A test gives some places a range each.
 fn as_test(condition: &Condition) -> Option<Test> {
     let parts = if let Condition::All(parts) = condition { parts } else { std::slice::from_ref(condition) };
-    parts.iter().map(|part| range(part, true)).collect()
+    parts.iter().map(|part| counts_where(part, true)).collect()
 }
 
+/// The test that a marking passes exactly if it does not satisfy the condition.
 fn as_failed_test(condition: &Condition) -> Option<Test> {
     let parts = if let Condition::Any(parts) = condition { parts } else { std::slice::from_ref(condition) };
-    parts.iter().map(|part| range(part, false)).collect()
+    parts.iter().map(|part| counts_where(part, false)).collect()
 }
 
 /// The markings of `set` that satisfy the condition. Its parts that are tests go down the diagram together.
 fn select(space: &mut Space, net: &Net, set: Set, condition: &Condition, budget: &Budget) -> Result<Set, Stop> {
+    if set.is_empty() {
+        return Ok(set);
+    }
+    if let Some(test) = as_test(condition) {
+        return space.test(set, &[test], true, budget);
+    }
     match condition {
-        _ if set.is_empty() => Ok(set),
-        _ if let Some(test) = as_test(condition) => space.test(set, &[test], true, budget),
         Condition::AtLeast(Inequality { terms, constant }) => space.at_least(set, terms, *constant, budget),
         Condition::Deadlock => {
             let tests: Vec<_> = net.transitions().map(|transition| enabling(net, transition)).collect();
@@ -273,9 +308,11 @@ fn select(space: &mut Space, net: &Net, set: Set, condition: &Condition, budget:
         }
         Condition::All(parts) => {
             let tests: Vec<_> = parts.iter().filter_map(as_failed_test).collect();
-            let set = space.test(set, &tests, false, budget)?;
-            let mut others = parts.iter().filter(|part| as_failed_test(part).is_none());
-            others.try_fold(set, |set, part| select(space, net, set, part, budget))
+            let mut left = space.test(set, &tests, false, budget)?;
+            for part in parts.iter().filter(|part| as_failed_test(part).is_none()) {
+                left = select(space, net, left, part, budget)?;
+            }
+            Ok(left)
         }
         Condition::Any(parts) => {
             let tests: Vec<_> = parts.iter().filter_map(as_test).collect();
@@ -293,7 +330,7 @@ fn select(space: &mut Space, net: &Net, set: Set, condition: &Condition, budget:
 mod tests {
     use petri_net::{ArcKind, Marking, NetBuilder, PlaceId, Question, TransitionId};
 
-    use super::super::alone::alone;
+    use crate::behaviour::tests::decide_with_engine;
     use crate::behaviour::{Goal, Verdict};
 
     #[test]
@@ -316,8 +353,8 @@ mod tests {
         let net = builder.build().unwrap();
         let ask = |group: Vec<TransitionId>| {
             let goal = Goal::Ask(Question::TransitionLive(group));
-            let answer = alone(super::start, (&net, &initial), goal, u64::MAX).unwrap();
-            (answer.verdict, answer.trace.map(|trace| trace.len()))
+            let answer = decide_with_engine("diagrams", (&net, &initial), goal, u64::MAX).unwrap();
+            (answer.verdict(), answer.trace().map(<[_]>::len))
         };
         assert_eq!(ask(loops[..2].to_vec()), (Verdict::Yes, None));
         assert_eq!(ask(loops.iter().copied().step_by(2).collect()), (Verdict::No, Some(8)));

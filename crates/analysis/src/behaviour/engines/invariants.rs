@@ -1,44 +1,40 @@
-//! Settles what the bounds from place invariants settle by themselves, in one pass over the queries.
+//! Settles what the known bounds on places settle by themselves, in one pass over the queries.
+//!
+//! A condition is unreachable if it is false whenever each place keeps to its bound, and a sum of places holds no more
+//! than the sum of their bounds.
 
-use petri_net::PlaceId;
+use petri_kernel::{Certificate, Condition};
 
 use super::Engine;
-use crate::behaviour::Method;
-use crate::behaviour::condition::Condition;
-use crate::behaviour::query::Query;
-use crate::behaviour::task::Task;
+use crate::behaviour::board::Task;
+use crate::behaviour::questions::Query;
 
+/// Does all its work at once, and so leaves no engine to run.
 pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
     for (id, query) in task.open() {
-        match query {
-            Query::Reach(Condition::Deadlock)
-            | Query::Avoid { .. }
-            | Query::Count
-            | Query::Home(_)
-            | Query::Live(_) => {}
-            Query::Reach(goal) => {
-                let (limits, mut used) = (task.limits(), Vec::new());
-                if limits.simplify(goal, &mut used) == Condition::FALSE {
-                    task.excluded(id, limits.method(&used), limits.proofs(&used));
-                }
+        if task.is_over() {
+            break;
+        }
+        if let Query::Reach(goal) = query
+            && *goal != Condition::Deadlock
+        {
+            let bounds = task.bounds();
+            let mut used = Vec::new();
+            if bounds.simplify(goal, &mut used) == Condition::FALSE {
+                task.report_unreachable(id, Certificate::Bounds, bounds.technique(&used), bounds.proofs(&used));
             }
-            Query::Maximum(places) => {
-                let limits = task.limits();
-                if let Some(most) = places.iter().map(|&place| limits.of(place).map(u128::from)).sum() {
-                    task.at_most(id, most, limits.method(places), limits.proofs(places));
-                }
+        } else if let Some(places) = query.summed_places(task.net()) {
+            let bounds = task.bounds();
+            if let Some(limit) = places.iter().map(|&place| bounds.of(place).map(u128::from)).sum() {
+                task.report_upper_bound(
+                    id,
+                    limit,
+                    Certificate::Bounds,
+                    bounds.technique(&places),
+                    bounds.proofs(&places),
+                );
             }
-            Query::Bounded(places) => exclude_if_bounded(task, id, places),
-            Query::Finite => exclude_if_bounded(task, id, &task.net().places().collect::<Vec<_>>()),
         }
     }
     None
-}
-
-fn exclude_if_bounded(task: &Task, query: usize, places: &[PlaceId]) {
-    let limits = task.limits();
-    if places.iter().all(|&place| limits.of(place).is_some()) {
-        let method = if places.is_empty() { Method::Structure } else { limits.method(places) };
-        task.excluded(query, method, limits.proofs(places));
-    }
 }

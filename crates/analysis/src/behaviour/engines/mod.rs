@@ -1,13 +1,12 @@
 //! The engines of the portfolio. Each file says which queries its engine settles, and why it may.
 
-#[cfg(test)]
-mod alone;
 mod avoiding;
 mod backward;
 mod best_first;
 mod breadth_first;
 mod coverability;
 mod depth_first;
+mod descent;
 mod diagrams;
 mod hints;
 mod invariants;
@@ -17,8 +16,9 @@ mod probe;
 mod state_equation;
 mod theorems;
 mod walk;
+mod walking;
 
-use super::task::Task;
+use super::board::Task;
 use crate::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +27,11 @@ pub(crate) enum Progress {
     Paused,
     /// The engine can settle nothing more.
     Finished,
+    /// The engine has given up at the memory limit.
     OutOfMemory,
 }
 
+/// One method at work on one [`Task`]. It runs in slices of time, and reports to the task as it goes.
 pub(crate) trait Engine: Send {
     /// Goes on until `budget` ends, holding at most `memory` bytes. Slices grow from well under a millisecond.
     fn run(&mut self, budget: &Budget, memory: usize) -> Progress;
@@ -40,33 +42,41 @@ pub(crate) trait Engine: Send {
     }
 
     /// A factor on its share, for an engine that can tell that it is near its end, or far from it.
-    fn promise(&self) -> f64 {
+    fn share_factor(&self) -> f64 {
         1.0
     }
 }
 
-pub(super) struct Entry {
+/// How the scheduler starts an engine, and how much time it gives it.
+pub(crate) struct EngineEntry {
+    /// What a cross-check or a test calls it.
+    pub(super) name: &'static str,
     /// `None` where the engine has nothing to offer. Costly preparation belongs in [`Engine::run`].
     pub(super) start: for<'a> fn(&'a Task<'a>) -> Option<Box<dyn Engine + 'a>>,
-    /// Its part of the time, relative to the others.
+    /// Its part of the time, relative to the others. A larger value speeds up what it is best at, and slows down all
+    /// else.
     pub(super) share: u32,
+    /// Whether it can show the kernel that a query has no witness.
+    pub(super) has_certificates: bool,
 }
 
 /// In the order of their first slices: a proof that a user can check comes before a search that only says "none found".
-pub(super) const ENGINES: &[Entry] = &[
-    Entry { start: hints::start, share: 1 },
-    Entry { start: walk::start, share: 4 },
-    Entry { start: invariants::start, share: 4 },
-    Entry { start: state_equation::start, share: 5 },
-    Entry { start: theorems::start, share: 1 },
-    Entry { start: breadth_first::start, share: 1 },
-    Entry { start: pairs::start, share: 10 },
-    Entry { start: avoiding::start, share: 8 },
-    Entry { start: coverability::start, share: 1 },
-    Entry { start: depth_first::start, share: 3 },
-    Entry { start: best_first::start, share: 3 },
-    Entry { start: novelty::start, share: 3 },
-    Entry { start: probe::start, share: 3 },
-    Entry { start: diagrams::start, share: 12 },
-    Entry { start: backward::start, share: 2 },
+pub(super) const ENGINES: &[EngineEntry] = &[
+    EngineEntry { name: "hints", start: hints::start, share: 1, has_certificates: false },
+    EngineEntry { name: "walk", start: walk::start, share: 4, has_certificates: false },
+    EngineEntry { name: "invariants", start: invariants::start, share: 4, has_certificates: true },
+    EngineEntry { name: "state equation", start: state_equation::start, share: 5, has_certificates: true },
+    EngineEntry { name: "theorems", start: theorems::start, share: 1, has_certificates: false },
+    EngineEntry { name: "breadth first", start: breadth_first::start, share: 1, has_certificates: true },
+    EngineEntry { name: "pairs", start: pairs::start, share: 10, has_certificates: true },
+    EngineEntry { name: "avoiding", start: avoiding::start, share: 8, has_certificates: false },
+    EngineEntry { name: "coverability", start: coverability::start, share: 1, has_certificates: true },
+    EngineEntry { name: "eager coverability", start: coverability::start_eagerly, share: 1, has_certificates: false },
+    EngineEntry { name: "depth first", start: depth_first::start, share: 3, has_certificates: false },
+    EngineEntry { name: "best first", start: best_first::start, share: 3, has_certificates: false },
+    EngineEntry { name: "novelty", start: novelty::start, share: 3, has_certificates: false },
+    EngineEntry { name: "probe", start: probe::start, share: 3, has_certificates: false },
+    EngineEntry { name: "diagrams", start: diagrams::start, share: 12, has_certificates: false },
+    EngineEntry { name: "backward", start: backward::start, share: 2, has_certificates: true },
+    EngineEntry { name: "descent", start: descent::start, share: 2, has_certificates: false },
 ];

@@ -1,6 +1,8 @@
-//! Width-based search (Lipovetzky and Geffner): expands first the markings that show a count on a place, or a pair of
-//! counts on two places, for the first time. That reaches the far corners of a net, whatever is asked, where a random
-//! walk keeps falling back. It proves nothing unreachable.
+//! Width-based search (Lipovetzky and Geffner), which finds witnesses and raises maxima.
+//!
+//! A *feature* is a count on a place, or a pair of counts on two places. A marking is *novel* if it shows a feature for
+//! the first time, and novel markings are expanded first. That reaches the far corners of a net, whatever is asked,
+//! where a random walk keeps falling back. It proves nothing unreachable.
 
 use std::collections::VecDeque;
 
@@ -9,41 +11,78 @@ use petri_net::{PlaceId, Tokens, TransitionId};
 
 use super::{Engine, Progress};
 use crate::Budget;
-use crate::behaviour::explicit::{Frontier, Monitor};
-use crate::behaviour::query::Query;
-use crate::behaviour::task::Task;
-use crate::behaviour::{Answer, Method, Verdict};
+use crate::behaviour::board::Task;
+use crate::behaviour::evidence::Technique;
+use crate::behaviour::explicit::{FieldOverflow, Monitor, SearchTree};
+use crate::behaviour::questions::Query;
 
-/// Features are hashed into so many bits. A collision only makes a marking wait.
+/// Features are hashed to numbers of so many bits. A collision only makes a marking wait. Each bit more halves the
+/// collisions, and doubles the table.
 const FEATURE_BITS: u32 = 24;
-/// Counts above this look alike in a pair.
+/// Counts above this look alike in a pair. A higher limit tells more markings apart, so that novelty says less.
 const MOST_IN_A_PAIR: Tokens = 7;
-
-/// A changed place is paired with this many marked places at most.
+/// Single counts from this on differ only by their order of magnitude, or an unbounded place would be novel for ever.
+/// The trade is the same.
+const EXACT_COUNTS: Tokens = 256;
+/// A changed place is paired with this many marked places at most. A larger value sees more pairs, and makes each step
+/// slower.
 const MOST_PARTNERS: usize = 1_000;
+/// One in so many of the markings that are not novel is drawn at random, and the others are the newest. A higher number
+/// goes deeper, and less wide.
+const RANDOM_PICK_ODDS: usize = 8;
+
+/// The states that wait to be expanded, by what is novel about them.
+struct Queues {
+    new_count: VecDeque<u32>,
+    new_pair: VecDeque<u32>,
+    plain: VecDeque<u32>,
+}
+
+impl Queues {
+    fn with_initial_state() -> Self {
+        Queues { new_count: VecDeque::from([0]), new_pair: VecDeque::new(), plain: VecDeque::new() }
+    }
+
+    fn len(&self) -> usize {
+        self.new_count.len() + self.new_pair.len() + self.plain.len()
+    }
+
+    /// Taking the newest state goes deep, and taking the oldest goes wide.
+    fn pop(&mut self, rng: &mut fastrand::Rng) -> Option<u32> {
+        if let Some(state) = self.new_count.pop_front() {
+            return Some(state);
+        }
+        let with_new_pair = if rng.bool() { self.new_pair.pop_back() } else { self.new_pair.pop_front() };
+        if with_new_pair.is_some() {
+            return with_new_pair;
+        }
+        let takes_newest = rng.usize(..RANDOM_PICK_ODDS) > 0;
+        let at = if takes_newest { self.plain.len().checked_sub(1)? } else { rng.usize(..self.plain.len().max(1)) };
+        self.plain.swap_remove_back(at)
+    }
+}
 
 struct Novelty<'a> {
     task: &'a Task<'a>,
-    frontier: Frontier<'a>,
+    tree: SearchTree<'a>,
+    /// The hashes of the features that have been seen.
     seen: FixedBitSet,
-    /// The markings with a new count, those with a new pair, and the rest.
-    queues: [VecDeque<u32>; 3],
+    queues: Queues,
+    /// The features of the marked places of the marking visited.
     marked: Vec<u64>,
     rng: fastrand::Rng,
 }
 
-fn is_served(query: &Query) -> bool {
-    matches!(query, Query::Reach(_) | Query::Maximum(_))
-}
-
 pub(super) fn start<'a>(task: &'a Task<'a>) -> Option<Box<dyn Engine + 'a>> {
-    let served = || task.open().filter(|(_, query)| is_served(query));
-    served().next()?;
+    let served = || task.open().filter(|(_, query)| query.is_about_a_marking());
+    if !task.has_open(Query::is_about_a_marking) {
+        return None;
+    }
     Some(Box::new(Novelty {
         task,
-        frontier: Frontier::new(task.net(), task.initial(), Monitor::new(task.initial(), served())),
+        tree: SearchTree::new(task.net(), task.initial(), Monitor::new(task.initial(), served())),
         seen: FixedBitSet::with_capacity(1 << FEATURE_BITS),
-        queues: [VecDeque::from([0]), VecDeque::new(), VecDeque::new()],
+        queues: Queues::with_initial_state(),
         marked: Vec::new(),
         rng: fastrand::Rng::with_seed(0),
     }))
@@ -62,94 +101,99 @@ impl Engine for Novelty<'_> {
     fn run(&mut self, budget: &Budget, memory: usize) -> Progress {
         let (mut enabled, mut hits, mut records) = (Vec::new(), Vec::new(), Vec::new());
         let progress = loop {
-            let Some(state) = self.next() else { break Progress::Finished };
-            self.frontier.visit(state);
-            self.frontier.cursor.hits(|query| hits.push(query));
+            let Some(state) = self.queues.pop(&mut self.rng) else { break Progress::Finished };
+            self.tree.visit(state);
+            self.tree.cursor.hits(|query| hits.push(query));
             for query in hits.drain(..) {
-                self.frontier.cursor.monitor.forget(query);
+                self.tree.cursor.monitor.forget(query);
                 records.push((query, state));
             }
-            self.frontier.cursor.enabled().clone_into(&mut enabled);
-            if !self.frontier.affords(enabled.len()) {
+
+            self.tree.cursor.enabled().clone_into(&mut enabled);
+            if !self.tree.affords(enabled.len()) {
                 break Progress::Finished;
             }
             self.marked.clear();
-            let marking = self.frontier.cursor.marking();
+            let marking = self.tree.cursor.marking();
             self.marked.extend(marking.marked().map(|(place, tokens)| feature(place, tokens.min(MOST_IN_A_PAIR))));
             self.marked.truncate(MOST_PARTNERS);
             let work = marking.counts().len() / 2 + enabled.len() * self.marked.len();
-            if enabled.iter().any(|&transition| self.step(transition).is_none()) {
+            if self.expand(&enabled).is_err() {
                 self.report(&mut records);
-                let Some(()) = self.frontier.widen() else { break Progress::Finished };
+                let Some(()) = self.tree.widen() else { break Progress::Finished };
                 self.seen.clear();
-                self.queues = [VecDeque::from([0]), VecDeque::new(), VecDeque::new()];
+                self.queues = Queues::with_initial_state();
             }
+
             if self.memory() > memory {
                 break Progress::OutOfMemory;
-            } else if budget.spend(work + self.frontier.take_work(enabled.len())).is_err() {
+            }
+            if budget.spend(work + self.tree.take_work(enabled.len())).is_err() {
                 break Progress::Paused;
             }
         };
         self.report(&mut records);
-        if self.task.open().any(|(_, query)| is_served(query)) { progress } else { Progress::Finished }
+        if self.task.has_open(Query::is_about_a_marking) { progress } else { Progress::Finished }
     }
 
     fn memory(&self) -> usize {
-        self.frontier.memory() + self.seen.len() / 8 + 4 * self.queues.iter().map(VecDeque::len).sum::<usize>()
+        self.tree.memory() + self.seen.len() / 8 + 4 * self.queues.len()
     }
 }
 
 impl Novelty<'_> {
-    /// The newest marking goes deep, and the oldest goes wide. Among the plain ones any may lead on.
-    fn next(&mut self) -> Option<u32> {
-        let [single, pair, plain] = &mut self.queues;
-        single.pop_front().or_else(|| if self.rng.bool() { pair.pop_back() } else { pair.pop_front() }).or_else(|| {
-            let at = if self.rng.usize(..8) > 0 {
-                plain.len().checked_sub(1)?
-            } else {
-                self.rng.usize(..plain.len().max(1))
-            };
-            plain.swap_remove_back(at)
-        })
-    }
-
-    fn step(&mut self, transition: TransitionId) -> Option<()> {
-        let (state, new) = self.frontier.step(transition).ok()?;
-        if !new {
-            return Some(());
-        }
-        let (mut new_count, mut new_pair) = (false, false);
-        for &(place, change) in self.task.net().effect(transition) {
-            let tokens = self.frontier.cursor.marking()[place].saturating_add_signed(change);
-            // Large counts differ only by their order of magnitude, or an unbounded place would be new for ever.
-            let rough = if tokens < 256 { tokens } else { 256 + u64::from(tokens.ilog2()) };
-            new_count |= !self.seen.put(bit(feature(place, !rough)));
-            if tokens > 0 {
-                let own = feature(place, tokens.min(MOST_IN_A_PAIR));
-                self.marked.iter().for_each(|other| new_pair |= !self.seen.put(bit(own.wrapping_add(*other))));
+    /// Stores the successors by these transitions, and queues the new ones.
+    fn expand(&mut self, transitions: &[TransitionId]) -> Result<(), FieldOverflow> {
+        for &transition in transitions {
+            let (state, is_new) = self.tree.step(transition)?;
+            if is_new {
+                self.enqueue(state, transition);
             }
         }
-        self.queues[if new_count {
-            0
-        } else if new_pair {
-            1
-        } else {
-            2
-        }]
-        .push_back(state);
-        Some(())
+        Ok(())
     }
 
-    /// Of the records of one maximum only the last counts.
+    /// Notes the features of a new state, which `transition` leads to from the marking visited, and queues it by them.
+    fn enqueue(&mut self, state: u32, transition: TransitionId) {
+        let mut has_new_count = false;
+        let mut has_new_pair = false;
+        for &(place, change) in self.task.net().effect(transition) {
+            let tokens = self.tree.cursor.marking()[place].saturating_add_signed(change);
+            let rough = if tokens < EXACT_COUNTS { tokens } else { EXACT_COUNTS + u64::from(tokens.ilog2()) };
+            // The complement keeps these features apart from those that make up pairs.
+            has_new_count |= !self.seen.put(bit(feature(place, !rough)));
+            if tokens > 0 {
+                let own = feature(place, tokens.min(MOST_IN_A_PAIR));
+                for &other in &self.marked {
+                    has_new_pair |= !self.seen.put(bit(own.wrapping_add(other)));
+                }
+            }
+        }
+
+        if has_new_count {
+            self.queues.new_count.push_back(state);
+        } else if has_new_pair {
+            self.queues.new_pair.push_back(state);
+        } else {
+            self.queues.plain.push_back(state);
+        }
+    }
+
+    /// Reports and clears `records`, each of which is a query with a state that satisfies it or raises its maximum. Of
+    /// those of one query only the last counts, and those of one state share a replay.
     fn report(&self, records: &mut Vec<(usize, u32)>) {
         records.reverse();
         records.sort_by_key(|&(query, _)| query);
         records.dedup_by_key(|&mut (query, _)| query);
         records.sort_unstable_by_key(|&(_, state)| state);
-        for same in records.chunk_by(|a, b| a.1 == b.1).filter(|same| same.iter().any(|hit| self.task.is_open(hit.0))) {
-            let trace = self.frontier.trace(same[0].1);
+        for same in records.chunk_by(|(_, one), (_, other)| one == other) {
+            if !same.iter().any(|&(query, _)| self.task.is_open(query)) {
+                continue;
+            }
+            let (_, state) = same[0];
+            let trace = self.tree.trace(state);
             let hits: Vec<_> = same.iter().map(|&(query, _)| (query, trace.len())).collect();
-            self.task.found_along(&trace.into(), &hits, Answer::new(Verdict::Yes, Method::Search));
+            self.task.report_witnesses(&trace.into(), &hits, Technique::Search);
         }
         records.clear();
     }

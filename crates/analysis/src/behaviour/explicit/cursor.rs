@@ -1,16 +1,21 @@
 //! One marking that moves, with its enabled transitions and watched conditions kept up to date.
+//!
+//! Each transition counts its guards that fail, and is enabled when the count is zero. When the tokens on a place
+//! change, only the guards whose threshold was crossed are looked at. So a firing costs what it changes, whatever the
+//! size of the net.
 
 use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, PlaceId, Table, Tokens, TransitionId};
 
 use super::Monitor;
 use crate::Budget;
-use crate::behaviour::run::Run;
+use petri_kernel::FiringSequence;
 
-/// The guards that change their mind when a place passes one threshold.
+/// The guards on one place that have the same threshold and the same direction, and so change together.
 #[derive(Clone, Copy, Default)]
 struct Level {
     threshold: Tokens,
     needs_tokens: bool,
+    /// Their transitions, as the start and the end of a part of [`Cursor::watchers`].
     watchers: (u32, u32),
 }
 
@@ -29,28 +34,36 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    /// `monitor` must stand at `marking` too.
+    /// `monitor` must be at `marking` too.
     pub(crate) fn new(net: &'a Net, marking: &Marking, monitor: Monitor) -> Self {
         let guards = net.transitions().flat_map(|t| {
             net.guards(t).iter().map(move |guard| (guard.place.index(), (guard.threshold, guard.needs_tokens(), t)))
         });
         let guards = Table::grouped(net.place_count(), guards);
-        let (mut levels, mut watchers, mut row) = (Table::default(), Vec::new(), Vec::new());
+        let mut levels = Table::default();
+        let mut watchers = Vec::new();
+        let mut row = Vec::new();
+        let mut levels_of_place = Vec::new();
         for place in 0..net.place_count() {
             row.clear();
             row.extend_from_slice(&guards[place]);
             row.sort_unstable();
-            levels.push_row(row.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
+            for same in row.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+                let (threshold, needs_tokens, _) = same[0];
                 let start = watchers.len() as u32;
                 watchers.extend(same.iter().map(|&(_, _, transition)| transition));
-                Level { threshold: same[0].0, needs_tokens: same[0].1, watchers: (start, watchers.len() as u32) }
-            }));
+                levels_of_place.push(Level { threshold, needs_tokens, watchers: (start, watchers.len() as u32) });
+            }
+            levels.push_row(levels_of_place.drain(..));
         }
+
         let fails = |t| net.guards(t).iter().filter(|guard| !guard.admits(marking[guard.place])).count() as u32;
         let failing: Vec<u32> = net.transitions().map(fails).collect();
         let enabled: Vec<_> = net.transitions().filter(|t| failing[t.index()] == 0).collect();
         let mut position = vec![0; failing.len()];
-        enabled.iter().zip(0..).for_each(|(transition, at)| position[transition.index()] = at);
+        for (transition, at) in enabled.iter().zip(0..) {
+            position[transition.index()] = at;
+        }
         Cursor {
             net,
             marking: marking.clone(),
@@ -69,7 +82,7 @@ impl<'a> Cursor<'a> {
         &self.marking
     }
 
-    /// In no fixed order, but the last to become enabled tend to stand last.
+    /// In no fixed order, but the last to become enabled tend to come last.
     #[inline]
     pub(crate) fn enabled(&self) -> &[TransitionId] {
         &self.enabled
@@ -95,9 +108,11 @@ impl<'a> Cursor<'a> {
             if (old >= level.threshold) == (tokens >= level.threshold) {
                 continue;
             }
-            let watchers = &self.watchers[level.watchers.0 as usize..level.watchers.1 as usize];
+            let (start, end) = level.watchers;
+            let watchers = &self.watchers[start as usize..end as usize];
             self.work += watchers.len() / 2;
-            if (tokens >= level.threshold) == level.needs_tokens {
+            let now_admits = (tokens >= level.threshold) == level.needs_tokens;
+            if now_admits {
                 for &transition in watchers {
                     let failing = &mut self.failing[transition.index()];
                     *failing -= 1;
@@ -131,10 +146,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Fires an enabled transition `times` times, which must be possible. Does nothing if a count would overflow.
+    /// Fires an enabled transition `times` times, which must be possible. If a count would overflow, it does nothing
+    /// and returns false.
     #[inline]
     pub(crate) fn fire(&mut self, transition: TransitionId, times: u64) -> bool {
-        let (net, effect) = (self.net, self.net.effect(transition));
+        let net = self.net;
+        let effect = net.effect(transition);
         let after = |tokens: Tokens, change: i64| i128::from(tokens) + i128::from(change) * i128::from(times);
         if effect.iter().any(|&(place, change)| after(self.marking[place], change) > MAX_TOKENS.into()) {
             return false;
@@ -149,15 +166,18 @@ impl<'a> Cursor<'a> {
     }
 
     /// How often an enabled transition can fire in a row, up to `most`.
-    pub(crate) fn degree(&self, transition: TransitionId, most: u64) -> u64 {
+    pub(crate) fn enabling_degree(&self, transition: TransitionId, most: u64) -> u64 {
         if !self.net.places_of(transition, ArcKind::Reset).is_empty() {
             return 1;
         }
-        let (mut degree, mut effect) = (most, self.net.effect(transition).iter().peekable());
+        let mut degree = most;
+        // The guards and the effect are both sorted by place, so one pass pairs them.
+        let mut effect = self.net.effect(transition).iter().peekable();
         for guard in self.net.guards(transition) {
             while effect.next_if(|(place, _)| *place < guard.place).is_some() {}
-            let Some(&&(place, change)) = effect.peek().filter(|(place, _)| *place == guard.place) else { continue };
-            if guard.needs_tokens() == (change < 0) {
+            let Some(&&(place, change)) = effect.peek() else { continue };
+            let nears_threshold = guard.needs_tokens() == (change < 0);
+            if place == guard.place && nears_threshold {
                 let room = self.marking[place].abs_diff(guard.threshold) - u64::from(!guard.needs_tokens());
                 degree = degree.min(1 + room / change.unsigned_abs());
             }
@@ -165,25 +185,30 @@ impl<'a> Cursor<'a> {
         degree
     }
 
-    /// Visits each watched condition that holds now, and each watched sum that is higher than ever.
+    /// Visits the query of each watched condition that holds now, and of each watched sum that is higher than ever.
     #[inline]
     pub(crate) fn hits(&mut self, visit: impl FnMut(usize)) {
         self.monitor.hits(self.enabled.is_empty(), visit);
     }
 }
 
-/// Fires whatever is enabled until nothing is, or a million steps have passed.
-pub(crate) fn fire_until_dead(net: &Net, marking: &mut Marking, run: &mut Run, budget: &Budget) {
+/// Fires whatever is enabled until nothing is, or a limit is reached.
+pub(crate) fn fire_until_dead(net: &Net, marking: &Marking, budget: &Budget) -> FiringSequence {
+    /// The most steps that are tried. A larger value reaches farther deadlocks, and wastes more time where there is
+    /// none.
+    const MOST_STEPS: usize = 1_000_000;
+    let mut run = FiringSequence::default();
     let mut cursor = Cursor::new(net, marking, Monitor::new(marking, std::iter::empty()));
-    for _ in 0..1_000_000 {
+    for _ in 0..MOST_STEPS {
         let Some(&transition) = cursor.enabled().last() else { break };
-        let times = cursor.degree(transition, MAX_TOKENS);
-        if !cursor.fire(transition, times) || budget.spend(cursor.take_work()).is_err() {
+        let times = cursor.enabling_degree(transition, MAX_TOKENS);
+        let has_fired = cursor.fire(transition, times);
+        if !has_fired || budget.spend(cursor.take_work()).is_err() {
             break;
         }
         run.push(&[transition], times);
     }
-    *marking = cursor.marking;
+    run
 }
 
 #[cfg(test)]
@@ -191,8 +216,8 @@ mod tests {
     use petri_net::testing::{Shape, random_formula, random_net};
 
     use super::*;
-    use crate::behaviour::condition::Condition;
-    use crate::behaviour::query::Query;
+    use crate::behaviour::questions::Query;
+    use petri_kernel::Condition;
 
     #[test]
     fn a_cursor_agrees_with_the_firing_rule_and_the_formulas() {
@@ -210,7 +235,7 @@ mod tests {
                 assert_eq!(enabled, net.enabled(&marking).collect::<Vec<_>>(), "seed {seed}");
                 assert_eq!(hits, (0..4).filter(|&i| formulas[i].holds(&net, &marking)).collect::<Vec<_>>());
                 let Some(&transition) = rng.choice(&enabled) else { break };
-                let times = cursor.degree(transition, 3);
+                let times = cursor.enabling_degree(transition, 3);
                 marking = net.replay(&marking, &vec![transition; times as usize]).unwrap();
                 assert!(cursor.fire(transition, times));
                 assert_eq!(cursor.marking(), &marking);

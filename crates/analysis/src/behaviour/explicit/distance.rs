@@ -2,7 +2,7 @@
 
 use petri_net::Tokens;
 
-use crate::behaviour::condition::Condition;
+use petri_kernel::Condition;
 
 /// Zero where the condition holds. A deadlock counts as no distance, as the counts alone do not show it.
 pub(crate) fn distance(condition: &Condition, tokens: &[Tokens]) -> u64 {

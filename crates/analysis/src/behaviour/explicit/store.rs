@@ -1,4 +1,8 @@
 //! A set of markings, packed into as few bits as their places need.
+//!
+//! Each place has a bit field in one of a marking's words. A place without a known bound starts with a narrow field.
+//! When a count does not fit, the search starts again with fields that are twice as wide. A place that invariants
+//! determine from the others has no field, since it cannot tell two reachable markings apart.
 
 use hashbrown::HashTable;
 use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, PlaceId, Table, Tokens, TransitionId};
@@ -7,8 +11,9 @@ use super::Cursor;
 
 /// A count does not fit its field. The search starts again with [`Store::widened`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Full;
+pub(crate) struct FieldOverflow;
 
+/// Where the count of one place lies in a packed marking.
 #[derive(Clone, Copy, Default)]
 struct Field {
     word: u32,
@@ -19,7 +24,7 @@ struct Field {
 
 /// What is known of a place before the search.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Extent {
+pub(crate) enum PlaceRange {
     Unknown,
     AtMost(Tokens),
     /// The other places determine it, so it is not stored.
@@ -28,39 +33,50 @@ pub(crate) enum Extent {
 
 pub(crate) struct Store<'a> {
     net: &'a Net,
-    extents: Vec<Extent>,
-    /// The bits of a place whose bound is not known.
+    place_ranges: Vec<PlaceRange>,
+    /// The fewest bits of a place whose bound is not known.
     least_width: u32,
     fields: Vec<Field>,
     /// For each word, the place that owns each bit.
     owners: Table<PlaceId>,
+    /// The words of one marking.
     words: usize,
     data: Vec<u64>,
-    /// The upper half of an entry is its hash, so that growing the table reads no marking.
+    /// The upper half of an entry is its marking's hash, so that growing the table reads no marking. The lower half is
+    /// its number.
     table: HashTable<u64>,
+    /// The marking that is being packed.
     scratch: Vec<u64>,
 }
 
 impl<'a> Store<'a> {
     /// A store that holds `initial`, as number 0.
-    pub(crate) fn new(net: &'a Net, initial: &Marking, extents: Vec<Extent>) -> Self {
-        Store::with_width(net, initial, extents, 1)
+    pub(crate) fn new(net: &'a Net, initial: &Marking, place_ranges: Vec<PlaceRange>) -> Self {
+        Store::with_width(net, initial, place_ranges, 1)
     }
 
     /// `None` where the fields are as wide as can be.
     pub(crate) fn widened(&self, initial: &Marking) -> Option<Self> {
-        let width = (2 * self.least_width).min(63);
-        (self.least_width < 63).then(|| Store::with_width(self.net, initial, self.extents.clone(), width))
+        /// Enough for any count.
+        const WIDEST: u32 = 63;
+        if self.least_width >= WIDEST {
+            return None;
+        }
+        let width = (2 * self.least_width).min(WIDEST);
+        Some(Store::with_width(self.net, initial, self.place_ranges.clone(), width))
     }
 
-    fn with_width(net: &'a Net, initial: &Marking, extents: Vec<Extent>, least_width: u32) -> Self {
+    fn with_width(net: &'a Net, initial: &Marking, place_ranges: Vec<PlaceRange>, least_width: u32) -> Self {
         let bits = |tokens: Tokens| Tokens::BITS - tokens.min(MAX_TOKENS).leading_zeros();
-        let (mut fields, mut owners, mut word) = (Vec::new(), Table::default(), Vec::new());
+        let mut fields = Vec::new();
+        let mut owners = Table::default();
+        // The owner of each bit of the word that is being filled.
+        let mut word = Vec::new();
         for place in net.places() {
-            let width = match extents[place.index()] {
-                Extent::Determined => 0,
-                Extent::AtMost(bound) => bits(bound.max(1)),
-                Extent::Unknown => bits(initial[place]).max(least_width),
+            let width = match place_ranges[place.index()] {
+                PlaceRange::Determined => 0,
+                PlaceRange::AtMost(bound) => bits(bound.max(1)),
+                PlaceRange::Unknown => bits(initial[place]).max(least_width),
             };
             if word.len() + width.max(1) as usize > 64 {
                 owners.push_row(word.drain(..));
@@ -69,9 +85,19 @@ impl<'a> Store<'a> {
             word.extend(std::iter::repeat_n(place, width as usize));
         }
         owners.push_row(word);
+
         let words = owners.row_count();
-        let (data, table, scratch) = (Vec::new(), HashTable::new(), vec![0; words]);
-        let mut store = Store { net, extents, least_width, fields, owners, words, data, table, scratch };
+        let mut store = Store {
+            net,
+            place_ranges,
+            least_width,
+            fields,
+            owners,
+            words,
+            data: Vec::new(),
+            table: HashTable::new(),
+            scratch: vec![0; words],
+        };
         for (place, tokens) in initial.marked() {
             _ = store.write(place, tokens);
         }
@@ -93,10 +119,11 @@ impl<'a> Store<'a> {
     }
 
     #[inline]
-    fn write(&mut self, place: PlaceId, tokens: Tokens) -> Result<(), Full> {
+    fn write(&mut self, place: PlaceId, tokens: Tokens) -> Result<(), FieldOverflow> {
         let Field { word, shift, most } = self.fields[place.index()];
         if tokens > most {
-            return if most == 0 && tokens <= MAX_TOKENS { Ok(()) } else { Err(Full) };
+            let is_stored = most > 0;
+            return if !is_stored && tokens <= MAX_TOKENS { Ok(()) } else { Err(FieldOverflow) };
         }
         let word = &mut self.scratch[word as usize];
         *word = *word & !(most << shift) | tokens << shift;
@@ -110,7 +137,7 @@ impl<'a> Store<'a> {
         state: u32,
         marking: &Marking,
         transition: TransitionId,
-    ) -> Result<(u32, bool), Full> {
+    ) -> Result<(u32, bool), FieldOverflow> {
         self.scratch.copy_from_slice(&self.data[state as usize * self.words..][..self.words]);
         let net = self.net;
         let resets = net.places_of(transition, ArcKind::Reset);
@@ -122,9 +149,10 @@ impl<'a> Store<'a> {
         for &(place, _) in resets {
             self.write(place, net.weight(ArcKind::Output, place, transition).unwrap_or(0))?;
         }
-        if self.len() >= u32::MAX as usize { Err(Full) } else { Ok(self.insert()) }
+        if self.len() >= u32::MAX as usize { Err(FieldOverflow) } else { Ok(self.insert()) }
     }
 
+    /// Adds the marking in `scratch`. Returns its number, and whether it is new.
     #[inline]
     fn insert(&mut self) -> (u32, bool) {
         let mix = |hash: u64, word: &u64| {
@@ -133,7 +161,9 @@ impl<'a> Store<'a> {
         };
         let tag = mix(self.scratch.iter().fold(0x243f_6a88_85a3_08d3, mix), &0) >> 32;
         let spread = |tag: u64| tag << 32 | tag;
-        let (data, words, key) = (&self.data, self.words, &self.scratch[..]);
+        let words = self.words;
+        let data = &self.data;
+        let key = &self.scratch[..];
         let same = |&entry: &u64| entry >> 32 == tag && data[entry as u32 as usize * words..][..words] == *key;
         if let Some(&entry) = self.table.find(spread(tag), same) {
             return (entry as u32, false);
@@ -144,9 +174,9 @@ impl<'a> Store<'a> {
         (state, true)
     }
 
-    /// Moves `cursor` between two stored markings. No place may be [`Extent::Determined`].
+    /// Moves `cursor` between two stored markings. No place may be [`PlaceRange::Determined`].
     #[inline]
-    pub(crate) fn carry(&self, cursor: &mut Cursor, from: u32, to: u32) {
+    pub(crate) fn move_cursor(&self, cursor: &mut Cursor, from: u32, to: u32) {
         let marking = |state: u32| &self.data[state as usize * self.words..][..self.words];
         for (index, (&old, &new)) in marking(from).iter().zip(marking(to)).enumerate() {
             let mut differing = old ^ new;

@@ -1,15 +1,24 @@
-//! Strong stubborn sets (Valmari): no sequence of transitions outside the set enables one inside it, or keeps an
-//! enabled one from firing first with the same result.
+//! Strong stubborn sets (Valmari), a partial-order reduction: a search need fire only the enabled members of the set.
+//!
+//! A set of transitions is stubborn at a marking if no sequence of transitions outside the set enables one inside it,
+//! or keeps an enabled one from firing first with the same result. It is built as a closure. An enabled member brings
+//! in all that it may disable or be disabled by. A disabled member brings in all that may repair one of its failing
+//! guards, whose place is called the *scapegoat*.
+//!
+//! What a search keeps depends on how the set is started: any enabled transition keeps the deadlocks, and the
+//! transitions that a condition needs keep that condition reachable.
 
 use petri_net::{ArcKind, Net, PlaceId, Table, TransitionId};
 
 use super::Cursor;
-use crate::behaviour::condition::Condition;
+use petri_kernel::Condition;
 
 /// The lists of transitions that each place has.
 #[derive(Clone, Copy)]
 enum List {
+    /// Those that add tokens to it, or reset it.
     Raisers,
+    /// Those that take tokens from it, or reset it.
     Lowerers,
     /// Those that need tokens on it.
     Needers,
@@ -17,28 +26,31 @@ enum List {
     Avoiders,
 }
 
+/// The row of [`StubbornSet::lists`] that holds this list of the place.
 fn list(place: PlaceId, list: List) -> u32 {
     4 * place.0 + list as u32
 }
 
-pub(crate) struct Stubborn<'a> {
+pub(crate) struct StubbornSet<'a> {
     net: &'a Net,
     lists: Table<TransitionId>,
     /// For each transition, the lists that join the set with it when it is enabled.
     conflicts: Table<u32>,
-    /// The set is whatever bears the present stamp.
+    /// A list or a transition is in the set if it bears the present stamp, so a new stamp empties the set.
     stamp: u32,
     list_stamps: Vec<u32>,
     stamps: Vec<u32>,
+    /// The members that have not brought in their lists yet.
     pending: Vec<TransitionId>,
     /// The enabled members.
     pub(crate) chosen: Vec<TransitionId>,
     work: usize,
 }
 
-impl<'a> Stubborn<'a> {
+impl<'a> StubbornSet<'a> {
     pub(crate) fn new(net: &'a Net) -> Self {
-        let (mut entries, mut conflicts) = (Vec::new(), Table::default());
+        let mut entries = Vec::new();
+        let mut conflicts = Table::default();
         for t in net.transitions() {
             let mut lists = Vec::new();
             for guard in net.guards(t) {
@@ -52,17 +64,18 @@ impl<'a> Stubborn<'a> {
             }
             let resets = net.places_of(t, ArcKind::Reset).iter().flat_map(|&(place, _)| [(place, -1), (place, 1)]);
             for (place, change) in net.effect(t).iter().copied().chain(resets) {
-                let (own, victims) =
+                let (own, affected) =
                     if change > 0 { (List::Raisers, List::Avoiders) } else { (List::Lowerers, List::Needers) };
                 entries.push((list(place, own) as usize, t));
-                lists.push(list(place, victims));
+                lists.push(list(place, affected));
                 if net.is_reset(place) {
+                    // A reset does not commute with any other change of its place.
                     lists.extend([list(place, List::Raisers), list(place, List::Lowerers)]);
                 }
             }
             conflicts.push_row(lists);
         }
-        Stubborn {
+        StubbornSet {
             net,
             lists: Table::grouped(4 * net.place_count(), entries.iter().copied()),
             conflicts,
@@ -92,7 +105,8 @@ impl<'a> Stubborn<'a> {
 
     #[inline]
     pub(crate) fn add(&mut self, cursor: &Cursor, transition: TransitionId) {
-        if std::mem::replace(&mut self.stamps[transition.index()], self.stamp) != self.stamp {
+        let previous = std::mem::replace(&mut self.stamps[transition.index()], self.stamp);
+        if previous != self.stamp {
             self.pending.push(transition);
             if cursor.is_enabled(transition) {
                 self.chosen.push(transition);
@@ -102,7 +116,8 @@ impl<'a> Stubborn<'a> {
 
     #[inline]
     fn add_list(&mut self, cursor: &Cursor, list: u32) {
-        if std::mem::replace(&mut self.list_stamps[list as usize], self.stamp) != self.stamp {
+        let previous = std::mem::replace(&mut self.list_stamps[list as usize], self.stamp);
+        if previous != self.stamp {
             self.work += self.lists[list as usize].len();
             for at in 0..self.lists[list as usize].len() {
                 self.add(cursor, self.lists[list as usize][at]);
@@ -119,15 +134,22 @@ impl<'a> Stubborn<'a> {
     /// Adds the transitions that may raise a weighted sum.
     pub(crate) fn add_raisers(&mut self, cursor: &Cursor, terms: &[(PlaceId, i64)]) {
         self.work += terms.len();
-        terms.iter().for_each(|&term| self.add_list(cursor, raisers(term)));
+        for &term in terms {
+            self.add_list(cursor, raisers(term));
+        }
     }
 
     /// Adds transitions one of which must fire before `goal` holds. It must not hold now, nor mention a deadlock.
     pub(crate) fn add_needed(&mut self, cursor: &Cursor, goal: &Condition) {
         match goal {
             Condition::AtLeast(at_least) => self.add_raisers(cursor, &at_least.terms),
-            Condition::Any(parts) => parts.iter().for_each(|part| self.add_needed(cursor, part)),
+            Condition::Any(parts) => {
+                for part in parts {
+                    self.add_needed(cursor, part);
+                }
+            }
             Condition::All(parts) => {
+                // Every part that is false must become true, so the cheapest one will do.
                 self.work += 3 * parts.len();
                 let priced = parts.iter().filter_map(|part| Some((self.price_of(cursor, part)?, part)));
                 if let Some((_, part)) = priced.min_by_key(|&(price, _)| price) {
@@ -138,7 +160,7 @@ impl<'a> Stubborn<'a> {
         }
     }
 
-    /// `None` where the condition holds.
+    /// About how many transitions [`StubbornSet::add_needed`] would add. `None` where the condition holds.
     fn price_of(&self, cursor: &Cursor, goal: &Condition) -> Option<usize> {
         match goal {
             Condition::AtLeast(at_least) if at_least.holds(cursor.marking().counts()) => None,
@@ -171,20 +193,25 @@ impl<'a> Stubborn<'a> {
         }
     }
 
-    /// Makes the smallest of a few sets that start from one enabled transition. `close` completes a set.
+    /// Tries a few sets that each start from one enabled transition, and leaves in `best` the enabled members of the
+    /// smallest. `close` completes a set, and may stop once it has as many enabled members as it is told.
     pub(crate) fn smallest(
         &mut self,
         cursor: &Cursor,
         mut close: impl FnMut(&mut Self, usize),
         best: &mut Vec<TransitionId>,
     ) {
+        /// A larger value finds smaller sets, and costs more at each marking.
         const SEEDS: usize = 6;
         cursor.enabled().clone_into(best);
         let mut seeds = cursor.enabled().to_vec();
         seeds.sort_unstable();
         self.work += 4 * seeds.len();
         for _ in 0..SEEDS {
-            let Some(&seed) = seeds.first().filter(|_| best.len() > 1) else { break };
+            if best.len() <= 1 {
+                break;
+            }
+            let Some(&seed) = seeds.first() else { break };
             self.clear();
             self.add(cursor, seed);
             close(self, best.len());
@@ -199,6 +226,7 @@ impl<'a> Stubborn<'a> {
     }
 }
 
+/// The list of the transitions that may raise this term of a sum.
 fn raisers((place, weight): (PlaceId, i64)) -> u32 {
     list(place, if weight > 0 { List::Raisers } else { List::Lowerers })
 }

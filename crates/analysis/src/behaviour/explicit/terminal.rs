@@ -1,8 +1,11 @@
 //! Liveness on a whole marking graph: a transition is live if and only if it fires in every terminal component.
+//!
+//! A terminal component is a strongly connected component that no edge leaves. Every marking of a finite graph leads to
+//! one, and within one every edge can be taken again and again.
 
 use petri_net::{Table, TransitionId};
 
-use crate::behaviour::query::Group;
+use crate::behaviour::questions::Group;
 
 /// The first group that some terminal component never fires.
 pub(crate) fn group_that_dies<'g>(
@@ -14,47 +17,58 @@ pub(crate) fn group_that_dies<'g>(
     let mut fired_in = vec![0; transitions];
     find_in_terminal_components(edges, |component| {
         let name = component[0] + 1;
-        component.iter().flat_map(|&state| &edges[state as usize]).for_each(|(_, t)| fired_in[t.index()] = name);
+        for &state in component {
+            for (_, transition) in &edges[state as usize] {
+                fired_in[transition.index()] = name;
+            }
+        }
         groups.iter().find(|group| group.members.iter().all(|t| fired_in[t.index()] != name))
     })
 }
 
-/// Tarjan's algorithm from marking 0, without recursion.
+/// The first result of `inspect` on a terminal component. This is Tarjan's algorithm from marking 0, without recursion.
 fn find_in_terminal_components<T>(
     edges: &Table<(u32, TransitionId)>,
     mut inspect: impl FnMut(&[u32]) -> Option<T>,
 ) -> Option<T> {
     const DONE: u32 = u32::MAX;
-    struct Frame {
+    struct Visit {
         state: u32,
+        /// The next edge to follow.
         edge: usize,
+        /// The least rank that it is known to reach.
         low: u32,
+        /// Whether it reaches another component.
         leaves: bool,
     }
     // One more than the position on `stack`; zero before the first visit.
     let mut rank = vec![0; edges.row_count()];
-    let (mut stack, mut path) = (vec![0], vec![Frame { state: 0, edge: 0, low: 1, leaves: false }]);
+    let mut stack = vec![0];
+    let mut path = vec![Visit { state: 0, edge: 0, low: 1, leaves: false }];
     rank[0] = 1;
-    while let Some(frame) = path.last_mut() {
-        if let Some(&(next, _)) = edges[frame.state as usize].get(frame.edge) {
-            frame.edge += 1;
+    while let Some(visit) = path.last_mut() {
+        if let Some(&(next, _)) = edges[visit.state as usize].get(visit.edge) {
+            visit.edge += 1;
             match rank[next as usize] {
                 0 => {
                     stack.push(next);
                     rank[next as usize] = stack.len() as u32;
-                    path.push(Frame { state: next, edge: 0, low: stack.len() as u32, leaves: false });
+                    path.push(Visit { state: next, edge: 0, low: stack.len() as u32, leaves: false });
                 }
-                DONE => frame.leaves = true,
-                seen => frame.low = frame.low.min(seen),
+                DONE => visit.leaves = true,
+                seen => visit.low = visit.low.min(seen),
             }
             continue;
         }
-        let Frame { state, low, mut leaves, .. } = path.pop()?;
+
+        let Visit { state, low, mut leaves, .. } = path.pop()?;
         if low == rank[state as usize] {
             if !leaves && let Some(found) = inspect(&stack[low as usize - 1..]) {
                 return Some(found);
             }
-            stack.drain(low as usize - 1..).for_each(|member| rank[member as usize] = DONE);
+            for member in stack.drain(low as usize - 1..) {
+                rank[member as usize] = DONE;
+            }
             leaves = true;
         }
         if let Some(parent) = path.last_mut() {

@@ -1,13 +1,13 @@
-//! Makes a net of a reduced graph, and keeps the way back.
+//! Makes an ordinary net of a reduced graph, and puts the queries in its terms.
 
-use petri_net::{ArcKind, Marking, Net, NetBuilder, PlaceId, TransitionId};
+use petri_kernel::{Condition, FiringSequence};
+use petri_net::{ArcKind, Marking, Net, NetBuilder, PlaceId};
 
+use super::Lift;
 use super::graph::Graph;
-use super::recipes::{Recipe, Recipes};
-use crate::behaviour::condition::Condition;
-use crate::behaviour::query::Query;
-use crate::behaviour::run::Run;
+use crate::behaviour::questions::Query;
 
+/// A reduced net, with the queries in its terms.
 pub(crate) struct Reduced {
     pub(crate) net: Net,
     pub(crate) initial: Marking,
@@ -16,37 +16,17 @@ pub(crate) struct Reduced {
     pub(crate) lift: Lift,
 }
 
-/// From a reduced net to the user's.
-pub(crate) struct Lift {
-    /// Leads to the marking that the reduced net starts from.
-    pub(crate) prefix: Run,
-    places: Vec<PlaceId>,
-    transitions: Vec<Recipe>,
-    recipes: Recipes,
-}
-
-impl Lift {
-    pub(crate) fn place(&self, place: PlaceId) -> PlaceId {
-        self.places[place.index()]
-    }
-
-    pub(crate) fn steps(&self, reduced: &[TransitionId]) -> Vec<TransitionId> {
-        let mut steps = Vec::with_capacity(reduced.len());
-        reduced.iter().for_each(|step| self.recipes.spell(self.transitions[step.index()], &mut steps));
-        steps
-    }
-}
-
 impl Graph {
     fn is_constant(&self, place: PlaceId) -> bool {
         !self.places[place.index()].special && self.consumers(place).chain(self.producers(place)).next().is_none()
     }
 
-    /// The query with each constant place put in.
+    /// The query with each constant place replaced by its tokens.
     pub(super) fn simplified(&self, query: &Query) -> Query {
-        self.renamed(query, |place| (!self.is_constant(place)).then_some(place))
+        self.renamed(query, |place| if self.is_constant(place) { None } else { Some(place) })
     }
 
+    /// The query with a new name for each place. A place without one must be constant, and its tokens are put in.
     fn renamed(&self, query: &Query, name: impl Fn(PlaceId) -> Option<PlaceId>) -> Query {
         let tokens = |place: PlaceId| i128::from(self.places[place.index()].tokens);
         let mut rename = |leaf: &Condition| {
@@ -63,21 +43,28 @@ impl Graph {
         }
     }
 
-    pub(super) fn extract(&self, queries: &[(usize, Query)]) -> Option<Reduced> {
+    /// The places that are not constant, and the marked ones that a maximum must count.
+    fn kept_places(&self, queries: &[(usize, Query)]) -> Vec<PlaceId> {
         let all = (0..self.places.len()).map(PlaceId::new);
-        let mut kept: Vec<bool> = all.clone().map(|place| !self.is_constant(place)).collect();
+        let mut is_kept: Vec<bool> = all.clone().map(|place| !self.is_constant(place)).collect();
         for (_, query) in queries {
-            if let Query::Maximum(places) = query {
-                places.iter().for_each(|place| kept[place.index()] |= self.places[place.index()].tokens > 0);
+            let Query::Maximum(places) = query else { continue };
+            for place in places {
+                is_kept[place.index()] |= self.places[place.index()].tokens > 0;
             }
         }
+        all.filter(|place| is_kept[place.index()]).collect()
+    }
+
+    pub(super) fn extract(&self, queries: &[(usize, Query)]) -> Option<Reduced> {
+        let places = self.kept_places(queries);
         let mut builder = NetBuilder::default();
-        let names: Vec<Option<PlaceId>> = kept.iter().map(|kept| kept.then(|| builder.add_place())).collect();
-        let places: Vec<PlaceId> = all.filter(|place| kept[place.index()]).collect();
-        places
-            .iter()
-            .zip(0..)
-            .for_each(|(old, new)| builder.set_capacity(PlaceId(new), self.places[old.index()].capacity));
+        let mut names = vec![None; self.places.len()];
+        for old in &places {
+            let new = builder.add_place();
+            builder.set_capacity(new, self.places[old.index()].capacity);
+            names[old.index()] = Some(new);
+        }
         for (_, transition) in self.alive() {
             let id = builder.add_transition();
             let inputs = transition.pre.iter().map(|&(place, weight)| (ArcKind::Input, place, weight));
@@ -86,6 +73,7 @@ impl Graph {
                 builder.add_arc(kind, names[place.index()]?, id, weight);
             }
         }
+
         let translate = |query: &Query| match query {
             Query::Maximum(places) => Query::Maximum(places.iter().filter_map(|place| names[place.index()]).collect()),
             Query::Live(_) => {
@@ -93,18 +81,19 @@ impl Graph {
             }
             other => self.renamed(other, |place| names[place.index()]),
         };
-        let mut prefix = Run::default();
-        for &(recipe, times) in &self.prefix {
+
+        let mut prefix = FiringSequence::default();
+        for &(expansion, times) in &self.prefix {
             let mut steps = Vec::new();
-            self.recipes.spell(recipe, &mut steps);
+            self.expansions.expand(expansion, &mut steps);
             prefix.push(&steps, times);
         }
-        let transitions = self.alive().map(|(_, transition)| transition.recipe).collect();
+        let transitions = self.alive().map(|(_, transition)| transition.expansion).collect();
         Some(Reduced {
             net: builder.build().ok()?,
             initial: places.iter().map(|place| self.places[place.index()].tokens).collect(),
             queries: queries.iter().map(|(id, query)| (*id, translate(query))).collect(),
-            lift: Lift { prefix, places, transitions, recipes: self.recipes.clone() },
+            lift: Lift { prefix, places, transitions, expansions: self.expansions.clone() },
         })
     }
 }

@@ -1,15 +1,19 @@
-//! The groups of a liveness query, followed through fusions: a fused transition carries the labels of its parts.
+//! Follows the groups of a liveness query through the reductions.
+//!
+//! Each group is a *label*, which its members *carry*. A fused transition carries the labels of both its parts, since
+//! it fires both. A label is *implied* if its group is live whenever the others are. It is then no longer asked about,
+//! which lets more rules apply.
 
 use petri_net::TransitionId;
 
 use super::graph::Graph;
-use crate::behaviour::query::Group;
+use crate::behaviour::questions::Group;
 
 #[derive(Clone)]
 struct Label {
     carriers: usize,
-    /// It is live if the others are, so it need not be asked about.
     implied: bool,
+    /// See [`Group::named`].
     named: Option<TransitionId>,
 }
 
@@ -18,15 +22,19 @@ pub(super) struct Labels(Vec<Label>);
 
 impl Labels {
     /// Counts a new carrier, whose list loses repeated and implied labels.
-    pub(super) fn enter(&mut self, labels: &mut Vec<u32>) {
+    pub(super) fn add_carrier(&mut self, labels: &mut Vec<u32>) {
         labels.retain(|&label| self.is_asked(label));
         labels.sort_unstable();
         labels.dedup();
-        labels.iter().for_each(|&label| self.0[label as usize].carriers += 1);
+        for &label in labels.iter() {
+            self.0[label as usize].carriers += 1;
+        }
     }
 
-    pub(super) fn leave(&mut self, labels: &[u32]) {
-        labels.iter().for_each(|&label| self.0[label as usize].carriers -= 1);
+    pub(super) fn remove_carrier(&mut self, labels: &[u32]) {
+        for &label in labels {
+            self.0[label as usize].carriers -= 1;
+        }
     }
 
     pub(super) fn is_asked(&self, label: u32) -> bool {
@@ -42,30 +50,40 @@ impl Labels {
     }
 
     /// If one of a transition's labels has no other carrier, the transition must be live, and so are its other labels.
-    pub(super) fn settle(&mut self, labels: &[u32]) {
-        if let Some(&own) = labels.iter().find(|&&label| self.is_asked(label) && self.carriers(label) == 1) {
-            labels.iter().filter(|&&label| label != own).for_each(|&label| self.imply(label));
+    pub(super) fn imply_by_sole_carrier(&mut self, labels: &[u32]) {
+        let is_own = |label: u32| self.is_asked(label) && self.carriers(label) == 1;
+        let Some(own) = labels.iter().copied().find(|&label| is_own(label)) else { return };
+        for &label in labels {
+            if label != own {
+                self.imply(label);
+            }
         }
     }
 
-    /// `carried` gives the labels of each transition of the reduced net.
+    /// The groups that are still asked about. `carried` gives the labels of each transition of the reduced net.
     pub(super) fn groups<'a>(&self, carried: impl Iterator<Item = &'a [u32]>) -> Vec<Group> {
         let mut groups: Vec<_> = self.0.iter().map(|label| Group { members: Vec::new(), named: label.named }).collect();
         for (transition, labels) in carried.enumerate() {
-            labels.iter().for_each(|&label| groups[label as usize].members.push(TransitionId::new(transition)));
+            for &label in labels {
+                groups[label as usize].members.push(TransitionId::new(transition));
+            }
         }
         groups.into_iter().zip(&self.0).filter(|(_, label)| !label.implied).map(|(group, _)| group).collect()
     }
 }
 
 impl Graph {
-    /// Before any rule has run.
+    /// Gives each group a label. No rule may have run yet.
     pub(super) fn label(&mut self, groups: &[Group]) {
         self.labels =
             Labels(groups.iter().map(|group| Label { carriers: 0, implied: false, named: group.named }).collect());
         for (group, label) in groups.iter().zip(0..) {
-            group.members.iter().for_each(|member| self.transitions[member.index()].labels.push(label));
+            for member in &group.members {
+                self.transitions[member.index()].labels.push(label);
+            }
         }
-        self.transitions.iter_mut().for_each(|transition| self.labels.enter(&mut transition.labels));
+        for transition in &mut self.transitions {
+            self.labels.add_carrier(&mut transition.labels);
+        }
     }
 }

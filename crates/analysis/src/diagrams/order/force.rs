@@ -1,31 +1,49 @@
-//! FORCE (Aloul, Markov and Sakallah): each vertex moves to the mean of the centres of its edges.
+//! The FORCE heuristic (Aloul, Markov and Sakallah), which shortens the edges of a hypergraph.
+//!
+//! Each round finds the centre of gravity of every edge, gives each vertex the weighted mean of the centres of its
+//! edges, and sorts the vertices by that. A round can make the order worse, so the best one is kept.
 
-use super::hypergraph::{Hypergraph, Line, positions};
+use super::hypergraph::{Arrangement, Hypergraph, positions};
 use crate::Budget;
 
-/// Rounds without a shorter span, after which it stops.
+/// The rounds without a shorter span after which the search stops. A larger value finds better orders, and takes
+/// longer.
 const PATIENCE: usize = 8;
 
-pub(super) fn force(graph: &Hypergraph, mut line: Line, budget: &Budget) -> Line {
-    let (mut best, mut idle) = ((graph.span(&line), line.clone()), 0);
-    while budget.spend(8 * graph.size() + 1).is_ok() {
-        let position = positions(&line);
-        let centre = |edge: &[usize]| edge.iter().map(|&v| position[v]).sum::<usize>() as f64 / edge.len() as f64;
-        let centres: Vec<_> = (0..graph.weights.len()).map(|edge| centre(&graph.edges[edge])).collect();
-        let target = |vertex: usize| {
-            let pulls = graph.incident[vertex].iter().map(|&edge| (centres[edge], graph.weights[edge]));
-            let (sum, total) = pulls.fold((0.0, 0.0), |(sum, total), (at, weight)| (sum + at * weight, total + weight));
-            if total > 0.0 { sum / total } else { -1.0 }
-        };
-        let targets: Vec<f64> = (0..line.len()).map(target).collect();
-        line.sort_by(|&a, &b| targets[a].total_cmp(&targets[b]));
-        let span = graph.span(&line);
-        idle += 1;
-        if span < best.0 {
-            (best, idle) = ((span, line.clone()), 0);
-        } else if idle == PATIENCE {
-            break;
+pub(super) fn force(graph: &Hypergraph, mut arrangement: Arrangement, budget: &Budget) -> Arrangement {
+    let mut best = arrangement.clone();
+    let mut best_span = graph.span(&arrangement);
+    let mut idle_rounds = 0;
+    while idle_rounds < PATIENCE && budget.spend(8 * graph.size() + 1).is_ok() {
+        let targets = targets(graph, &arrangement);
+        arrangement.sort_by(|&a, &b| targets[a].total_cmp(&targets[b]));
+
+        let span = graph.span(&arrangement);
+        if span < best_span {
+            best.clone_from(&arrangement);
+            best_span = span;
+            idle_rounds = 0;
+        } else {
+            idle_rounds += 1;
         }
     }
-    best.1
+    best
+}
+
+/// The position to which its edges pull each vertex. A vertex without edges goes to the front.
+fn targets(graph: &Hypergraph, arrangement: &Arrangement) -> Vec<f64> {
+    let position = positions(arrangement);
+    let centre = |edge: &[usize]| edge.iter().map(|&v| position[v]).sum::<usize>() as f64 / edge.len() as f64;
+    let centres: Vec<_> = (0..graph.weights.len()).map(|edge| centre(&graph.edges[edge])).collect();
+
+    let target = |vertex: usize| {
+        let mut weighted_sum = 0.0;
+        let mut total_weight = 0.0;
+        for &edge in &graph.incident[vertex] {
+            weighted_sum += centres[edge] * graph.weights[edge];
+            total_weight += graph.weights[edge];
+        }
+        if total_weight > 0.0 { weighted_sum / total_weight } else { -1.0 }
+    };
+    (0..arrangement.len()).map(target).collect()
 }

@@ -1,5 +1,9 @@
-//! Orders of the places. The size of a diagram depends exponentially on its order, and no heuristic is best on all
-//! nets, so this offers several.
+//! Proposes variable orders. The size of a diagram can depend exponentially on its order, and no heuristic is best on
+//! all nets, so there are several. Every order is correct.
+//!
+//! An order is made in two steps. First the places are partitioned into *units*, each of which becomes one level:
+//! [`processes`] does that from random walks, and [`units`] from invariants. Then the units are arranged so that those
+//! which a transition touches stand close together, by [`force`] or [`sloan`], and [`sifting`] improves the result.
 
 mod force;
 mod hypergraph;
@@ -15,32 +19,58 @@ use super::levels::Order;
 use crate::Budget;
 use crate::structure::{Flow, Invariant, p_flows};
 
-/// A P-flow that crosses a level must be remembered there, so it pulls as hard as this many equal transitions.
+/// A P-flow that crosses a level must be remembered there, so it pulls as hard as this many equal transitions. A larger
+/// value keeps the places of flows together, at the cost of longer transitions.
 const FLOW_WEIGHT: f64 = 100.0;
 
-/// The work of improving one order, for each vertex and pin, and at most.
-const EFFORT: (u64, u64) = (2000, 3_000_000);
+/// The work of one heuristic, for each unit of the hypergraph's size. A larger value gives better orders, and delays
+/// saturation.
+const ARRANGING_WORK_PER_SIZE: u64 = 2000;
+
+/// The limit of that work on a large net.
+const MOST_ARRANGING_WORK: u64 = 3_000_000;
+
+/// The work of finding one partition, or the flows, for each node and arc. A larger value gives better units, and
+/// delays saturation.
+const PREPARING_WORK_PER_SIZE: u64 = 300;
+
+/// The limit of that work on a large net.
+const MOST_PREPARING_WORK: u64 = 10_000_000;
+
+/// What every net gets on top of that, so that a small one is not cut short.
+const BASE_PREPARING_WORK: u64 = 200_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Method {
+enum OrderHeuristic {
     /// FORCE and sifting, on the transitions and the flows.
     Force,
     /// Sloan and sifting, on the transitions.
     Sloan,
-    /// Modellers and generators tend to declare together what belongs together.
+    /// The order of declaration. Modellers and generators tend to declare together what belongs together.
     Declared,
 }
 
-/// Each method with the index of its partition. The most often useful come first.
-const RECIPES: [(Method, usize); 5] =
-    [(Method::Force, 0), (Method::Sloan, 1), (Method::Sloan, 0), (Method::Force, 1), (Method::Declared, 1)];
+/// The indices of the two partitions in [`Orders::partitions`].
+const FROM_WALKS: usize = 0;
+const FROM_INVARIANTS: usize = 1;
 
+/// Each heuristic with the partition that it arranges. The most often useful come first.
+const STRATEGIES: [(OrderHeuristic, usize); 5] = [
+    (OrderHeuristic::Force, FROM_WALKS),
+    (OrderHeuristic::Sloan, FROM_INVARIANTS),
+    (OrderHeuristic::Sloan, FROM_WALKS),
+    (OrderHeuristic::Force, FROM_INVARIANTS),
+    (OrderHeuristic::Declared, FROM_INVARIANTS),
+];
+
+/// Makes the orders one at a time, as they are asked for.
 pub(super) struct Orders {
     /// The places that share a level: as a walk suggests, and as the invariants do.
     partitions: [Vec<Vec<PlaceId>>; 2],
     flows: Vec<Flow<PlaceId>>,
-    recipes_used: usize,
+    strategies_used: usize,
     made: Vec<Order>,
+    /// How many of the orders in `made` have been handed out.
     offered: usize,
 }
 
@@ -50,11 +80,12 @@ impl Orders {
         invariants: impl Iterator<Item = (&'a Invariant, i128)>,
         budget: &Budget,
     ) -> Self {
-        let part = || budget.part((300 * net.size() as u64).min(10_000_000) + 200_000);
+        let work = (PREPARING_WORK_PER_SIZE * net.size() as u64).min(MOST_PREPARING_WORK) + BASE_PREPARING_WORK;
+        let part = || budget.part(work);
         Orders {
             partitions: [processes::processes(net, initial, &part()), units::units(net, invariants, &part())],
             flows: p_flows(net, &part()).items,
-            recipes_used: 0,
+            strategies_used: 0,
             made: Vec::new(),
             offered: 0,
         }
@@ -63,14 +94,16 @@ impl Orders {
     /// The next order that differs from the earlier ones. Each comes both ways up.
     pub(super) fn next(&mut self, net: &Net, budget: &Budget) -> Option<&Order> {
         while self.offered == self.made.len() {
-            let (used, &(method, partition)) = (&RECIPES[..self.recipes_used], RECIPES.get(self.recipes_used)?);
-            self.recipes_used += 1;
+            let &(heuristic, partition) = STRATEGIES.get(self.strategies_used)?;
+            let used = &STRATEGIES[..self.strategies_used];
+            self.strategies_used += 1;
             let units = &self.partitions[partition];
-            if used.iter().any(|&(other, at)| other == method && self.partitions[at] == *units) {
+            if used.iter().any(|&(other, at)| other == heuristic && self.partitions[at] == *units) {
                 continue;
             }
-            let order = self.arrange(net, units, method, budget);
-            for order in [order.iter().rev().cloned().collect(), order] {
+            let order = self.arrange(net, units, heuristic, budget);
+            let reversed = order.iter().rev().cloned().collect();
+            for order in [reversed, order] {
                 if !self.made.contains(&order) {
                     self.made.push(order);
                 }
@@ -80,23 +113,25 @@ impl Orders {
         self.made.get(self.offered - 1)
     }
 
-    fn arrange(&self, net: &Net, units: &[Vec<PlaceId>], method: Method, budget: &Budget) -> Order {
-        let graph = hypergraph(net, units, if method == Method::Force { &self.flows } else { &[] });
-        let effort = || budget.part((EFFORT.0 * graph.size() as u64).min(EFFORT.1));
+    fn arrange(&self, net: &Net, units: &[Vec<PlaceId>], heuristic: OrderHeuristic, budget: &Budget) -> Order {
+        let graph = hypergraph(net, units, if heuristic == OrderHeuristic::Force { &self.flows } else { &[] });
+        let effort = || budget.part((ARRANGING_WORK_PER_SIZE * graph.size() as u64).min(MOST_ARRANGING_WORK));
         let declared = (0..units.len()).rev().collect();
-        let line = match method {
-            Method::Force => sifting::sift(&graph, force::force(&graph, declared, &effort()), &effort()),
-            Method::Sloan => sifting::sift(&graph, sloan::sloan(&graph), &effort()),
-            Method::Declared => declared,
+        let arrangement = match heuristic {
+            OrderHeuristic::Force => sifting::sift(&graph, force::force(&graph, declared, &effort()), &effort()),
+            OrderHeuristic::Sloan => sifting::sift(&graph, sloan::sloan(&graph), &effort()),
+            OrderHeuristic::Declared => declared,
         };
-        line.into_iter().map(|unit| units[unit].clone()).collect()
+        arrangement.into_iter().map(|unit| units[unit].clone()).collect()
     }
 }
 
 fn hypergraph(net: &Net, units: &[Vec<PlaceId>], flows: &[Flow<PlaceId>]) -> Hypergraph {
     let mut unit_of = vec![0; net.place_count()];
     for (unit, places) in units.iter().enumerate() {
-        places.iter().for_each(|place| unit_of[place.index()] = unit);
+        for place in places {
+            unit_of[place.index()] = unit;
+        }
     }
     let firings = net.transitions().map(|t| (net.arcs_of(t).map(|arc| unit_of[arc.place.index()]).collect(), 1.0));
     let flows = flows.iter().map(|flow| (flow.iter().map(|(place, _)| unit_of[place.index()]).collect(), FLOW_WEIGHT));

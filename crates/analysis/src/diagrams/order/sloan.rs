@@ -1,19 +1,33 @@
-//! Sloan's ordering, which keeps the wavefront small on the way between two distant vertices.
-//! As Meijer and van de Pol do, it runs on the graph whose nodes are both the vertices and the edges.
+//! Sloan's algorithm for reducing the profile and wavefront of a sparse matrix, used as a variable order.
+//!
+//! It numbers the nodes of a graph on the way between two distant ones. The wavefront is the set of unnumbered nodes
+//! beside numbered ones. The next node is the one with the highest priority, which favours nodes that are far from the
+//! end and add little to the wavefront.
+//!
+//! As Meijer and van de Pol do, it runs on the bipartite graph whose nodes are the vertices of the hypergraph, followed
+//! by its edges. Only the vertices go into the result.
 
 use std::collections::BinaryHeap;
 
-use super::hypergraph::{Hypergraph, Line};
+use super::hypergraph::{Arrangement, Hypergraph};
 
-/// How much a node less in the front counts against a step of distance from the end.
+/// How much a node less in the wavefront counts against a step of distance from the end. A larger value makes the
+/// choice greedier, and a smaller one makes it closer to breadth-first order.
 const FRONT_WEIGHT: i64 = 2;
 
 const UNSEEN: usize = usize::MAX;
 
+/// How often the search for two distant nodes restarts from the farthest one. A larger value may find a more distant
+/// pair, and each restart costs a breadth-first search.
+const PERIPHERY_SWEEPS: usize = 2;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
+    /// Not yet queued.
     Inactive,
+    /// Queued, but not beside a numbered node.
     Preactive,
+    /// In the wavefront.
     Active,
     Numbered,
 }
@@ -23,10 +37,11 @@ struct Sloan<'a> {
     distance: Vec<usize>,
     priority: Vec<i64>,
     status: Vec<Status>,
+    /// Nodes with their priorities. An entry whose priority is out of date is skipped.
     queue: BinaryHeap<(i64, usize)>,
 }
 
-pub(super) fn sloan(graph: &Hypergraph) -> Line {
+pub(super) fn sloan(graph: &Hypergraph) -> Arrangement {
     let nodes = graph.vertex_count() + graph.weights.len();
     let mut sloan = Sloan {
         graph,
@@ -35,13 +50,13 @@ pub(super) fn sloan(graph: &Hypergraph) -> Line {
         status: vec![Status::Inactive; nodes],
         queue: BinaryHeap::new(),
     };
-    let mut line = Vec::new();
+    let mut arrangement = Vec::new();
     for vertex in 0..graph.vertex_count() {
         if sloan.status[vertex] != Status::Numbered {
-            sloan.number_component(vertex, &mut line);
+            sloan.number_component(vertex, &mut arrangement);
         }
     }
-    line
+    arrangement
 }
 
 fn neighbours(graph: &Hypergraph, node: usize) -> impl ExactSizeIterator<Item = usize> {
@@ -52,10 +67,14 @@ fn neighbours(graph: &Hypergraph, node: usize) -> impl ExactSizeIterator<Item = 
 }
 
 impl Sloan<'_> {
-    /// Sets the distances from `start`, and returns its component, nearest first.
+    /// Forgets the distances of the `previous` nodes, and sets those from `start`. Returns its component, nearest
+    /// first.
     fn measure_from(&mut self, start: usize, previous: &[usize]) -> Vec<usize> {
-        previous.iter().for_each(|&node| self.distance[node] = UNSEEN);
-        let (mut reached, mut next) = (vec![start], 0);
+        for &node in previous {
+            self.distance[node] = UNSEEN;
+        }
+        let mut reached = vec![start];
+        let mut next = 0;
         self.distance[start] = 0;
         while let Some(&node) = reached.get(next) {
             next += 1;
@@ -75,34 +94,46 @@ impl Sloan<'_> {
         reached.iter().max_by_key(key).copied().unwrap_or(0)
     }
 
-    fn number_component(&mut self, vertex: usize, line: &mut Line) {
+    fn number_component(&mut self, vertex: usize, arrangement: &mut Arrangement) {
         let mut component = self.measure_from(vertex, &[]);
-        for _ in 0..2 {
+        for _ in 0..PERIPHERY_SWEEPS {
             component = self.measure_from(self.farthest(&component), &component);
         }
         for &node in &component {
             let degree = neighbours(self.graph, node).len() as i64;
             self.priority[node] = self.distance[node] as i64 - FRONT_WEIGHT * (degree + 1);
         }
+
         self.raise(self.farthest(&component));
         while let Some((priority, node)) = self.queue.pop() {
             if self.status[node] == Status::Numbered || priority != self.priority[node] {
                 continue;
             }
-            if std::mem::replace(&mut self.status[node], Status::Numbered) == Status::Preactive {
-                neighbours(self.graph, node).for_each(|other| self.raise(other));
+            let was_preactive = self.status[node] == Status::Preactive;
+            self.status[node] = Status::Numbered;
+            if was_preactive {
+                self.raise_neighbours(node);
             }
-            line.extend((node < self.graph.vertex_count()).then_some(node));
+            if node < self.graph.vertex_count() {
+                arrangement.push(node);
+            }
             for other in neighbours(self.graph, node) {
                 if self.status[other] == Status::Preactive {
                     self.status[other] = Status::Active;
                     self.raise(other);
-                    neighbours(self.graph, other).for_each(|beyond| self.raise(beyond));
+                    self.raise_neighbours(other);
                 }
             }
         }
     }
 
+    fn raise_neighbours(&mut self, node: usize) {
+        for other in neighbours(self.graph, node) {
+            self.raise(other);
+        }
+    }
+
+    /// Queues a node with a higher priority, because numbering it would now add one node less to the wavefront.
     fn raise(&mut self, node: usize) {
         match self.status[node] {
             Status::Numbered => return,

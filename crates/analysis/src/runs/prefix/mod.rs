@@ -1,7 +1,12 @@
 //! A finite complete prefix of the branching process, by the algorithm of Esparza, Römer and Vogler.
 //!
-//! Events are added in an adequate order of their local configurations. One is a cut-off if a smaller
-//! configuration reaches the same marking. The prefix of a bounded net is finite, and holds every reachable marking.
+//! The branching process, or unfolding, is an acyclic net with a condition for each token that can arise and an event
+//! for each way in which a transition can take such tokens. It is mostly infinite. Here its events are added in an
+//! adequate order of their local configurations. An event is a cut-off if a smaller configuration reaches the same
+//! marking, and nothing is added after a cut-off, since it would repeat what follows the smaller one.
+//!
+//! The prefix of a bounded net is then finite, and holds every reachable marking. An unbounded net is refused, unless
+//! the depth is limited.
 
 mod configuration;
 mod unfolder;
@@ -10,7 +15,7 @@ use std::ops::Range;
 
 use petri_net::{Marking, PlaceId, TransitionId};
 
-use self::unfolder::{Stop, Unfolder};
+use self::unfolder::{Abort, Unfolder};
 use super::{Gap, Origin, PlainNet};
 use crate::Budget;
 
@@ -29,6 +34,7 @@ pub struct PrefixCondition {
     pub producer: Option<usize>,
 }
 
+/// One occurrence of a transition. Its pre-set and post-set are indices into the conditions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PrefixEvent {
     pub transition: TransitionId,
@@ -38,12 +44,14 @@ pub struct PrefixEvent {
     pub cutoff: Option<Companion>,
 }
 
+/// What reached the marking of a cut-off first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Companion {
     InitialMarking,
     Event(usize),
 }
 
+/// How much of the complete prefix was built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     Complete,
@@ -61,6 +69,7 @@ pub struct PrefixLimits {
     pub depth: Option<usize>,
 }
 
+/// Why a net gets no prefix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
     /// The place is unbounded, so no finite prefix is complete.
@@ -90,9 +99,9 @@ impl Prefix {
             let mut unfolder = Unfolder::new(plain, limits, assume_safe, budget);
             match unfolder.unfold(&initial) {
                 Ok(extent) => return Ok(unfolder.into_prefix(extent)),
-                Err(Stop::Limit) => return Ok(unfolder.into_prefix(Extent::Cut)),
-                Err(Stop::Unbounded(place)) => return Err(Refusal::Unbounded(place)),
-                Err(Stop::Unsafe) => assume_safe = false,
+                Err(Abort::Limit) => return Ok(unfolder.into_prefix(Extent::Cut)),
+                Err(Abort::Unbounded(place)) => return Err(Refusal::Unbounded(place)),
+                Err(Abort::Unsafe) => assume_safe = false,
             }
         }
     }
@@ -117,7 +126,8 @@ mod tests {
         Prefix::new(&plain, marking, PrefixLimits { events: 40, conditions: 120, depth }, &Budget::work(200_000))
     }
 
-    /// Plays the token game on the prefix. Returns each cut's marking, with the transitions of the events that it enables.
+    /// Plays the token game on the prefix. Returns each cut's marking, with the transitions of the events that it
+    /// enables.
     fn behaviour(prefix: &Prefix, places: usize) -> BTreeSet<(Marking, Option<TransitionId>)> {
         let initial: BTreeSet<_> =
             (0..prefix.conditions.len()).filter(|&c| prefix.conditions[c].producer.is_none()).collect();

@@ -1,23 +1,33 @@
-//! Shrinks a system in ways that keep its minimal non-negative solutions, so that they can be written out again.
+//! Shrinks a system in ways that keep its minimal non-negative solutions, so that those can be written out again.
 //!
-//! A variable that is alone on its side of an equation is a sum of the others, and is folded into them. Variables with
-//! equal columns become one choice: a minimal solution uses exactly one of them, and any will do.
+//! There are two reductions, which undo series and parallel composition. A variable that is alone on its side of an
+//! equation is a sum of the others there, and is *folded* into them. Variables with equal columns are *merged* into one
+//! *choice*: a minimal solution uses at most one of them, and any will do.
+//!
+//! Each variable that is left remembers what it stands for, as a sum of *atoms*: original variables and choices. A
+//! solution of the small system is expanded by trying each alternative of each choice in it.
 
 use petri_net::Table;
 use rustc_hash::FxHashMap;
 
-use super::kernel::MAX_WEIGHTS;
-use super::system::{System, Vector, weighted_sum};
+use super::elimination::MAX_WEIGHTS;
+use super::system::{FlowSystem, Vector, primitive, weighted_sum};
 use crate::structure::Listing;
 use crate::{Budget, Exhausted};
 
+/// The most solutions for which a whole list is attempted. A larger value completes larger lists, and costs memory.
 const MAX_SOLUTIONS: u64 = 2_000_000;
 
+/// The most weights in a list that cannot be whole. A larger value shows more examples, and costs memory.
+const MAX_WEIGHTS_OF_SAMPLE: usize = MAX_WEIGHTS / 64;
+
 pub(super) struct Compressed {
+    /// The number of equations.
     equations: u32,
     /// Each variable that is left: its column, and then from index `equations` on, the atoms that it stands for.
-    /// The atoms are the original variables, followed by the choices.
+    /// The atoms are the original variables, followed by the choices. A variable that has gone is empty.
     variables: Vec<Vector>,
+    /// The index of the first atom that is a choice.
     first_choice: u32,
     /// The alternatives of each choice, as sums of earlier atoms.
     choices: Vec<Vec<Vector>>,
@@ -25,69 +35,95 @@ pub(super) struct Compressed {
 
 impl Compressed {
     /// Goes as far as the budget allows.
-    pub(super) fn new(system: &System, budget: &Budget) -> Self {
+    pub(super) fn new(system: &FlowSystem, budget: &Budget) -> Self {
         let equations = system.equations.row_count() as u32;
         let mut variables = vec![Vector::new(); system.variable_count()];
         for row in 0..equations {
-            system.terms(row as usize).for_each(|(variable, c)| variables[variable as usize].push((row, c)));
+            for (variable, coefficient) in system.terms(row as usize) {
+                variables[variable as usize].push((row, coefficient));
+            }
         }
-        for (variable, atom) in variables.iter_mut().zip(equations..) {
-            variable.extend((!system.zero[(atom - equations) as usize]).then_some((atom, 1)));
+        for (index, variable) in variables.iter_mut().enumerate() {
+            if !system.zero[index] {
+                variable.push((equations + index as u32, 1));
+            }
         }
+
         let first_choice = equations + variables.len() as u32;
         let mut compressed = Compressed { equations, variables, first_choice, choices: Vec::new() };
         loop {
             compressed.variables.retain(|variable| !variable.is_empty());
             let size = compressed.variables.iter().map(Vec::len).sum::<usize>() + equations as usize;
-            // Wide folds come last, as they can hide a choice.
-            if budget.spend(8 * size).is_err()
-                || !(compressed.fold(1) || compressed.merge() || compressed.fold(usize::MAX))
-            {
+            if budget.spend(8 * size).is_err() || !compressed.reduce_once() {
                 return compressed;
             }
         }
     }
 
+    /// Applies the first reduction that changes something, and returns whether there was one.
+    fn reduce_once(&mut self) -> bool {
+        // Wide folds come last, as they can hide a choice.
+        self.fold(1) || self.merge() || self.fold(usize::MAX)
+    }
+
+    /// The coefficients of a variable in the equations, without its atoms.
     fn column<'a>(&self, variable: &'a [(u32, i64)]) -> &'a [(u32, i64)] {
-        &variable[..variable.partition_point(|term| term.0 < self.equations)]
+        &variable[..variable.partition_point(|&(index, _)| index < self.equations)]
     }
 
     /// The equations over the variables that are left.
-    pub(super) fn system(&self) -> System {
+    pub(super) fn system(&self) -> FlowSystem {
         let terms = self.variables.iter().zip(0..).flat_map(|(variable, index)| {
             self.column(variable).iter().map(move |&(row, c)| (row as usize, (index, c)))
         });
-        System { equations: Table::grouped(self.equations as usize, terms), zero: vec![false; self.variables.len()] }
+        FlowSystem {
+            equations: Table::grouped(self.equations as usize, terms),
+            zero: vec![false; self.variables.len()],
+        }
     }
 
-    /// Folds lone variables into at most `widest` others each, and drops those that have to be 0.
+    /// Folds lone variables into at most `widest` others each, and drops those that have to be 0. Returns whether it
+    /// changed anything.
     fn fold(&mut self, widest: usize) -> bool {
-        let (system, mut changed) = (self.system(), vec![false; self.variables.len()]);
-        for row in (0..self.equations as usize).map(|row| &system.equations[row]) {
-            if row.iter().any(|term| changed[term.0 as usize]) {
+        let system = self.system();
+        let mut changed = vec![false; self.variables.len()];
+        for row in 0..self.equations as usize {
+            let terms = &system.equations[row];
+            // `system` is out of date for such an equation, which waits for the next pass.
+            if terms.iter().any(|&(variable, _)| changed[variable as usize]) {
                 continue;
             }
-            let (positive, negative): (Vector, Vector) = row.iter().partition(|term| term.1 > 0);
+            let (positive, negative): (Vector, Vector) = terms.iter().partition(|&&(_, coefficient)| coefficient > 0);
             let (few, many) = if positive.len() < negative.len() { (positive, negative) } else { (negative, positive) };
-            let folded: Option<Vec<Vector>> = match few[..] {
+            let folded = match few[..] {
                 [] => Some(vec![Vector::new(); many.len()]),
-                [(lone, a)] if many.len() <= widest => {
-                    let (variables, lone) = (&self.variables, &self.variables[lone as usize]);
-                    many.iter()
-                        .map(|&(other, b)| weighted_sum(&variables[other as usize], a.abs(), lone, b.abs()))
-                        .collect()
-                }
+                [lone] if many.len() <= widest => self.folded(lone, &many),
                 _ => None,
             };
             let Some(folded) = folded else { continue };
-            for (&(variable, _), value) in many.iter().chain(&few).zip(folded.into_iter().chain([Vector::new()])) {
-                (self.variables[variable as usize], changed[variable as usize]) = (value, true);
+
+            for (&(variable, _), value) in many.iter().zip(folded) {
+                self.variables[variable as usize] = value;
+                changed[variable as usize] = true;
+            }
+            for (lone, _) in few {
+                self.variables[lone as usize] = Vector::new();
+                changed[lone as usize] = true;
             }
         }
         changed.contains(&true)
     }
 
-    /// Makes one choice of each set of variables with equal columns.
+    /// Each of `others`, summed with so much of `lone` that their equation cancels. `None` on an overflow.
+    fn folded(&self, (lone, lone_coefficient): (u32, i64), others: &[(u32, i64)]) -> Option<Vec<Vector>> {
+        let lone = &self.variables[lone as usize];
+        let sum = |&(other, coefficient): &(u32, i64)| {
+            weighted_sum(&self.variables[other as usize], lone_coefficient.abs(), lone, coefficient.abs())
+        };
+        others.iter().map(sum).collect()
+    }
+
+    /// Makes one choice of each set of variables with equal columns. Returns whether there was such a set.
     fn merge(&mut self) -> bool {
         let mut twins = FxHashMap::<_, Vec<usize>>::default();
         for (index, variable) in self.variables.iter().enumerate() {
@@ -96,8 +132,13 @@ impl Compressed {
         let sets: Vec<_> = twins.into_values().filter(|set| set.len() > 1).collect();
         for set in &sets {
             let length = self.column(&self.variables[set[0]]).len();
-            let alternatives = set.iter().map(|&index| self.variables[index].split_off(length)).collect();
-            set[1..].iter().for_each(|&index| self.variables[index].clear());
+            let mut alternatives = Vec::with_capacity(set.len());
+            for &index in set {
+                alternatives.push(self.variables[index].split_off(length));
+            }
+            for &index in &set[1..] {
+                self.variables[index].clear();
+            }
             self.variables[set[0]].push((self.first_choice + self.choices.len() as u32, 1));
             self.choices.push(alternatives);
         }
@@ -108,29 +149,33 @@ impl Compressed {
     pub(super) fn expand(&self, solutions: Listing<Vector>, budget: &Budget) -> Listing<Vector> {
         // A list that cannot be whole is not worth its memory.
         let can_be_whole = solutions.complete && self.most_solutions(&solutions.items) <= MAX_SOLUTIONS;
-        let mut room = if can_be_whole { MAX_WEIGHTS } else { MAX_WEIGHTS / 64 };
+        let mut room = if can_be_whole { MAX_WEIGHTS } else { MAX_WEIGHTS_OF_SAMPLE };
         let mut items = Vec::new();
-        let whole = solutions.items.iter().all(|it| self.expand_one(it, &mut items, &mut room, budget).is_ok());
-        Listing { items, complete: whole && solutions.complete }
+        for solution in &solutions.items {
+            if self.expand_one(solution, &mut items, &mut room, budget).is_err() {
+                return Listing { items, complete: false };
+            }
+        }
+        Listing { items, complete: solutions.complete }
     }
 
     /// How many solutions these stand for, or more where two choices share a third.
     fn most_solutions(&self, solutions: &[Vector]) -> u64 {
-        let product = |atoms: &Vector, ways: &[u64]| {
-            let choices = atoms.iter().filter_map(|term| term.0.checked_sub(self.first_choice));
-            choices.fold(1u64, |product, choice| product.saturating_mul(ways[choice as usize]))
+        // In how many ways a sum of atoms can be expanded, given that number for each choice in it.
+        let expansions = |atoms: &Vector, by_choice: &[u64]| {
+            let choices = atoms.iter().filter_map(|&(atom, _)| atom.checked_sub(self.first_choice));
+            choices.map(|choice| by_choice[choice as usize]).fold(1, u64::saturating_mul)
         };
-        let mut ways = Vec::new();
+        let mut by_choice = Vec::new();
         for alternatives in &self.choices {
-            ways.push(alternatives.iter().map(|atoms| product(atoms, &ways)).fold(0, u64::saturating_add));
+            by_choice.push(alternatives.iter().map(|atoms| expansions(atoms, &by_choice)).fold(0, u64::saturating_add));
         }
-        solutions
-            .iter()
-            .filter_map(|it| self.atoms(it))
-            .map(|atoms| product(&atoms, &ways))
-            .fold(0, u64::saturating_add)
+        let sums = solutions.iter().filter_map(|solution| self.atoms(solution));
+        sums.map(|atoms| expansions(&atoms, &by_choice)).fold(0, u64::saturating_add)
     }
 
+    /// Adds all that one solution stands for to `into`, and takes their weights from `room`. It also fails when there
+    /// is no more room, or a weight overflows.
     fn expand_one(
         &self,
         solution: &Vector,
@@ -140,9 +185,12 @@ impl Compressed {
     ) -> Result<(), Exhausted> {
         let mut todo = vec![self.atoms(solution).ok_or(Exhausted)?];
         while let Some(mut atoms) = todo.pop() {
-            let Some((choice, weight)) = atoms.pop_if(|last| last.0 >= self.first_choice) else {
+            // The choices sort last, so a sum that does not end in one is finished.
+            let Some((choice, weight)) = atoms.pop_if(|(atom, _)| *atom >= self.first_choice) else {
                 *room = room.checked_sub(atoms.len()).ok_or(Exhausted)?;
-                atoms.iter_mut().for_each(|term| term.0 -= self.equations);
+                for (atom, _) in &mut atoms {
+                    *atom -= self.equations;
+                }
                 into.push(atoms);
                 continue;
             };
@@ -154,6 +202,7 @@ impl Compressed {
         budget.spend(10 * solution.len())
     }
 
+    /// A solution as a sum of atoms, unless a weight overflows.
     fn atoms(&self, solution: &Vector) -> Option<Vector> {
         let mut terms = Vector::new();
         for &(variable, times) in solution {
@@ -162,9 +211,15 @@ impl Compressed {
                 terms.push((atom, weight.checked_mul(times)?));
             }
         }
-        terms.sort_unstable_by_key(|term| term.0);
-        let total =
-            |same: &[(u32, i64)]| Some((same[0].0, same.iter().try_fold(0i64, |sum, term| sum.checked_add(term.1))?));
-        weighted_sum(&terms.chunk_by(|a, b| a.0 == b.0).map(total).collect::<Option<Vector>>()?, 1, &[], 1)
+        terms.sort_unstable_by_key(|&(atom, _)| atom);
+
+        let mut atoms = Vector::new();
+        for (atom, weight) in terms {
+            match atoms.last_mut() {
+                Some((last, total)) if *last == atom => *total = total.checked_add(weight)?,
+                _ => atoms.push((atom, weight)),
+            }
+        }
+        primitive(atoms)
     }
 }

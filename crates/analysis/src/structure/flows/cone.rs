@@ -1,23 +1,38 @@
-//! The non-negative solutions of minimal support: Farkas's algorithm in its double description form.
+//! Finds the non-negative solutions of minimal support, by Farkas' algorithm in its double description form.
 //!
-//! A basis of the solutions spans the cone in which the free variables are non-negative. Each step asks the same of one
-//! more variable: the rays that are negative on it give way to their sums with adjacent positive ones. Two rays are
-//! adjacent if no third has its support inside the union of theirs, counting only the variables asked for so far.
-//! A ray without negative weights is minimal at every stage, so a run that is cut short still gives true results.
+//! These solutions are the extreme rays of a cone. A basis of all solutions spans the larger cone in which only the
+//! free variables are *constrained* to be non-negative. Each step *cuts* the cone by constraining one more variable:
+//! the rays that are negative on it give way to their sums with adjacent positive ones.
+//!
+//! The support of a ray is the set of constrained variables on which it is not 0. Two rays are adjacent unless there is
+//! a *witness*, a third ray whose support lies inside the union of theirs. A ray without negative weights is minimal at
+//! every stage, so a run that is stopped early still gives true results.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::kernel::{self, MAX_WEIGHTS};
+use super::elimination::{self, MAX_WEIGHTS};
 use super::patterns::Patterns;
-use super::system::{System, Vector, weighted_sum};
+use super::system::{FlowSystem, Vector, weighted_sum};
 use crate::structure::Listing;
 use crate::{Budget, Exhausted};
 
-/// The work for each term of a system that [`some_rays`] may spend.
-const THIN_WORK: u64 = 100;
+/// The work of [`some_rays`], for each term and variable. A larger value covers more variables on hard systems, and
+/// delays all that waits for bounds.
+const SOME_RAYS_WORK_PER_SIZE: u64 = 100;
+
+/// The work that every system gets on top of that, so that a small one is not cut short.
+const SOME_RAYS_BASE_WORK: u64 = 1_000_000;
+
+/// Below this number of pairs, they are tested one by one. A larger value saves building pattern trees, and tests more
+/// pairs slowly.
+const PAIRS_FOR_A_TREE: usize = 32;
+
+/// The most variables in a pattern tree. A larger value uses the trees on wider rays, where each row of bits takes
+/// longer.
+const WIDEST_PATTERN: usize = 2048;
 
 /// With how many positive rays a negative one is summed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,33 +42,29 @@ enum Partners {
     One,
 }
 
-pub(super) fn all_rays(system: System, budget: &Budget) -> Listing<Vector> {
+pub(super) fn all_rays(system: FlowSystem, budget: &Budget) -> Listing<Vector> {
     rays(system, Partners::All, budget)
 }
 
 /// Non-negative solutions that cover many variables, in linear time. They need not be minimal.
-pub(super) fn some_rays(system: System, budget: &Budget) -> Vec<Vector> {
-    let work = THIN_WORK * (system.size() + 10_000);
+pub(super) fn some_rays(system: FlowSystem, budget: &Budget) -> Vec<Vector> {
+    let work = SOME_RAYS_WORK_PER_SIZE * system.size() + SOME_RAYS_BASE_WORK;
     rays(system, Partners::One, &budget.part(work)).items
 }
 
-fn rays(mut system: System, partners: Partners, budget: &Budget) -> Listing<Vector> {
+fn rays(mut system: FlowSystem, partners: Partners, budget: &Budget) -> Listing<Vector> {
     system.zero_one_sided_equations();
-    let basis = kernel::basis(&system, budget);
+    let basis = elimination::basis(&system, budget);
     let mut cone = Cone::new(system.variable_count(), basis.items);
-    let complete = cone.cut_all(partners, budget).is_ok() && basis.complete;
-    let items =
-        cone.rays.into_iter().filter(|ray| ray.is_alive() && ray.negatives == 0).map(|ray| ray.vector).collect();
-    Listing { items, complete }
+    let finished = cone.cut_all(partners, budget).is_ok();
+    let non_negative = cone.rays.into_iter().filter(|ray| ray.is_alive() && ray.negatives == 0);
+    Listing { items: non_negative.map(|ray| ray.vector).collect(), complete: finished && basis.complete }
 }
 
-/// Fewer pairs than this are tested one by one.
-const PAIRS_FOR_A_TREE: usize = 32;
-const WIDEST_PATTERN: usize = 2048;
+/// A set of variables, each hashed to one bit. Comparing two of these refutes most inclusions in one step.
+type SupportHash = u128;
 
-type Signature = u128;
-
-fn bit(variable: u32) -> Signature {
+fn bit(variable: u32) -> SupportHash {
     1 << (variable.wrapping_mul(0x9E37_79B1) >> 25)
 }
 
@@ -61,9 +72,10 @@ fn bit(variable: u32) -> Signature {
 struct Ray {
     /// Empty once the ray is cut off.
     vector: Vector,
-    /// Its variables among those that are asked to be non-negative.
+    /// Its variables among the constrained ones.
     support: Vec<u32>,
-    signature: Signature,
+    signature: SupportHash,
+    /// The number of its negative weights.
     negatives: usize,
 }
 
@@ -73,21 +85,30 @@ impl Ray {
     }
 }
 
+/// What the cone knows about one variable.
 #[derive(Clone, Default)]
-struct Variable {
-    asked: bool,
+struct Coordinate {
+    constrained: bool,
+    /// The numbers of rays that are positive and negative here. Once none is negative, none will be again, so the
+    /// variable needs no cut and is no longer tracked.
     positive: usize,
     negative: usize,
-    /// The rays that have had a weight here, while some ray is negative.
+    /// The rays that have had a weight here while it was tracked, each with that weight.
     rays: Vec<(u32, i64)>,
     /// Each ray watches one variable of its support, so a support test looks only at a few.
-    watchers: Vec<(Signature, u32)>,
+    watchers: Vec<(SupportHash, u32)>,
+    /// Whether it is in [`Cone::touched`].
     touched: bool,
 }
 
-impl Variable {
-    /// Lower goes first: the steps that cannot grow the cone, then those that cross the fewest rays.
-    /// That finishes more rays early than the least product of positive and negative ones does.
+impl Coordinate {
+    /// The count of the rays whose weight has the sign of `weight`.
+    fn count_for(&mut self, weight: i64) -> &mut usize {
+        if weight > 0 { &mut self.positive } else { &mut self.negative }
+    }
+
+    /// A lower priority goes first: the steps that cannot grow the cone, then those that cross the fewest rays. That
+    /// finishes more rays early than the least product of positive and negative ones does.
     fn priority(&self) -> i64 {
         match self.positive {
             0 => -(self.negative as i64),
@@ -99,11 +120,14 @@ impl Variable {
 
 struct Cone {
     rays: Vec<Ray>,
-    variables: Vec<Variable>,
+    variables: Vec<Coordinate>,
+    /// The number of weights in all rays together.
     weights: usize,
+    /// The number of cuts so far.
     cuts: usize,
     /// The variables whose counts have changed since the last step.
     touched: Vec<u32>,
+    /// Scratch space for [`are_adjacent`](Self::are_adjacent). All false between calls.
     in_union: Vec<bool>,
     /// The ray that failed the last support test, which often fails the next.
     last_witness: u32,
@@ -111,29 +135,47 @@ struct Cone {
 
 impl Cone {
     fn new(count: usize, basis: Vec<(u32, Vector)>) -> Self {
-        let mut variables = vec![Variable::default(); count];
+        let mut variables = vec![Coordinate::default(); count];
         for (free, vector) in &basis {
-            variables[*free as usize].asked = true;
-            vector.iter().filter(|term| term.1 < 0).for_each(|term| variables[term.0 as usize].negative = 1);
+            variables[*free as usize].constrained = true;
+            // A count of 1 in advance makes `add` track the variable from the first ray on.
+            for &(index, weight) in vector {
+                if weight < 0 {
+                    variables[index as usize].negative = 1;
+                }
+            }
         }
-        let (rays, touched, in_union) = (Vec::new(), Vec::new(), vec![false; count]);
-        let mut cone = Cone { rays, variables, weights: 0, cuts: 0, touched, in_union, last_witness: 0 };
-        let open: Vec<usize> = (0..count).filter(|&v| cone.variables[v].negative > 0).collect();
-        basis.into_iter().for_each(|(_, vector)| cone.add(vector));
-        open.into_iter().for_each(|v| cone.variables[v].negative -= 1);
+        let tracked: Vec<usize> = (0..count).filter(|&index| variables[index].negative > 0).collect();
+
+        let mut cone = Cone {
+            rays: Vec::new(),
+            variables,
+            weights: 0,
+            cuts: 0,
+            touched: Vec::new(),
+            in_union: vec![false; count],
+            last_witness: 0,
+        };
+        for (_, vector) in basis {
+            cone.add(vector);
+        }
+        for index in tracked {
+            cone.variables[index].negative -= 1;
+        }
         cone
     }
 
     fn add(&mut self, vector: Vector) {
-        let (id, mut ray) = (self.rays.len() as u32, Ray::default());
+        let id = self.rays.len() as u32;
+        let mut ray = Ray::default();
         for &(index, weight) in &vector {
             let variable = &mut self.variables[index as usize];
-            if variable.asked {
+            if variable.constrained {
                 ray.support.push(index);
                 ray.signature |= bit(index);
             } else if variable.negative > 0 {
                 variable.rays.push((id, weight));
-                *(if weight > 0 { &mut variable.positive } else { &mut variable.negative }) += 1;
+                *variable.count_for(weight) += 1;
                 ray.negatives += usize::from(weight < 0);
                 self.touch(index);
             }
@@ -151,18 +193,21 @@ impl Cone {
         for (index, weight) in vector {
             let variable = &mut self.variables[index as usize];
             if variable.negative > 0 {
-                *(if weight > 0 { &mut variable.positive } else { &mut variable.negative }) -= 1;
+                *variable.count_for(weight) -= 1;
                 self.touch(index);
             }
         }
     }
 
     fn touch(&mut self, index: u32) {
-        if !std::mem::replace(&mut self.variables[index as usize].touched, true) {
+        let variable = &mut self.variables[index as usize];
+        if !variable.touched {
+            variable.touched = true;
             self.touched.push(index);
         }
     }
 
+    /// Cuts until no ray has a negative weight.
     fn cut_all(&mut self, partners: Partners, budget: &Budget) -> Result<(), Exhausted> {
         let mut queue = BinaryHeap::new();
         loop {
@@ -177,37 +222,48 @@ impl Cone {
             let Some(Reverse((priority, index))) = queue.pop() else { return Ok(()) };
             let variable = &self.variables[index as usize];
             budget.spend(10)?;
+            // An entry whose priority is out of date is skipped.
             if variable.negative > 0 && variable.priority() == priority {
                 self.cut(index, partners, budget)?;
             }
         }
     }
 
+    /// Constrains one variable to be non-negative.
     fn cut(&mut self, index: u32, partners: Partners, budget: &Budget) -> Result<(), Exhausted> {
         let crossing = std::mem::take(&mut self.variables[index as usize].rays);
         budget.spend(crossing.len())?;
         let alive = crossing.into_iter().filter(|&(id, _)| self.rays[id as usize].is_alive());
         let (mut positive, negative): (Vec<_>, Vec<_>) = alive.partition(|&(_, weight)| weight > 0);
+        // With a single partner, the first adjacent one is taken, so the nearly finished and short rays come first.
         positive.sort_by_key(|&(id, _)| (self.rays[id as usize].negatives, self.rays[id as usize].vector.len()));
+
         let mut sums = Vec::new();
         let outcome = self.sum_adjacent(&positive, &negative, partners, &mut sums, budget);
         if outcome.is_err() {
             // Only the finished rays are of any use now.
-            let finished = sums.into_iter().filter(|sum| sum.iter().all(|term| term.1 > 0));
+            let finished = sums.into_iter().filter(|sum| sum.iter().all(|&(_, weight)| weight > 0));
             self.rays.extend(finished.map(|vector| Ray { vector, ..Ray::default() }));
             return outcome;
         }
-        self.variables[index as usize].asked = true;
+
+        self.variables[index as usize].constrained = true;
         self.cuts += 1;
         for (id, _) in positive {
             self.rays[id as usize].support.push(index);
             self.rays[id as usize].signature |= bit(index);
         }
-        sums.into_iter().for_each(|sum| self.add(sum));
-        negative.into_iter().for_each(|(id, _)| self.remove(id));
+        for sum in sums {
+            self.add(sum);
+        }
+        for (id, _) in negative {
+            self.remove(id);
+        }
         Ok(())
     }
 
+    /// Adds to `sums` the combination of each adjacent pair that is 0 on the variable being cut. The rays come with
+    /// their weights there. It also fails if a weight overflows, or the cone grows too large.
     fn sum_adjacent(
         &mut self,
         positive: &[(u32, i64)],
@@ -217,12 +273,16 @@ impl Cone {
         budget: &Budget,
     ) -> Result<(), Exhausted> {
         let mut weights = self.weights;
-        let mut add_sum = |rays: &[Ray], (a, x): (u32, i64), (b, y): (u32, i64)| {
-            let (a, b) = (&rays[a as usize].vector, &rays[b as usize].vector);
-            sums.push(weighted_sum(a, y.abs(), b, x.abs()).ok_or(Exhausted)?);
-            weights += sums[sums.len() - 1].len();
-            budget.spend(4 * (a.len() + b.len())).and(if weights > MAX_WEIGHTS { Err(Exhausted) } else { Ok(()) })
+        let mut add_sum = |rays: &[Ray], (one, one_weight): (u32, i64), (other, other_weight): (u32, i64)| {
+            let one = &rays[one as usize].vector;
+            let other = &rays[other as usize].vector;
+            let sum = weighted_sum(one, other_weight.abs(), other, one_weight.abs()).ok_or(Exhausted)?;
+            weights += sum.len();
+            sums.push(sum);
+            budget.spend(4 * (one.len() + other.len()))?;
+            if weights > MAX_WEIGHTS { Err(Exhausted) } else { Ok(()) }
         };
+
         if partners == Partners::All && positive.len() * negative.len() >= PAIRS_FOR_A_TREE {
             let (few, many) = if positive.len() < negative.len() { (positive, negative) } else { (negative, positive) };
             let crossing = [few, many].concat();
@@ -234,6 +294,7 @@ impl Cone {
                 });
             }
         }
+
         let mut union = Vec::new();
         for &below in negative {
             for &above in positive {
@@ -248,57 +309,81 @@ impl Cone {
         Ok(())
     }
 
-    /// The supports of the `crossing` rays, and then of the others that keep to their variables, unless those are too many.
+    /// The supports of the `crossing` rays, and then those of the other rays that use only their variables, and so may
+    /// be witnesses. `None` if there are too many such variables.
     fn patterns(&self, crossing: &[(u32, i64)], budget: &Budget) -> Result<Option<Patterns>, Exhausted> {
-        let (mut local, mut is_crossing) = (FxHashMap::default(), vec![false; self.rays.len()]);
+        // The bit that each variable gets in the patterns.
+        let mut bit_of = FxHashMap::default();
+        let mut is_crossing = vec![false; self.rays.len()];
         for &(id, _) in crossing {
             is_crossing[id as usize] = true;
             budget.spend(4 * self.rays[id as usize].support.len())?;
             for &variable in &self.rays[id as usize].support {
-                let next = local.len();
-                local.entry(variable).or_insert(next);
+                let next = bit_of.len();
+                bit_of.entry(variable).or_insert(next);
             }
         }
-        if local.len() > WIDEST_PATTERN {
+        if bit_of.len() > WIDEST_PATTERN {
             return Ok(None);
         }
-        let watchers = local.keys().flat_map(|&v| &self.variables[v as usize].watchers).map(|watcher| watcher.1);
-        let mut patterns = Patterns::new(local.len());
-        for id in crossing.iter().map(|ray| ray.0).chain(watchers.filter(|&id| !is_crossing[id as usize])) {
+
+        let watchers = bit_of.keys().flat_map(|&v| &self.variables[v as usize].watchers).map(|&(_, id)| id);
+        let mut patterns = Patterns::new(bit_of.len());
+        for id in crossing.iter().map(|&(id, _)| id).chain(watchers.filter(|&id| !is_crossing[id as usize])) {
             let ray = &self.rays[id as usize];
             budget.spend(4 + 2 * ray.support.len())?;
-            if ray.is_alive() && ray.support.iter().all(|variable| local.contains_key(variable)) {
-                patterns.push(ray.support.iter().map(|variable| local[variable]));
+            if ray.is_alive() && ray.support.iter().all(|variable| bit_of.contains_key(variable)) {
+                patterns.push(ray.support.iter().map(|variable| bit_of[variable]));
             }
         }
         Ok(Some(patterns))
     }
 
+    /// `union` is scratch space.
     fn are_adjacent(&mut self, pair: [u32; 2], union: &mut Vec<u32>, budget: &Budget) -> Result<bool, Exhausted> {
-        let Cone { rays, variables, in_union, last_witness, .. } = self;
-        let [a, b] = pair.map(|id| &rays[id as usize]);
-        let outside = !(a.signature | b.signature);
         union.clear();
-        union.extend(
-            a.support.iter().chain(&b.support).filter(|&&v| !std::mem::replace(&mut in_union[v as usize], true)),
-        );
-        let is_witness = |id: u32| {
-            let ray = &rays[id as usize];
-            ray.is_alive() && !pair.contains(&id) && ray.support.iter().all(|&v| in_union[v as usize])
-        };
+        for id in pair {
+            for &variable in &self.rays[id as usize].support {
+                if !self.in_union[variable as usize] {
+                    self.in_union[variable as usize] = true;
+                    union.push(variable);
+                }
+            }
+        }
+
         let mut work = 2 * union.len();
-        let witness = Some(*last_witness).filter(|&id| is_witness(id)).or_else(|| {
-            union.iter().find_map(|&v| {
-                let watchers = &variables[v as usize].watchers;
-                work += watchers.len();
-                watchers
-                    .iter()
-                    .find(|&&(signature, id)| signature & outside == 0 && is_witness(id))
-                    .map(|found| found.1)
-            })
-        });
-        union.iter().for_each(|&v| in_union[v as usize] = false);
-        *last_witness = witness.unwrap_or(*last_witness);
-        budget.spend(work).map(|()| witness.is_none())
+        let witness = self.find_witness(pair, union, &mut work);
+        for &variable in union.iter() {
+            self.in_union[variable as usize] = false;
+        }
+        if let Some(witness) = witness {
+            self.last_witness = witness;
+        }
+        budget.spend(work)?;
+        Ok(witness.is_none())
+    }
+
+    /// A third ray whose support lies in `union`, which `in_union` must mark. Adds to `work`.
+    fn find_witness(&self, pair: [u32; 2], union: &[u32], work: &mut usize) -> Option<u32> {
+        let is_witness = |id: u32| {
+            let ray = &self.rays[id as usize];
+            ray.is_alive() && !pair.contains(&id) && ray.support.iter().all(|&v| self.in_union[v as usize])
+        };
+        if is_witness(self.last_witness) {
+            return Some(self.last_witness);
+        }
+
+        let [one, other] = pair.map(|id| self.rays[id as usize].signature);
+        let outside = !(one | other);
+        for &variable in union {
+            let watchers = &self.variables[variable as usize].watchers;
+            *work += watchers.len();
+            for &(signature, id) in watchers {
+                if signature & outside == 0 && is_witness(id) {
+                    return Some(id);
+                }
+            }
+        }
+        None
     }
 }

@@ -1,10 +1,12 @@
+//! Compares flows and semiflows with dense linear algebra and brute force, and checks the work that they take.
+
 use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
 use petri_net::{ArcKind, NetBuilder};
 
 use super::*;
 
 /// The rank of the columns `chosen` of a system, by dense fraction-free elimination.
-fn rank(system: &System, chosen: &[u32]) -> usize {
+fn rank(system: &FlowSystem, chosen: &[u32]) -> usize {
     let dense = |row: usize| {
         let value = |v: &u32| system.equations[row].iter().find(|term| term.0 == *v).map_or(0, |term| term.1.into());
         chosen.iter().map(value).collect::<Vec<i128>>()
@@ -22,25 +24,26 @@ fn rank(system: &System, chosen: &[u32]) -> usize {
     rank
 }
 
-fn solves(system: &System, vector: &Vector) -> bool {
+fn solves(system: &FlowSystem, vector: &Vector) -> bool {
     let value = |v: u32| vector.iter().find(|term| term.0 == v).map_or(0, |term| term.1);
     vector.iter().all(|&(v, weight)| weight != 0 && !system.zero[v as usize])
         && vector.iter().fold(0, |gcd, term| num_integer::gcd(gcd, term.1)) == 1
         && (0..system.equations.row_count()).all(|row| system.terms(row).map(|(v, c)| c * value(v)).sum::<i64>() == 0)
 }
 
-fn systems(seed: u64) -> [impl Fn() -> System; 2] {
-    [System::over_places, System::over_transitions].map(|over| move || over(&random_net(seed, Shape::of(seed)).0))
+fn systems(seed: u64) -> [impl Fn() -> FlowSystem; 2] {
+    [FlowSystem::over_places, FlowSystem::over_transitions]
+        .map(|over| move || over(&random_net(seed, Shape::of(seed)).0))
 }
 
-fn usable(system: &System) -> Vec<u32> {
+fn usable(system: &FlowSystem) -> Vec<u32> {
     (0..system.variable_count() as u32).filter(|&v| !system.zero[v as usize]).collect()
 }
 
 #[test]
 fn a_basis_has_the_dimension_of_the_kernel() {
     for (seed, system) in (0..1500).flat_map(|seed| systems(seed).map(|system| (seed, system()))) {
-        let (basis, all) = (kernel::basis(&system, &Budget::unlimited()), usable(&system));
+        let (basis, all) = (elimination::basis(&system, &Budget::unlimited()), usable(&system));
         assert!(basis.complete && basis.items.len() == all.len() - rank(&system, &all), "seed {seed}");
         for (free, vector) in &basis.items {
             let holders = basis.items.iter().filter(|(_, other)| other.iter().any(|term| term.0 == *free));
@@ -56,8 +59,10 @@ fn semiflows_are_the_positive_circuits() {
         let mut expected: Vec<Vector> = Vec::new();
         for bits in 1..1u32 << all.len() {
             let mut inside = make();
-            all.iter().enumerate().for_each(|(at, &v)| inside.zero[v as usize] = bits >> at & 1 == 0);
-            if let [(_, only)] = &kernel::basis(&inside, &budget).items[..]
+            for (at, &v) in all.iter().enumerate() {
+                inside.zero[v as usize] = bits >> at & 1 == 0;
+            }
+            if let [(_, only)] = &elimination::basis(&inside, &budget).items[..]
                 && only.len() == bits.count_ones() as usize
                 && only.iter().all(|term| term.1 > 0)
             {
@@ -104,7 +109,7 @@ fn simplifying_keeps_the_semiflows_of_larger_nets() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut side = || (0..rng.usize(1..=2)).map(|_| rng.u32(..9)).collect::<Vec<_>>();
         let net = from_arcs(9, &(0..16).map(|_| (side(), side())).collect::<Vec<_>>());
-        let (system, budget) = (System::over_transitions(&net), Budget::unlimited());
+        let (system, budget) = (FlowSystem::over_transitions(&net), Budget::unlimited());
         let [mut plain, mut simplified] =
             [cone::all_rays(system.clone(), &budget), semiflows::simplified(system.clone(), u64::MAX, &budget)];
         plain.items.sort();

@@ -1,4 +1,8 @@
-//! Lists the minimal siphons and traps: SAT finds one that holds none of those known, and it is then shrunk.
+//! Lists the minimal siphons and traps.
+//!
+//! A SAT solver finds a siphon that includes none of the minimal ones known so far. That is shrunk to a minimal siphon,
+//! which must be new. When the formula has no model any more, the list is complete. A minimal siphon is strongly
+//! connected, so each strongly connected component is searched by itself.
 
 use petri_net::{Net, PlaceId};
 
@@ -19,18 +23,25 @@ pub fn minimal_traps(net: &Net, budget: &Budget) -> Listing<Vec<PlaceId>> {
 }
 
 fn list(net: &Net, graph: &FlowGraph, allowed: impl Fn(PlaceId) -> bool, budget: &Budget) -> Listing<Vec<PlaceId>> {
-    let (mut items, mut siphon) = (Vec::new(), Siphon::new(graph));
-    // A minimal siphon is strongly connected. Small components come first, lest a large one use up the budget.
+    // Small components come first, so that a large one cannot use up their budget.
     let mut parts = strong_components(net);
     parts.sort_by_key(|part| part.places.len());
-    let complete = parts.iter().all(|part| {
+
+    let mut siphon = Siphon::new(graph);
+    let mut items = Vec::new();
+    let mut complete = true;
+    for part in &parts {
         let places = siphon.largest_in(part.places.iter().copied().filter(|&p| allowed(p)));
-        list_among(graph, places, &mut siphon, &mut items, budget).is_ok()
-    });
+        if list_among(graph, places, &mut siphon, &mut items, budget).is_err() {
+            complete = false;
+            break;
+        }
+    }
     items.sort_unstable();
     Listing { items, complete }
 }
 
+/// Adds the minimal siphons among `places` to `found`. `siphon` is scratch space.
 fn list_among(
     graph: &FlowGraph,
     places: Vec<PlaceId>,
@@ -38,12 +49,12 @@ fn list_among(
     found: &mut Vec<Vec<PlaceId>>,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
-    // A place that is a siphon alone is in no other minimal one. Taking these first spares a solver run for each.
-    let is_alone = |p: &PlaceId| graph.producers(*p).iter().all(|&t| graph.inputs(t).binary_search(p).is_ok());
-    let (alone, others): (Vec<_>, Vec<_>) = places.into_iter().partition(is_alone);
-    found.extend(alone.into_iter().map(|place| vec![place]));
+    // A place that is a siphon by itself is in no other minimal one. Taking these first spares a solver run for each.
+    let is_singleton = |p: &PlaceId| graph.producers(*p).iter().all(|&t| graph.inputs(t).binary_search(p).is_ok());
+    let (singletons, others): (Vec<_>, Vec<_>) = places.into_iter().partition(is_singleton);
+    found.extend(singletons.into_iter().map(|place| vec![place]));
     let places = siphon.largest_in(others);
-    siphon.pay(budget)?;
+    siphon.charge(budget)?;
     if places.is_empty() {
         return Ok(());
     }

@@ -1,4 +1,12 @@
-//! Siphons, which stay empty once they are empty, and traps, which stay marked once they are marked.
+//! Siphons and traps.
+//!
+//! A siphon is a set of places such that every transition that gives it a token also needs one of its tokens. So once
+//! it is empty it stays empty. A trap is a set such that every transition that needs one of its tokens also gives it
+//! one. So once it is marked it stays marked. The traps of a net are the siphons of the reversed net, and the same code
+//! finds both.
+//!
+//! A union of siphons is a siphon, so every set of places holds a largest one, which [`shrinking`] finds in linear
+//! time. [`unmarked`] builds on that alone. [`minimal`] and [`property`] also need the SAT formula of [`sat`].
 
 mod minimal;
 mod property;

@@ -1,7 +1,8 @@
-//! Whether every siphon holds a marked trap, decided without listing the siphons.
+//! Decides whether every siphon holds a marked trap, without listing the siphons.
 //!
-//! SAT proposes a siphon that holds none of the marked traps seen so far. If a minimal siphon inside it
-//! has a marked trap, that trap is shrunk, and rules out every siphon around it.
+//! A SAT solver proposes a siphon that includes none of the marked traps seen so far, and that is shrunk to a minimal
+//! siphon. If the largest trap inside it is unmarked, the property fails. Otherwise there is a new marked trap, which
+//! rules out every siphon around it. The property holds when no siphon is left.
 
 use petri_net::{Marking, Net, PlaceId};
 
@@ -16,25 +17,34 @@ use crate::{Budget, Exhausted};
 /// are set aside.
 pub fn siphon_trap_property(net: &Net, marking: &Marking, budget: &Budget) -> Result<Option<Vec<PlaceId>>, Exhausted> {
     budget.spend(4 * net.size())?;
-    let (graph, reversed) = (FlowGraph::new(net), FlowGraph::new(net).reversed());
-    let (mut siphon, mut trap) = (Siphon::new(&graph), Siphon::new(&reversed));
-    let traps = marked_semiflows(net, marking, budget);
+    let graph = FlowGraph::new(net);
+    let reversed = FlowGraph::new(net).reversed();
+    let mut siphon = Siphon::new(&graph);
+    let mut trap = Siphon::new(&reversed);
+    let known_traps = marked_semiflows(net, marking, budget);
+
+    // A minimal siphon lies inside one strongly connected component.
     for part in strong_components(net) {
         let places = siphon.largest_in(part.places.iter().copied().filter(|&p| graph.touches(p)));
         if places.is_empty() {
             continue;
         }
         let mut formula = SiphonFormula::new(&graph, &places, budget)?;
+        // The traps are sorted, so those that start in this component are found without a look at the others.
         for &first in &places {
-            let from_here = traps[traps.partition_point(|trap| trap[0] < first)..].iter();
-            from_here.take_while(|trap| trap[0] == first).try_for_each(|trap| formula.exclude_supersets(trap))?;
+            let start = known_traps.partition_point(|known| known[0] < first);
+            for known in known_traps[start..].iter().take_while(|known| known[0] == first) {
+                formula.exclude_supersets(known)?;
+            }
         }
+
         while let Some(model) = formula.solve()? {
             let minimal = siphon.minimal_in(&model, budget)?;
             let largest = trap.largest_in(minimal.iter().copied().filter(|&p| !net.is_reset(p)));
             if largest.iter().all(|&p| marking[p] == 0) {
                 return Ok(Some(minimal));
             }
+            // A smaller trap rules out more siphons, but only if it is marked too.
             let smaller = trap.minimal_in(&largest, budget)?;
             formula.exclude_supersets(if smaller.iter().any(|&p| marking[p] > 0) { &smaller } else { &largest })?;
         }

@@ -1,4 +1,7 @@
-//! Non-empty siphons as the models of a formula.
+//! The non-empty siphons as the models of a propositional formula.
+//!
+//! Each place has a variable that says whether it is in the siphon. One clause asks for some place. For each place and
+//! each of its producers, another says that if the place is in the siphon, so is an input of the producer.
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use petri_net::PlaceId;
@@ -7,16 +10,20 @@ use rustc_hash::FxHashMap;
 use crate::structure::graph::FlowGraph;
 use crate::{Budget, Exhausted};
 
+// What the steps of the solver cost, in the units of a `Budget`.
 const WORK_PER_DECISION: usize = 50;
 const WORK_PER_CONFLICT: usize = 2000;
 const WORK_PER_PROPAGATION: usize = 20;
 const WORK_PER_LITERAL: usize = 20;
-/// The solver scans a clause each time that one more literal fails, which is quadratic in its length.
+
+/// A longer clause is split, since the solver scans a clause each time that one more literal fails, which is quadratic
+/// in its length. A larger value needs fewer auxiliary variables, and makes those scans longer.
 const LONGEST_CLAUSE: usize = 64;
 
-struct Meter<'a>(&'a Budget<'a>);
+/// Charges the solver's work to a budget, and stops the solver when that runs out.
+struct BudgetCallbacks<'a>(&'a Budget<'a>);
 
-impl Callbacks for Meter<'_> {
+impl Callbacks for BudgetCallbacks<'_> {
     fn on_new_clause(&mut self, clause: &[Lit], kind: ClauseKind) {
         if matches!(kind, ClauseKind::Learnt) {
             // Exhaustion lasts, so `stop` sees it.
@@ -30,7 +37,7 @@ impl Callbacks for Meter<'_> {
 }
 
 pub(super) struct SiphonFormula<'a> {
-    solver: Solver<Meter<'a>>,
+    solver: Solver<BudgetCallbacks<'a>>,
     budget: &'a Budget<'a>,
     places: &'a [PlaceId],
     /// For each of `places`, whether it is in the siphon.
@@ -40,29 +47,34 @@ pub(super) struct SiphonFormula<'a> {
 impl<'a> SiphonFormula<'a> {
     /// The siphons among `places`, which are sorted.
     pub(super) fn new(graph: &FlowGraph, places: &'a [PlaceId], budget: &'a Budget<'a>) -> Result<Self, Exhausted> {
-        let solver = Solver::new(SolverOpts::default(), Meter(budget));
+        let solver = Solver::new(SolverOpts::default(), BudgetCallbacks(budget));
         let mut formula = SiphonFormula { solver, budget, places, members: Vec::new() };
-        formula.members = places.iter().map(|_| formula.fresh()).collect();
+        for at in 0..places.len() {
+            budget.checkpoint(at);
+            let member = formula.fresh();
+            formula.members.push(member);
+        }
         formula.require(formula.members.clone())?;
-        // A variable for each producer keeps the formula linear in the arcs.
-        let mut feeds = FxHashMap::default();
+
+        // Each producer has one literal for "an input is in the siphon", which keeps the formula linear in the arcs.
+        let mut input_literals = FxHashMap::default();
         for (at, &place) in places.iter().enumerate() {
             for &producer in graph.producers(place) {
                 if graph.inputs(producer).binary_search(&place).is_ok() {
                     continue;
                 }
-                let fed = match feeds.get(&producer) {
+                let has_input = match input_literals.get(&producer) {
                     Some(&known) => known,
                     None => formula.any_of(graph.inputs(producer))?,
                 };
-                feeds.insert(producer, fed);
-                formula.require(vec![!formula.members[at], fed])?;
+                input_literals.insert(producer, has_input);
+                formula.require(vec![!formula.members[at], has_input])?;
             }
         }
         Ok(formula)
     }
 
-    /// The solver tries `false` first, which keeps the siphons small.
+    /// A new variable. The solver tries `false` first, which keeps the siphons small.
     fn fresh(&mut self) -> Lit {
         Lit::new(self.solver.new_var(lbool::FALSE, true), true)
     }
@@ -80,19 +92,25 @@ impl<'a> SiphonFormula<'a> {
         }
         let any = self.fresh();
         members.push(!any);
-        self.require(members).map(|()| any)
+        self.require(members)?;
+        Ok(any)
     }
 
+    /// Adds a clause.
     fn require(&mut self, mut clause: Vec<Lit>) -> Result<(), Exhausted> {
         self.budget.spend(WORK_PER_LITERAL * (2 + clause.len()))?;
         while clause.len() > LONGEST_CLAUSE {
-            clause = clause.chunks(LONGEST_CLAUSE).map(|some| self.implying(some.to_vec())).collect();
+            let mut shorter = Vec::new();
+            for chunk in clause.chunks(LONGEST_CLAUSE) {
+                shorter.push(self.literal_implying(chunk.to_vec()));
+            }
+            clause = shorter;
         }
         self.solver.add_clause_reuse(&mut clause);
         Ok(())
     }
 
-    fn implying(&mut self, mut clause: Vec<Lit>) -> Lit {
+    fn literal_implying(&mut self, mut clause: Vec<Lit>) -> Lit {
         let any = self.fresh();
         clause.push(!any);
         self.solver.add_clause_reuse(&mut clause);
@@ -102,9 +120,12 @@ impl<'a> SiphonFormula<'a> {
     /// Rules out the siphons that hold all of `places`.
     pub(super) fn exclude_supersets(&mut self, places: &[PlaceId]) -> Result<(), Exhausted> {
         let absent: Option<Vec<Lit>> = places.iter().map(|&p| self.member(p).map(|member| !member)).collect();
-        absent.map_or(Ok(()), |clause| self.require(clause))
+        // If one of the places is in none of these siphons, there is nothing to rule out.
+        let Some(clause) = absent else { return Ok(()) };
+        self.require(clause)
     }
 
+    /// A siphon that has not been ruled out, if there is one.
     pub(super) fn solve(&mut self) -> Result<Option<Vec<PlaceId>>, Exhausted> {
         let before = self.solver.num_propagations();
         let outcome = self.solver.solve_limited(&[]);

@@ -1,3 +1,5 @@
+//! Compares siphons and traps with their definitions, by trying every set of places.
+
 use petri_net::testing::{NaiveGraph, Shape, net_of, random_net};
 use petri_net::{ArcKind, Marking, NetBuilder, TransitionId};
 
@@ -83,7 +85,9 @@ fn a_token_that_is_read_and_taken_does_not_come_back() {
 fn root_causes_are_minimal_and_explain_everything() {
     for seed in 0..1000 {
         let (net, mut marking) = random_net(seed, Shape::of(seed));
-        net.places().filter(|p| seed >> p.0 & 1 == 0).for_each(|p| marking[p] = 0);
+        for p in net.places().filter(|p| seed >> p.0 & 1 == 0) {
+            marking[p] = 0;
+        }
         let (found, siphons) = (unmarked_siphon(&net, &marking), minimal(&all_siphons(&net)));
         assert!(found.dead.iter().all(|t| found.roots.iter().any(|root| root.dead.contains(t))), "seed {seed}");
         for root in &found.roots {

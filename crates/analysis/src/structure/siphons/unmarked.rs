@@ -1,4 +1,8 @@
-//! The places that can never get a token, and the few missing tokens that are to blame.
+//! Finds the places that can never get a token, and the few missing tokens that are to blame.
+//!
+//! Those places are the largest siphon among the unmarked ones. One forgotten token can make it most of the net, so it
+//! is explained by root causes. Each is a minimal siphon inside it, with an *entry*: the place on which a token would
+//! help most. What that token could reach is set aside, and the next cause is sought in the rest.
 
 use std::cmp::Reverse;
 
@@ -29,17 +33,25 @@ pub struct RootCause {
     pub dead: Vec<TransitionId>,
 }
 
-const WORK_PER_NODE: u64 = 64;
-const LEAST_WORK: u64 = 1_000_000;
+/// The work of explaining, for each node and arc. A larger value tells the causes apart on harder nets, and delays
+/// diagnostics.
+const WORK_PER_SIZE: u64 = 64;
+
+/// The work that every net gets on top of that, so that a small one is explained in full.
+const BASE_WORK: u64 = 1_000_000;
+
+/// How many places of a siphon are tried as its entry. A larger value finds a better entry, and each try can cost a
+/// pass over the net.
 const ENTRY_TRIALS: usize = 32;
 
-/// Takes time linear in the size of the net.
+/// The largest unmarked siphon and its root causes, in time linear in the size of the net.
 pub fn unmarked_siphon(net: &Net, marking: &Marking) -> UnmarkedSiphon {
     let graph = &FlowGraph::new(net);
     let mut empty = Siphon::new(graph);
     let places = empty.largest_in(net.places().filter(|&p| marking[p] == 0 && graph.touches(p)));
-    let budget = Budget::work(LEAST_WORK + WORK_PER_NODE * net.size() as u64);
-    let (mut roots, mut scratch) = (Vec::new(), Siphon::new(graph));
+    let budget = Budget::work(BASE_WORK + WORK_PER_SIZE * net.size() as u64);
+    let mut roots = Vec::new();
+    let mut scratch = Siphon::new(graph);
     'seeds: for &seed in &places {
         while empty.contains(seed) {
             let Ok(root) = explain(graph, &mut empty, &mut scratch, seed, &budget) else {
@@ -69,17 +81,21 @@ fn explain(
 
 /// A small siphon inside `empty` that holds `seed`: it takes one input of each producer that has none in it yet.
 fn upstream(graph: &FlowGraph, empty: &Siphon, seed: PlaceId, budget: &Budget) -> Result<Vec<PlaceId>, Exhausted> {
-    let (mut places, mut served) = (vec![seed], FxHashSet::from_iter(graph.consumers(seed)));
+    let mut places = vec![seed];
+    // The transitions that have an input among `places`.
+    let mut served = FxHashSet::from_iter(graph.consumers(seed));
     let mut next = 0;
     while let Some(&place) = places.get(next) {
         next += 1;
         budget.spend(1 + graph.producers(place).len() + graph.consumers(place).len())?;
         for producer in graph.producers(place) {
-            if !served.contains(producer) {
-                budget.spend(graph.inputs(*producer).len())?;
-                let input = graph.inputs(*producer).iter().find(|&&p| empty.contains(p));
-                places.extend(input);
-                served.extend(input.into_iter().flat_map(|&p| graph.consumers(p)));
+            if served.contains(producer) {
+                continue;
+            }
+            budget.spend(graph.inputs(*producer).len())?;
+            if let Some(&input) = graph.inputs(*producer).iter().find(|&&p| empty.contains(p)) {
+                places.push(input);
+                served.extend(graph.consumers(input));
             }
         }
     }
@@ -87,7 +103,8 @@ fn upstream(graph: &FlowGraph, empty: &Siphon, seed: PlaceId, budget: &Budget) -
     Ok(places)
 }
 
-/// Among equals this takes the place for which most else is waiting, as a lock is, and then the first.
+/// The place from which a token could reach most of `empty`. Among equals it is the one for which most other inputs are
+/// waiting, as they are for a lock, and then the first.
 fn best_entry(
     graph: &FlowGraph,
     empty: &mut Siphon,
@@ -100,20 +117,31 @@ fn best_entry(
     };
     let mut candidates = places.to_vec();
     candidates.sort_by_cached_key(|&place| Reverse(waiting(place)));
+
+    let mut best = places[0];
+    let mut best_reach = 0;
     // A place that another's token could reach does no better than that one.
-    let (mut best, mut outdone, mut trials) = ((0, places[0]), FxHashSet::default(), 0);
+    let mut dominated = FxHashSet::default();
+    let mut trials = 0;
     for place in candidates {
-        if trials < ENTRY_TRIALS && !outdone.contains(&place) {
-            trials += 1;
-            let reached = empty.remove(place);
-            outdone.extend(reached.iter().copied().filter(|p| places.binary_search(p).is_ok()));
-            let count = reached.len();
-            empty.restore(count);
-            empty.pay(budget)?;
-            best = if count > best.0 { (count, place) } else { best };
+        if trials == ENTRY_TRIALS {
+            break;
+        }
+        if dominated.contains(&place) {
+            continue;
+        }
+        trials += 1;
+        let reached = empty.remove(place);
+        dominated.extend(reached.iter().copied().filter(|p| places.binary_search(p).is_ok()));
+        let reach = reached.len();
+        empty.restore(reach);
+        empty.charge(budget)?;
+        if reach > best_reach {
+            best = place;
+            best_reach = reach;
         }
     }
-    Ok(best.1)
+    Ok(best)
 }
 
 fn consumers_of(graph: &FlowGraph, places: &[PlaceId]) -> Vec<TransitionId> {

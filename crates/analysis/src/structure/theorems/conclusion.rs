@@ -1,10 +1,12 @@
-//! What the theorems conclude, and why.
+//! What the theorems conclude, the reasons that they give, and how conclusions about components add up to those about
+//! the whole net.
 
 use petri_net::{Node, PlaceId, TransitionId};
 
-use crate::structure::words::{self, IN_A_REASON};
+use crate::structure::words::{self, MOST_NODES_IN_REASON};
 use crate::structure::{Flow, Subnet};
 
+/// A property of a marked net that some theorem can decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Property {
     Live,
@@ -53,6 +55,7 @@ pub enum Reason {
     /// A clause about the whole net.
     Fact(&'static str),
     UnmarkedSiphon(Vec<PlaceId>),
+    /// The siphon holds no marked trap.
     SiphonWithoutTrap(Vec<PlaceId>),
     UnmarkedTrap(Vec<PlaceId>),
     /// The weighted sum never exceeds `total`, and `transition` needs more.
@@ -69,6 +72,7 @@ pub enum Reason {
     },
     /// The node is in no semiflow.
     Uncovered(Node),
+    /// The rank of the incidence matrix, and the number of clusters.
     Rank {
         rank: usize,
         clusters: usize,
@@ -78,7 +82,7 @@ pub enum Reason {
 impl Reason {
     /// A clause that fits after "because". `name` quotes a node.
     pub fn describe(&self, name: &dyn Fn(Node) -> String) -> String {
-        let set = |places| words::set(places, name, IN_A_REASON);
+        let set = |places| words::set(places, name, MOST_NODES_IN_REASON);
         match self {
             Reason::Fact(clause) => (*clause).into(),
             Reason::UnmarkedSiphon(places) => format!("the siphon {} is unmarked", set(places)),
@@ -87,7 +91,7 @@ impl Reason {
                 format!("the trap {} starts empty, and keeps a token once it has one", set(places))
             }
             Reason::Starved { transition, weights, total } => {
-                let sum = words::sum(weights, name, IN_A_REASON);
+                let sum = words::sum(weights, name, MOST_NODES_IN_REASON);
                 format!("{sum} never exceeds {total}, and {} needs more", name((*transition).into()))
             }
             Reason::Crowded(place) => format!("two tokens can gather on {}", name((*place).into())),
@@ -130,7 +134,7 @@ impl Reason {
     }
 }
 
-/// `None` where no theorem decides.
+/// The conclusion about each property, or `None` where no theorem decides.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conclusions {
     pub live: Option<Conclusion>,
@@ -164,7 +168,7 @@ impl Conclusions {
         }
     }
 
-    /// The first conclusion about a property stands.
+    /// Only the first conclusion about a property is kept.
     pub(super) fn add(&mut self, property: Property, holds: bool, theorem: &'static str, reason: Reason) {
         self.slot(property).get_or_insert(Conclusion { holds, theorem, reason });
     }
@@ -178,24 +182,43 @@ impl Conclusions {
     pub fn of_components(parts: &[(&Subnet, &Conclusions)]) -> Conclusions {
         let mut whole = Conclusions::default();
         for property in Property::ALL {
-            // One component that keeps moving saves the net from deadlock. One that fails any other property fails it.
-            let decisive = property == Property::DeadlockFree;
-            let lifted = |(part, found): &(&Subnet, &Conclusions), holds| {
-                found.saying(property, holds).map(|one| Conclusion { reason: one.reason.lifted(part), ..*one })
-            };
-            *whole.slot(property) = parts.iter().find_map(|part| lifted(part, decisive)).or_else(|| {
-                parts.iter().all(|(_, found)| found.saying(property, !decisive).is_some()).then_some(())?;
-                let mut with_arcs = parts.iter().filter(|(part, _)| part.nodes().nth(1).is_some());
-                let first = lifted(with_arcs.next().or(parts.first())?, !decisive)?;
-                Some(match with_arcs.next() {
-                    None => first,
-                    Some(_) => {
-                        let clause = if decisive { "each can come to a stop" } else { "it holds of each" };
-                        Conclusion { theorem: "the theorems for its components", reason: Reason::Fact(clause), ..first }
-                    }
-                })
-            });
+            *whole.slot(property) = combined(parts, property);
         }
         whole
     }
+}
+
+/// The conclusion about one property of a net, from those about its components.
+fn combined(parts: &[(&Subnet, &Conclusions)], property: Property) -> Option<Conclusion> {
+    let lifted =
+        |part: &Subnet, conclusion: &Conclusion| Conclusion { reason: conclusion.reason.lifted(part), ..*conclusion };
+
+    // One component that keeps moving saves the net from deadlock. One that fails any other property fails it.
+    let decisive = property == Property::DeadlockFree;
+    for (part, found) in parts {
+        if let Some(conclusion) = found.saying(property, decisive) {
+            return Some(lifted(part, conclusion));
+        }
+    }
+
+    // The opposite verdict needs every component.
+    let holds = !decisive;
+    if parts.iter().any(|(_, found)| found.saying(property, holds).is_none()) {
+        return None;
+    }
+    // Isolated nodes do not count for the reason, unless there is nothing else.
+    let with_arcs: Vec<_> = parts.iter().filter(|(part, _)| part.nodes().nth(1).is_some()).collect();
+    let (part, found) = match with_arcs[..] {
+        [] => parts.first()?,
+        [only] => only,
+        _ => {
+            let clause = if holds { "it holds of each" } else { "each can come to a stop" };
+            return Some(Conclusion {
+                holds,
+                theorem: "the theorems for its components",
+                reason: Reason::Fact(clause),
+            });
+        }
+    };
+    Some(lifted(part, found.get(property)?))
 }

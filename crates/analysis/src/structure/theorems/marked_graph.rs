@@ -7,24 +7,24 @@ use petri_net::{NetClass, PlaceId};
 use rustc_hash::FxHashMap;
 
 use super::Property::{Bounded, DeadlockFree, Live, LiveAndBounded, Reversible, Safe};
-use super::{Case, Conclusions, Reason, Theorem};
+use super::{Component, Conclusions, Reason, Theorem};
 use crate::structure::graph::FlowGraph;
 use crate::{Budget, Exhausted};
 
 pub(super) const THEOREM: Theorem =
-    Theorem { serves: &[Live, Bounded, Safe, DeadlockFree, Reversible, LiveAndBounded], apply };
+    Theorem { decides: &[Live, Bounded, Safe, DeadlockFree, Reversible, LiveAndBounded], apply };
 
 const NAME: &str = "the marked graph theorem";
 
-fn apply(case: &Case, found: &mut Conclusions, budget: &Budget) -> Result<(), Exhausted> {
-    if !case.is(NetClass::MarkedGraph) {
+fn apply(component: &Component, found: &mut Conclusions, budget: &Budget) -> Result<(), Exhausted> {
+    if !component.is(NetClass::MarkedGraph) {
         return Ok(());
     }
-    let missing_path = case.missing_path();
+    let missing_path = component.missing_path();
     if missing_path.is_none() {
         found.add(Bounded, true, NAME, Reason::Fact("every place lies on a circuit"));
     }
-    if let Some(reason) = case.unmarked_siphon() {
+    if let Some(reason) = component.unmarked_siphon() {
         found.add(Live, false, NAME, reason);
         return Ok(());
     }
@@ -33,7 +33,7 @@ fn apply(case: &Case, found: &mut Conclusions, budget: &Budget) -> Result<(), Ex
     }
     if let Some(reason) = missing_path {
         found.add(Bounded, false, NAME, reason);
-    } else if let Some(place) = crowded_place(case, budget)? {
+    } else if let Some(place) = crowded_place(component, budget)? {
         found.add(Safe, false, NAME, Reason::Crowded(place));
     } else {
         found.add(Safe, true, NAME, Reason::Fact("every place lies on a circuit with one token"));
@@ -42,26 +42,30 @@ fn apply(case: &Case, found: &mut Conclusions, budget: &Budget) -> Result<(), Ex
 }
 
 /// A place that lies on no circuit with at most one token.
-fn crowded_place(case: &Case, budget: &Budget) -> Result<Option<PlaceId>, Exhausted> {
-    let (graph, mut safe) = (FlowGraph::new(&case.net), vec![false; case.net.place_count()]);
-    for place in case.net.places() {
+fn crowded_place(component: &Component, budget: &Budget) -> Result<Option<PlaceId>, Exhausted> {
+    let graph = FlowGraph::new(&component.net);
+    let mut safe = vec![false; component.net.place_count()];
+    for place in component.net.places() {
         if !safe[place.index()] {
-            let Some(circuit) = light_circuit(case, &graph, place, budget)? else { return Ok(Some(place)) };
-            circuit.into_iter().for_each(|p| safe[p.index()] = true);
+            let Some(circuit) = safe_circuit(component, &graph, place, budget)? else { return Ok(Some(place)) };
+            for p in circuit {
+                safe[p.index()] = true;
+            }
         }
     }
     Ok(None)
 }
 
-/// A 0-1 breadth-first search from the consumer of `start` to its producer.
-fn light_circuit(
-    case: &Case,
+/// The places of a circuit through `start` with at most one token, if there is one. This is a 0-1 breadth-first search
+/// from the consumer of `start` to its producer, in which a place costs its tokens.
+fn safe_circuit(
+    component: &Component,
     graph: &FlowGraph,
     start: PlaceId,
     budget: &Budget,
 ) -> Result<Option<Vec<PlaceId>>, Exhausted> {
     let mut entered_by = FxHashMap::default();
-    let mut queue = VecDeque::from([(start, case.marking[start])]);
+    let mut queue = VecDeque::from([(start, component.marking[start])]);
     while let Some((place, tokens)) = queue.pop_front() {
         let transition = graph.consumers(place)[0];
         if tokens > 1 || entered_by.contains_key(&transition) {
@@ -69,12 +73,17 @@ fn light_circuit(
         }
         entered_by.insert(transition, place);
         if transition == graph.producers(start)[0] {
-            let back = |&p: &PlaceId| (p != start).then(|| entered_by[&graph.producers(p)[0]]);
-            return Ok(Some(std::iter::successors(Some(place), back).collect()));
+            let mut circuit = vec![place];
+            let mut earliest = place;
+            while earliest != start {
+                earliest = entered_by[&graph.producers(earliest)[0]];
+                circuit.push(earliest);
+            }
+            return Ok(Some(circuit));
         }
         budget.spend(5 + graph.outputs(transition).len())?;
         for &next in graph.outputs(transition) {
-            match case.marking[next] {
+            match component.marking[next] {
                 0 => queue.push_front((next, tokens)),
                 more => queue.push_back((next, tokens + more)),
             }

@@ -5,40 +5,43 @@
 use petri_net::Node;
 
 use super::Property::{Bounded, DeadlockFree, Live, LiveAndBounded, Reversible};
-use super::{Case, Conclusion, Conclusions, Reason, Theorem};
+use super::{Component, Conclusion, Conclusions, Reason, Theorem};
 use crate::structure::clusters;
-use crate::structure::flows::{first_uncovered_place, first_uncovered_transition, rank};
+use crate::structure::flows::{Cover, place_cover, rank, transition_cover};
 use crate::{Budget, Exhausted};
 
 pub(super) const THEOREM: Theorem =
-    Theorem { serves: &[Live, Bounded, DeadlockFree, Reversible, LiveAndBounded], apply };
+    Theorem { decides: &[Live, Bounded, DeadlockFree, Reversible, LiveAndBounded], apply };
 
-fn apply(case: &Case, found: &mut Conclusions, budget: &Budget) -> Result<(), Exhausted> {
+fn apply(component: &Component, found: &mut Conclusions, budget: &Budget) -> Result<(), Exhausted> {
     if found.live_and_bounded.is_none() {
-        found.live_and_bounded = decide(case, budget)?;
+        found.live_and_bounded = decide(component, budget)?;
     }
     Ok(())
 }
 
-pub(super) fn decide(case: &Case, budget: &Budget) -> Result<Option<Conclusion>, Exhausted> {
-    if !case.is_free_choice() {
+/// Whether the component is live and bounded. The cheapest conditions are tested first.
+pub(super) fn decide(component: &Component, budget: &Budget) -> Result<Option<Conclusion>, Exhausted> {
+    if !component.is_free_choice() {
         return Ok(None);
     }
     let conclude = |holds, reason| Ok(Some(Conclusion { holds, theorem: "the rank theorem", reason }));
-    if let Some(reason) = case.missing_path().or_else(|| case.unmarked_siphon()) {
+    if let Some(reason) = component.missing_path().or_else(|| component.unmarked_siphon()) {
         return conclude(false, reason);
     }
-    let (rank, clusters) = (rank(&case.net, budget)?, clusters(&case.net).len());
+    let rank = rank(&component.net, budget)?;
+    let clusters = clusters(&component.net).len();
     if rank + 1 != clusters {
         return conclude(false, Reason::Rank { rank, clusters });
     }
-    let Some(place) = first_uncovered_place(&case.net, budget)? else { return Ok(None) };
-    if let Some(place) = place {
-        return conclude(false, Reason::Uncovered(Node::Place(place)));
+    match place_cover(&component.net, budget)? {
+        Cover::Misses(place) => return conclude(false, Reason::Uncovered(Node::Place(place))),
+        Cover::Unknown => return Ok(None),
+        Cover::Full => {}
     }
-    match first_uncovered_transition(&case.net, budget)? {
-        Some(Some(transition)) => conclude(false, Reason::Uncovered(Node::Transition(transition))),
-        Some(None) => conclude(true, Reason::Rank { rank, clusters }),
-        None => Ok(None),
+    match transition_cover(&component.net, budget)? {
+        Cover::Misses(transition) => conclude(false, Reason::Uncovered(Node::Transition(transition))),
+        Cover::Unknown => Ok(None),
+        Cover::Full => conclude(true, Reason::Rank { rank, clusters }),
     }
 }

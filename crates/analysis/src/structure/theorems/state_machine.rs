@@ -4,24 +4,24 @@
 use petri_net::{NetClass, PlaceId};
 
 use super::Property::{Bounded, DeadlockFree, Live, LiveAndBounded, Reversible, Safe};
-use super::{Case, Conclusions, Reason, Theorem};
+use super::{Component, Conclusions, Reason, Theorem};
 use crate::{Budget, Exhausted};
 
 pub(super) const THEOREM: Theorem =
-    Theorem { serves: &[Live, Bounded, Safe, DeadlockFree, Reversible, LiveAndBounded], apply };
+    Theorem { decides: &[Live, Bounded, Safe, DeadlockFree, Reversible, LiveAndBounded], apply };
 
 const NAME: &str = "the state machine theorem";
 
-fn apply(case: &Case, found: &mut Conclusions, _: &Budget) -> Result<(), Exhausted> {
-    if !case.is(NetClass::StateMachine) {
+fn apply(component: &Component, found: &mut Conclusions, _: &Budget) -> Result<(), Exhausted> {
+    if !component.is(NetClass::StateMachine) {
         return Ok(());
     }
-    let tokens = case.marking.total();
+    let tokens = component.marking.total();
     found.add(Bounded, true, NAME, Reason::Fact("no firing changes the number of tokens"));
     if tokens <= 1 {
         found.add(Safe, true, NAME, Reason::Fact("the net never holds more than one token"));
     }
-    if let Some(reason) = case.missing_path().or_else(|| case.unmarked_siphon()) {
+    if let Some(reason) = component.missing_path().or_else(|| component.unmarked_siphon()) {
         found.add(Live, false, NAME, reason);
     } else {
         for property in [Live, Reversible] {

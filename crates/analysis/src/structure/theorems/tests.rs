@@ -1,3 +1,5 @@
+//! Compares the conclusions of the theorems with the marking graph, and checks the wording of some reasons.
+
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
@@ -18,12 +20,16 @@ fn free_choice_net(seed: u64) -> (Net, Marking) {
     for (at, cluster) in clusters.iter().enumerate() {
         for choice in 0..[1, 1, 2][rng.usize(..3)] {
             let t = builder.add_transition();
-            cluster.iter().for_each(|&p| builder.add_arc(ArcKind::Input, p, t, 1));
+            for &p in cluster {
+                builder.add_arc(ArcKind::Input, p, t, 1);
+            }
             let outputs = match rng.bool() {
                 true => clusters[(at + 1 + choice) % clusters.len()].clone(),
                 false => rng.choose_multiple((0..places).map(PlaceId::new), cluster.len()),
             };
-            outputs.into_iter().for_each(|p| builder.add_arc(ArcKind::Output, p, t, 1));
+            for p in outputs {
+                builder.add_arc(ArcKind::Output, p, t, 1);
+            }
         }
     }
     (builder.build().unwrap(), (0..places).map(|_| [0, 1, 1, 2][rng.usize(..4)]).collect())

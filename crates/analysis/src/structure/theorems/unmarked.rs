@@ -2,21 +2,21 @@
 //! empties again, so the net is not reversible. Both hold with weights, special arcs and capacities.
 
 use super::Property::{DeadlockFree, Live, LiveAndBounded, Reversible};
-use super::{Case, Conclusions, Reason, Theorem};
+use super::{Component, Conclusions, Reason, Theorem};
 use crate::{Budget, Exhausted};
 
-pub(super) const THEOREM: Theorem = Theorem { serves: &[Live, DeadlockFree, Reversible, LiveAndBounded], apply };
+pub(super) const THEOREM: Theorem = Theorem { decides: &[Live, DeadlockFree, Reversible, LiveAndBounded], apply };
 
 pub(super) const TRAP: &str = "an unmarked trap";
 
-fn apply(case: &Case, found: &mut Conclusions, _: &Budget) -> Result<(), Exhausted> {
-    if let Some(reason) = case.unmarked_siphon() {
+fn apply(component: &Component, found: &mut Conclusions, _: &Budget) -> Result<(), Exhausted> {
+    if let Some(reason) = component.unmarked_siphon() {
         found.add(Live, false, "an unmarked siphon", reason);
     }
     // Other transitions are known to fire only once the net is known to be live.
-    let trap = case.unmarked_trap();
-    let fills = |t| case.net.outputs(t).iter().any(|(place, _)| trap.binary_search(place).is_ok());
-    if case.net.enabled(&case.marking).any(fills) {
+    let trap = component.unmarked_trap();
+    let fills = |t| component.net.outputs(t).iter().any(|(place, _)| trap.binary_search(place).is_ok());
+    if component.net.enabled(&component.marking).any(fills) {
         found.add(Reversible, false, TRAP, Reason::UnmarkedTrap(trap.to_vec()));
     }
     Ok(())

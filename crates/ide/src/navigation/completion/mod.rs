@@ -12,7 +12,8 @@ use super::outline::detail;
 use super::{fit, symbols};
 use crate::Snapshot;
 
-/// A longer list is cut, and the editor asks again as the user types.
+/// A longer list is cut, and the editor asks again as the user types. A larger value saves requests, and makes each one
+/// slower.
 const MAX_NAMES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,10 +63,17 @@ impl Expected {
     fn keywords(keywords: &[&'static str]) -> Self {
         Expected { keywords: keywords.to_vec(), ..Expected::default() }
     }
+
+    fn admits(&self, symbol: &Symbol) -> bool {
+        self.kinds.contains(&symbol.kind) && !(self.undeclared && symbol.declaration.is_some())
+    }
 }
 
+/// What may be written at `offset`. Nothing may, past the end of the text or inside a character.
 pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
-    let before = &snapshot.text()[TextRange::up_to(offset)];
+    let Some(before) = snapshot.text().get(..usize::from(offset)) else {
+        return Completions { range: TextRange::empty(offset), items: Vec::new(), is_complete: true };
+    };
     let (start, expected) = match snapshot.format() {
         _ if in_comment(snapshot, offset) => (before.len(), Expected::default()),
         Format::Petri => petri::expected(snapshot.text(), offset),
@@ -81,42 +89,47 @@ pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
 
     let keywords = expected.keywords.iter().map(|&word| (CompletionKind::Keyword, word, word));
     let snippets = expected.snippets.iter().map(|&(label, body)| (CompletionKind::Snippet, label, body));
-    items.extend(keywords.chain(snippets).filter(|(_, label, _)| fit(&before[start..], label).is_some()).map(
-        |(kind, label, text)| Completion {
-            label: label.into(),
-            kind,
-            text: text.into(),
-            filter: label.into(),
-            detail: String::new(),
-            doc: None,
-        },
-    ));
+    for (kind, label, text) in keywords.chain(snippets) {
+        if fit(&before[start..], label).is_some() {
+            let (label, text) = (label.to_owned(), text.to_owned());
+            items.push(Completion { filter: label.clone(), label, kind, text, detail: String::new(), doc: None });
+        }
+    }
     Completions { range, items, is_complete }
 }
 
-/// One more than [`MAX_NAMES`] at most.
+/// The names that fit what was typed in `range`, the best first. One more than [`MAX_NAMES`] shows that there are more.
 fn names(snapshot: &Snapshot, range: TextRange, expected: &Expected) -> Vec<Completion> {
     let source = snapshot.source();
     let typed = &snapshot.text()[range];
     let unquoted = typed.trim_start_matches(['{', '"']);
-    // In Tina the half-typed name is a node too.
-    let itself = source.occurrence_at(range.end()).map(|occurrence| occurrence.symbol);
-    let itself = itself.filter(|&id| source.occurrences_of(id).nth(1).is_none());
-    let statement = source.statements.iter().take_while(|it| it.start() <= range.start()).last();
-    let fits = |id: SymbolId, symbol: &Symbol| {
-        let in_scope = symbol.kind != SymbolKind::Variable
-            || snapshot.format() != Format::Petri
-            || statement.is_some_and(|statement| statement.contains_range(symbol.range));
-        let wanted = expected.kinds.contains(&symbol.kind) && !(expected.undeclared && symbol.declaration.is_some());
-        wanted && in_scope && Some(id) != itself
+    // In Tina the half-typed name is a node too, which nothing else mentions.
+    let half_typed = match source.occurrence_at(range.end()) {
+        Some(occurrence) if source.occurrences_of(occurrence.symbol).nth(1).is_none() => Some(occurrence.symbol),
+        _ => None,
     };
-    let mut found: Vec<_> = symbols(source)
-        .filter(|&(id, symbol)| fits(id, symbol))
-        .filter_map(|(id, symbol)| {
-            let fit = fit(unquoted, &symbol.name).or_else(|| fit(unquoted, snapshot.symbol_name(id)))?;
-            Some((fit, symbol.kind != SymbolKind::Variable, symbol.name != unquoted, id))
-        })
-        .collect();
+    let begun = source.statements.partition_point(|statement| statement.start() <= range.start());
+    let statement = source.statements[..begun].last();
+    let is_in_scope = |symbol: &Symbol| {
+        symbol.kind != SymbolKind::Variable
+            || snapshot.format() != Format::Petri
+            || statement.is_some_and(|statement| statement.contains_range(symbol.range))
+    };
+    let mut found = Vec::new();
+    for (id, symbol) in symbols(source) {
+        if !expected.admits(symbol) || !is_in_scope(symbol) || Some(id) == half_typed {
+            continue;
+        }
+        let mut closeness = fit(unquoted, &symbol.name);
+        // Only in PNML does a node have another name.
+        if closeness.is_none() && snapshot.format() == Format::Pnml {
+            closeness = fit(unquoted, snapshot.symbol_name(id));
+        }
+        if let Some(closeness) = closeness {
+            // Among equally close names, variables come first, and then an exact match.
+            found.push((closeness, symbol.kind != SymbolKind::Variable, symbol.name != unquoted, id));
+        }
+    }
     found.sort_unstable();
     let quote = &typed[..typed.len() - unquoted.len()];
     found.into_iter().filter_map(|(.., id)| name(snapshot, id, quote)).take(MAX_NAMES + 1).collect()
@@ -131,21 +144,28 @@ fn name(snapshot: &Snapshot, id: SymbolId, quote: &str) -> Option<Completion> {
         label,
         kind: CompletionKind::Symbol(symbol.kind),
         text: snapshot.format().spell(&symbol.name)?,
-        detail: detail(snapshot.parsed(), id),
+        detail: detail(snapshot.file(), id),
         doc: symbol.doc.clone(),
     })
 }
 
 fn in_comment(snapshot: &Snapshot, offset: TextSize) -> bool {
-    comment_around(snapshot.source(), usize::from(offset).saturating_sub(1)).is_some_and(|comment| {
-        let text = &snapshot.text()[comment];
-        offset < comment.end() || (text.starts_with('#') || text.starts_with("//")) && !text.ends_with(['\n', '\r'])
-    })
+    let Some(comment) = comment_around(snapshot.source(), usize::from(offset).saturating_sub(1)) else { return false };
+    // At the end of a line comment, what is typed next still belongs to it.
+    let text = &snapshot.text()[comment];
+    let is_open = (text.starts_with('#') || text.starts_with("//")) && !text.ends_with(['\n', '\r']);
+    offset < comment.end() || is_open
 }
 
 fn comment_around(source: &SourceMap, at: usize) -> Option<TextRange> {
     let after = source.comments.partition_point(|comment| usize::from(comment.start()) <= at);
-    source.comments[..after].last().copied().filter(|comment| at < comment.end().into())
+    let comment = *source.comments[..after].last()?;
+    if at < comment.end().into() { Some(comment) } else { None }
+}
+
+/// What follows the last line break of `text`.
+fn last_line(text: &str) -> &str {
+    text.rsplit(['\n', '\r']).next().unwrap_or(text)
 }
 
 /// Where the word at the end of `text` starts.
@@ -193,6 +213,14 @@ mod tests {
         let all = completions(&snapshot, at);
         assert_eq!((all.items.len(), all.is_complete), (MAX_NAMES, false));
         assert_eq!(offered(Format::Tina, &format!("{places}tr t p999|")), "p999");
+    }
+
+    #[test]
+    fn an_offset_that_is_not_in_the_text_gets_nothing() {
+        let (snapshot, _) = cursor(Format::Tina, "pl é");
+        for offset in [4, 6] {
+            assert_eq!(completions(&snapshot, TextSize::new(offset)).items, []);
+        }
     }
 
     #[test]

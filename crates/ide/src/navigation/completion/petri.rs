@@ -2,7 +2,7 @@
 
 use petri_syntax::{TextRange, TextSize, language};
 
-use super::{Expected, word_start};
+use super::{Expected, last_line, word_start};
 
 const STATEMENTS: &[(&str, &str)] = &[
     ("place name = tokens", "place ${1:name} = ${2:1}"),
@@ -17,9 +17,9 @@ const STATEMENTS: &[(&str, &str)] = &[
 /// Where the typed word starts, and what may stand there.
 pub(super) fn expected(text: &str, offset: TextSize) -> (usize, Expected) {
     let before = &text[TextRange::up_to(offset)];
-    let line = before.rsplit(['\n', '\r']).next().unwrap_or(before);
+    let line = last_line(before);
     let quotes = line.matches('"').count() - line.matches("\\\"").count();
-    let open_quote = before.rfind('"').filter(|_| quotes % 2 == 1);
+    let open_quote = if quotes % 2 == 1 { before.rfind('"') } else { None };
     let start = open_quote.unwrap_or_else(|| word_start(before, |c| c.is_alphanumeric() || c == '_'));
     // A number and a name whose quotes have just been closed are whole.
     if before[start..].starts_with(|c: char| c.is_ascii_digit()) || before[..start].ends_with('"') {

@@ -17,21 +17,31 @@ const ELEMENTS: &[(&str, &str)] = &[
 
 /// Where the typed word starts, and what may stand there.
 pub(super) fn expected(snapshot: &Snapshot, before: &str) -> (usize, Expected) {
-    let open = before.rfind(['<', '>']).filter(|&at| before[at..].starts_with('<'));
     let word = word_start(before, char::is_alphanumeric);
-    let Some(open) = open.filter(|open| open + 1 < word) else {
-        let in_text = before[..word].ends_with("<text>") || before[..word].ends_with("<value>");
-        return (
-            open.unwrap_or(word),
-            Expected { snippets: if in_text { &[] } else { ELEMENTS }, ..Expected::default() },
-        );
+    let open = match before.rfind(['<', '>']) {
+        Some(at) if before[at..].starts_with('<') => Some(at),
+        _ => None,
     };
+    if let Some(open) = open
+        && open + 1 < word
+    {
+        return in_tag(snapshot, before, open);
+    }
+    // The cursor is between tags, or in the name of an element.
+    let in_text = before[..word].ends_with("<text>") || before[..word].ends_with("<value>");
+    let snippets = if in_text { &[] } else { ELEMENTS };
+    (open.unwrap_or(word), Expected { snippets, ..Expected::default() })
+}
+
+/// [`expected`] among the attributes of the tag that starts at `open`.
+fn in_tag(snapshot: &Snapshot, before: &str, open: usize) -> (usize, Expected) {
     let start = word_start(before, |c| !"\"'<".contains(c));
     let attribute =
         before.get(open..start - 1).and_then(|tag| tag.trim_end().strip_suffix('=')?.split_whitespace().last());
     let tag = snapshot.text()[open..].split('>').next().unwrap_or_default();
     let kinds = match attribute {
         Some(end @ ("source" | "target")) => {
+            // An arc joins a place and a transition, so the kind of its other end is ruled out.
             let other = value(tag, if end == "source" { "target" } else { "source" });
             let is_free = |&kind: &_| other.and_then(|other| node_named(snapshot, kind, other)).is_none();
             [Place, Transition].into_iter().filter(is_free).collect()
@@ -43,6 +53,7 @@ pub(super) fn expected(snapshot: &Snapshot, before: &str) -> (usize, Expected) {
     (start, Expected { kinds, ..Expected::default() })
 }
 
+/// The value of an attribute in the text of a tag.
 fn value<'a>(tag: &'a str, attribute: &str) -> Option<&'a str> {
     tag.split_once(&format!("{attribute}="))?.1.split(['"', '\'']).nth(1)
 }

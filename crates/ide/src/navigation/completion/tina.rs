@@ -2,7 +2,7 @@
 
 use petri_syntax::SymbolKind::{Place, Transition};
 
-use super::Expected;
+use super::{Expected, last_line};
 
 const SNIPPETS: &[(&str, &str)] = &[
     ("tr name inputs -> outputs", "tr ${1:name} ${2:input} -> ${3:output}"),
@@ -11,8 +11,7 @@ const SNIPPETS: &[(&str, &str)] = &[
 
 /// Where the typed word starts, and what may stand there.
 pub(super) fn expected(before: &str) -> (usize, Expected) {
-    let line = before.rsplit(['\n', '\r']).next().unwrap_or(before);
-    let (tokens, typed) = tokens(line);
+    let (tokens, typed) = tokens(last_line(before));
     let expected = match tokens[..] {
         [] => Expected { snippets: SNIPPETS, ..Expected::keywords(&["tr", "pl", "net", "pr", "nt"]) },
         [.., ":" | "*" | "?" | "!" | "-" | "(" | ","] | ["tr", _, "["] => Expected::default(),
@@ -42,6 +41,7 @@ fn tokens(line: &str) -> (Vec<&str>, &str) {
     (tokens, rest)
 }
 
+/// The length of the name in braces that `text` starts with, or `None` if it is not closed.
 fn braced_length(text: &str) -> Option<usize> {
     let mut chars = text.char_indices();
     loop {

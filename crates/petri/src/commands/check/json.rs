@@ -1,45 +1,42 @@
 //! Findings as JSON, with the positions of the language server protocol.
 
-use petri_ide::{Finding, Snapshot};
-use petri_net::TransitionId;
+use petri::steps::Json;
+use petri_ide::Finding;
 use petri_syntax::{TextRange, TextSize};
 use serde_json::{Value, json};
 
 use super::Checked;
-use crate::snippet::Source;
+use crate::snippet::SourceText;
 
-pub(super) fn findings(checked: &Checked) -> Vec<Value> {
+pub(super) fn findings(checked: &Checked) -> impl Iterator<Item = Json<'_>> {
     let source = checked.source();
-    let finding = |finding: &Finding| {
-        let related =
-            finding.related.iter().map(|one| json!({"range": range(&source, one.range), "message": one.message}));
-        let mut value = json!({
-            "file": checked.name,
-            "code": finding.code,
-            "severity": finding.severity.name(),
-            "message": finding.message,
-            "range": range(&source, finding.range),
-            "related": related.collect::<Value>(),
-        });
-        if let Some(witness) = &finding.witness {
-            let steps = |trace| steps(&checked.snapshot, trace);
-            value["trace"] = steps(&witness.trace);
-            if !witness.pumps.is_empty() {
-                let pumps = witness.pumps.iter();
-                value["pumps"] =
-                    pumps.map(|pump| json!({"approach": steps(&pump.approach), "cycle": steps(&pump.cycle)})).collect();
-            }
+    checked.snapshot.findings().iter().map(move |one| finding(checked, &source, one))
+}
+
+fn finding<'a>(checked: &'a Checked, source: &SourceText, finding: &'a Finding) -> Json<'a> {
+    let related = finding.related.iter().map(|one| json!({"range": range(source, one.range), "message": one.message}));
+    let mut object = Json::Object(vec![
+        ("file", checked.name.as_str().into()),
+        ("code", finding.code.into()),
+        ("severity", finding.severity.name().into()),
+        ("message", finding.message.as_str().into()),
+        ("range", range(source, finding.range).into()),
+        ("related", related.collect::<Value>().into()),
+    ]);
+    if let Some(witness) = &finding.witness {
+        let steps = |steps| Json::Steps(steps, &checked.snapshot.model().names);
+        object.put("trace", steps(&witness.trace));
+        if !witness.pumps.is_empty() {
+            let pumps = witness.pumps.iter();
+            let pumps = pumps
+                .map(|pump| Json::Object(vec![("approach", steps(&pump.approach)), ("cycle", steps(&pump.cycle))]));
+            object.put("pumps", Json::List(pumps.collect()));
         }
-        value
-    };
-    checked.snapshot.findings().iter().map(finding).collect()
+    }
+    object
 }
 
-fn steps(snapshot: &Snapshot, trace: &[TransitionId]) -> Value {
-    trace.iter().map(|&step| snapshot.model().names.of(step)).collect()
-}
-
-fn range(source: &Source, range: TextRange) -> Value {
+fn range(source: &SourceText, range: TextRange) -> Value {
     let [start, end] = [range.start(), range.end()].map(|offset| {
         let (line, character) = position(source, offset);
         json!({"line": line, "character": character})
@@ -48,7 +45,7 @@ fn range(source: &Source, range: TextRange) -> Value {
 }
 
 /// The line, and the column in UTF-16 code units, both from 0.
-pub(super) fn position(source: &Source, offset: TextSize) -> (usize, usize) {
+pub(super) fn position(source: &SourceText, offset: TextSize) -> (usize, usize) {
     let (line, before) = source.locate(offset);
     (line, if before.is_ascii() { before.len() } else { before.encode_utf16().count() })
 }

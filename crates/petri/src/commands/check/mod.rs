@@ -1,17 +1,20 @@
 //! `petri check`: the editor's findings for files and folders.
 
-mod jobs;
 mod json;
+mod list;
 mod pool;
 mod sarif;
+mod settings;
 mod text;
 
 use std::path::PathBuf;
 
+use petri::Findings;
 use petri_ide::{Severity, Snapshot};
 
-use crate::limits::Limits;
-use crate::snippet::Source;
+use crate::limits::LimitFlags;
+use crate::scrutiny::CrossCheck;
+use crate::snippet::SourceText;
 use crate::{Status, output};
 
 #[derive(clap::Args)]
@@ -20,13 +23,15 @@ pub(crate) struct Args {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[arg(long, value_enum, default_value = "text")]
-    format: Output,
+    format: OutputFormat,
     #[command(flatten)]
-    limits: Limits,
+    cross_check: CrossCheck,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Output {
+enum OutputFormat {
     /// With excerpts of the source
     Text,
     /// A list of findings
@@ -35,6 +40,7 @@ enum Output {
     Sarif,
 }
 
+/// A file whose check has ended.
 struct Checked {
     /// The path as the user gave it.
     name: String,
@@ -44,16 +50,25 @@ struct Checked {
 }
 
 impl Checked {
-    fn source(&self) -> Source {
-        Source::new(&self.name, self.snapshot.text())
+    fn new(name: String, findings: &Findings) -> Self {
+        Checked { name, snapshot: findings.snapshot().clone(), settled: findings.is_complete() }
+    }
+
+    fn source(&self) -> SourceText {
+        SourceText::new(&self.name, self.snapshot.text())
     }
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     let (files, mut failures) = crate::files::nets_in(&args.paths);
-    failures.iter().for_each(output::error);
-    let (mut summary, mut results, mut is_faulty) = (text::Summary::default(), Vec::new(), false);
-    pool::run(jobs::with_settings(files), &args.limits, |result| {
+    for failure in &failures {
+        output::error(failure);
+    }
+    let (mut tally, mut results, mut is_faulty) = (text::Tally::default(), list::StreamedList::default(), false);
+    if args.format == OutputFormat::Sarif {
+        output::print_json_text(sarif::before_results())?;
+    }
+    pool::run(settings::with_settings(files), &args.limits, args.cross_check.scrutiny(), |result| {
         let checked = match result {
             Ok(checked) => checked,
             Err(error) => {
@@ -63,23 +78,33 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
             }
         };
         is_faulty |= checked.snapshot.findings().iter().any(|finding| finding.severity <= Severity::Warning);
-        summary.count(&checked);
+        tally.count(&checked);
         match args.format {
-            Output::Text => output::print(text::render(&checked))?,
-            Output::Json => results.extend(json::findings(&checked)),
-            Output::Sarif => results.extend(sarif::results(&checked)),
+            OutputFormat::Text => output::print(text::render(&checked))?,
+            OutputFormat::Json => {
+                for finding in json::findings(&checked) {
+                    results.push(&finding)?;
+                }
+            }
+            OutputFormat::Sarif => {
+                for result in sarif::results(&checked) {
+                    results.push(&result.into())?;
+                }
+            }
         }
         Ok(())
     })?;
     match args.format {
-        Output::Text => output::print(summary.render())?,
-        Output::Json => output::print_json(&results.into())?,
-        Output::Sarif => output::print_json(&sarif::log(results, &failures))?,
+        OutputFormat::Text => output::print(tally.render())?,
+        OutputFormat::Json => results.close("")?,
+        OutputFormat::Sarif => results.close(&sarif::after_results(&failures))?,
     }
-    summary.unsettled().iter().for_each(|note| output::note(note));
-    Ok(match (failures.is_empty(), is_faulty) {
+    if let Some(note) = tally.unsettled() {
+        output::note(&note);
+    }
+    Ok(args.cross_check.status(match (failures.is_empty(), is_faulty) {
         (false, _) => Status::Failed,
         (true, true) => Status::No,
         (true, false) => Status::Done,
-    })
+    }))
 }

@@ -12,26 +12,22 @@ use super::{Checked, json::position};
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-pub(super) fn log(results: Vec<Value>, failures: &[anyhow::Error]) -> Value {
+/// The text of the log up to its list of results, which is printed as the files are checked.
+pub(super) fn before_results() -> String {
+    let rules: Value = rules().map(descriptor).collect();
+    let tool = json!({"driver": {"name": "petri", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
+    let run = format!(r#""tool":{tool},"columnKind":"utf16CodeUnits","results":"#);
+    format!(r#"{{"$schema":"{SCHEMA}","version":"2.1.0","runs":[{{{run}"#)
+}
+
+pub(super) fn after_results(failures: &[anyhow::Error]) -> String {
     let notifications =
         failures.iter().map(|error| json!({"level": "error", "message": message(&format!("{error:#}"))}));
-    json!({
-        "$schema": SCHEMA,
-        "version": "2.1.0",
-        "runs": [{
-            "tool": {"driver": {
-                "name": "petri",
-                "version": env!("CARGO_PKG_VERSION"),
-                "rules": rules().map(descriptor).collect::<Value>(),
-            }},
-            "invocations": [{
-                "executionSuccessful": failures.is_empty(),
-                "toolExecutionNotifications": notifications.collect::<Value>(),
-            }],
-            "columnKind": "utf16CodeUnits",
-            "results": results,
-        }],
-    })
+    let invocations = json!([{
+        "executionSuccessful": failures.is_empty(),
+        "toolExecutionNotifications": notifications.collect::<Value>(),
+    }]);
+    format!(r#","invocations":{invocations}}}]}}"#)
 }
 
 fn descriptor(rule: &Rule) -> Value {
@@ -43,15 +39,15 @@ fn descriptor(rule: &Rule) -> Value {
     })
 }
 
-pub(super) fn results(checked: &Checked) -> Vec<Value> {
+pub(super) fn results(checked: &Checked) -> impl Iterator<Item = Value> {
     let (source, uri) = (checked.source(), uri(Path::new(&checked.name)));
-    let location = |range: TextRange| {
+    let location = move |range: TextRange| {
         let (start, end) = (position(&source, range.start()), position(&source, range.end()));
         let region =
             json!({"startLine": start.0 + 1, "startColumn": start.1 + 1, "endLine": end.0 + 1, "endColumn": end.1 + 1});
         json!({"artifactLocation": {"uri": uri}, "region": region})
     };
-    let result = |finding: &Finding| {
+    let result = move |finding: &Finding| {
         let related = finding.related.iter().enumerate().map(|(id, related)| {
             json!({"id": id, "physicalLocation": location(related.range), "message": message(&related.message)})
         });
@@ -64,7 +60,7 @@ pub(super) fn results(checked: &Checked) -> Vec<Value> {
             "relatedLocations": related.collect::<Value>(),
         })
     };
-    checked.snapshot.findings().iter().map(result).collect()
+    checked.snapshot.findings().iter().map(result)
 }
 
 fn level(severity: Severity) -> &'static str {

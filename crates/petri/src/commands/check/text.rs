@@ -9,12 +9,14 @@ use petri_ide::{Finding, Severity};
 
 use super::Checked;
 use crate::output::safe;
-use crate::snippet::{Message, Source};
+use crate::snippet::{Message, SourceText};
 
 /// For each code and severity in a file. The other formats list all.
 const MAX_SHOWN: usize = 10;
 /// An excerpt labels this many related places.
 const MAX_LABELS: usize = 5;
+/// The note on open questions names this many files.
+const MAX_FILES_NAMED: usize = 3;
 
 pub(super) fn render(checked: &Checked) -> String {
     let (source, name) = (checked.source(), safe(&checked.name));
@@ -40,7 +42,7 @@ pub(super) fn render(checked: &Checked) -> String {
     if lines.is_empty() { excerpts } else { format!("{excerpts}{lines}\n") }
 }
 
-fn excerpt(source: &Source, finding: &Finding) -> String {
+fn excerpt(source: &SourceText, finding: &Finding) -> String {
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
@@ -52,8 +54,9 @@ fn excerpt(source: &Source, finding: &Finding) -> String {
     source.render(&message, &io::stdout())
 }
 
+/// Counts the findings of all files, for the last line.
 #[derive(Default)]
-pub(super) struct Summary {
+pub(super) struct Tally {
     files: usize,
     severities: BTreeMap<Severity, usize>,
     /// The first of the gravest findings.
@@ -61,7 +64,7 @@ pub(super) struct Summary {
     unsettled: Vec<String>,
 }
 
-impl Summary {
+impl Tally {
     pub(super) fn count(&mut self, checked: &Checked) {
         self.files += 1;
         for finding in checked.snapshot.findings() {
@@ -88,8 +91,10 @@ impl Summary {
 
     /// Silence must not pass for a proof.
     pub(super) fn unsettled(&self) -> Option<String> {
-        let files = list(&self.unsettled, 3);
-        (!files.is_empty())
-            .then(|| format!("note: the search left questions open in {files}; --timeout gives it more time\n"))
+        let files = list(&self.unsettled, MAX_FILES_NAMED);
+        if files.is_empty() {
+            return None;
+        }
+        Some(format!("note: the search left questions open in {files}; --timeout and --memory set its limits\n"))
     }
 }

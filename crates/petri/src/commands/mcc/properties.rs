@@ -1,28 +1,32 @@
 //! Reads the contest's property files.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
 
 use petri_analysis::behaviour::Goal;
-use petri_net::{Comparison, Formula, PlaceId, Question, Relation, TransitionId};
+use petri_net::{Comparison, Formula, Names, PlaceId, Question, Relation, TransitionId};
 use petri_syntax::xml::{Document, Element};
-use petri_syntax::{ErrorKind, Parsed, SymbolKind, SyntaxError, TextRange};
+use petri_syntax::{ErrorKind, ParsedFile, SymbolKind, SyntaxError, TextRange, naming};
 
-use crate::input::{self, Text};
+use crate::input::{self, InputFile};
+use crate::names::NameCheck;
 
-const DEEPEST: usize = 200;
+/// Formulas are read by recursion, so a limit on their depth keeps a file from overflowing the stack.
+const MAX_DEPTH: usize = 200;
 
 /// The id and the goal of each property.
-pub(super) fn read(path: &Path, parsed: &Parsed) -> anyhow::Result<(Vec<String>, Vec<Goal>)> {
-    let file = Text::read(path)?;
+pub(super) fn read(path: &Path, parsed: &ParsedFile) -> anyhow::Result<(Vec<String>, Vec<Goal>)> {
+    let file = InputFile::read(path)?;
     let document = Document::parse(&file.text);
-    let Some(root) = document.root().filter(|_| document.errors.is_empty()) else {
-        return Err(input::errors(&file.name, &file.text, &document.errors));
+    let root = match document.root() {
+        Some(root) if document.errors.is_empty() => root,
+        _ => return Err(input::errors(&file.name, &file.text, &document.errors)),
     };
     let symbols =
         parsed.source.symbols.iter().map(|symbol| ((symbol.kind, symbol.name.as_str()), symbol.instances.clone()));
-    let reader = Reader { nodes: symbols.collect() };
+    let reader = PropertyReader { parsed, nodes: symbols.collect(), names: RefCell::new(NameCheck::of(parsed)) };
     let properties =
         root.children().filter(|child| child.name() == "property").map(|property| reader.property(property));
     properties.collect::<Result<_>>().map_err(|error| input::errors(&file.name, &file.text, &[error]))
@@ -48,11 +52,13 @@ fn operands<const N: usize>(element: Element) -> Result<[Element; N]> {
     element.children().collect::<Vec<_>>().try_into().map_err(wrong)
 }
 
-struct Reader<'a> {
+struct PropertyReader<'a> {
+    parsed: &'a ParsedFile,
     nodes: HashMap<(SymbolKind, &'a str), Range<u32>>,
+    names: RefCell<NameCheck<'a>>,
 }
 
-impl Reader<'_> {
+impl PropertyReader<'_> {
     fn property(&self, property: Element) -> Result<(String, Goal)> {
         let part = |name| {
             property.child(name).ok_or_else(|| error(property.name_range(), format!("this property has no `{name}`")))
@@ -72,8 +78,8 @@ impl Reader<'_> {
     }
 
     fn formula(&self, element: Element, depth: usize) -> Result<Formula> {
-        if depth > DEEPEST {
-            return Err(error(element.name_range(), format!("a formula may be nested {DEEPEST} deep at most")));
+        if depth > MAX_DEPTH {
+            return Err(error(element.name_range(), format!("a formula may be nested {MAX_DEPTH} deep at most")));
         }
         let parts = || element.children().map(|child| self.formula(child, depth + 1)).collect::<Result<_>>();
         Ok(match element.name() {
@@ -115,8 +121,23 @@ impl Reader<'_> {
         for name in list.children().map(Element::text) {
             let noun = if kind == SymbolKind::Place { "place" } else { "transition" };
             let unknown = || error(name.range, format!("the net has no {noun} `{}`", name.text));
-            nodes.extend(self.nodes.get(&(kind, &name.text)).ok_or_else(unknown)?.clone().map(node));
+            self.names.borrow_mut().check(&[kind], &name.text);
+            nodes.extend(self.instances(kind, &name.text).ok_or_else(unknown)?.map(node));
         }
         Ok(nodes)
+    }
+
+    /// All instances of a node, or the one of this name. A binding that the unfolding left out has none.
+    fn instances(&self, kind: SymbolKind, name: &str) -> Option<Range<u32>> {
+        if let Some(all) = self.nodes.get(&(kind, name)) {
+            return Some(all.clone());
+        }
+        let Names { places, transitions } = &self.parsed.model.names;
+        let names = if kind == SymbolKind::Place { places } else { transitions };
+        match names.iter().position(|other| other == name) {
+            Some(at) => Some(at as u32..at as u32 + 1),
+            None if kind == SymbolKind::Transition && naming::is_omitted(self.parsed, name) => Some(0..0),
+            None => None,
+        }
     }
 }

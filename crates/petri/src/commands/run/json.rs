@@ -4,11 +4,12 @@ use petri_analysis::runs::{Condition, Origin, RunNode};
 use petri_analysis::structure::Listing;
 use serde_json::{Map, Value, json};
 
-use super::{MOST_LISTED, Outcome};
+use super::{MAX_LISTED, PlayedGame};
 
-pub(super) fn of(outcome: &Outcome<'_>) -> Value {
-    let (model, run, state) = (outcome.snapshot.model(), &outcome.run, outcome.play.state());
-    let parikh: Map<_, _> = outcome.parikh().into_iter().map(|(t, n)| (model.names.of(t).into(), n.into())).collect();
+pub(super) fn of(game: &PlayedGame<'_>) -> Value {
+    let (model, run, state) = (game.snapshot.model(), &game.run, game.play.state());
+    let parikh: Map<_, _> =
+        game.parikh().into_iter().map(|(t, times)| (model.names.of(t).into(), times.into())).collect();
     let mut json = json!({
         "marking": state.marking,
         "enabled": state.enabled,
@@ -19,17 +20,17 @@ pub(super) fn of(outcome: &Outcome<'_>) -> Value {
         "complete": run.is_complete(&model.marking),
         "gaps": run.gaps().iter().map(|gap| model.names.of(gap.place())).collect::<Vec<_>>(),
     });
-    if outcome.with_process {
-        json["process"] = process(outcome);
+    if game.with_process {
+        json["process"] = process(game);
     }
-    if let Some(reason) = &outcome.blocked {
+    if let Some(reason) = &game.blocked {
         json["blocked"] = json!({"step": state.position, "reason": reason});
     }
     json
 }
 
-fn process(outcome: &Outcome<'_>) -> Value {
-    let (names, run) = (&outcome.snapshot.model().names, &outcome.run);
+fn process(game: &PlayedGame<'_>) -> Value {
+    let (names, run) = (&game.snapshot.model().names, &game.run);
     let condition = |&Condition { origin, count, producer, consumer }: &Condition| {
         let (key, place) = match origin {
             Origin::Place(place) => ("place", place),
@@ -44,9 +45,9 @@ fn process(outcome: &Outcome<'_>) -> Value {
     json!({
         "events": run.events().iter().map(|&transition| names.of(transition)).collect::<Vec<_>>(),
         "conditions": run.conditions().iter().map(condition).collect::<Vec<_>>(),
-        "concurrent": listed(run.concurrent_events(MOST_LISTED), |pair| json!(pair)),
-        "cuts": listed(run.cuts(MOST_LISTED), |cut| json!(cut)),
-        "lines": listed(run.lines(MOST_LISTED), |line| line.into_iter().map(node).collect()),
+        "concurrent": listed(run.concurrent_events(MAX_LISTED), |pair| json!(pair)),
+        "cuts": listed(run.cuts(MAX_LISTED), |cut| json!(cut)),
+        "lines": listed(run.lines(MAX_LISTED), |line| line.into_iter().map(node).collect()),
     })
 }
 

@@ -4,18 +4,31 @@ mod json;
 mod report;
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::anyhow;
+use petri::steps::share;
+use petri_analysis::behaviour::Options;
 use petri_analysis::runs::{PlainNet, Run};
 use petri_ide::game::{GameError, Play};
-use petri_ide::{Host, Settings, Snapshot, ask};
+use petri_ide::{Settings, Snapshot, ask};
 use petri_net::{PlaceId, Tokens, TransitionId};
+use petri_syntax::SymbolKind;
 
-use crate::limits::Limits;
+use crate::input::{self, InputFile};
+use crate::limits::{LimitFlags, interrupted};
+use crate::names::NameCheck;
 use crate::{Status, output};
 
 /// The most pairs of concurrent events, cuts and lines that are listed.
-const MOST_LISTED: usize = 200;
+const MAX_LISTED: usize = 200;
+/// About what an event takes with its conditions, its causes and its part of the report.
+const BYTES_FOR_AN_EVENT: usize = 1024;
+/// The share of a timeout for firing maximal steps. A larger value gives a longer run, whose report may not be done in
+/// time.
+const FIRING_SHARE: f64 = 0.1;
+/// The share of the time left for proving bounds. The rest is for the run or the picture that needs them.
+const BOUNDS_SHARE: f64 = 0.8;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -34,11 +47,11 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    limits: Limits,
+    pub(super) limits: LimitFlags,
 }
 
 /// How far the game came.
-struct Outcome<'a> {
+struct PlayedGame<'a> {
     snapshot: &'a Snapshot,
     play: &'a Play<'a>,
     run: Run<'a>,
@@ -50,37 +63,69 @@ struct Outcome<'a> {
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     let snapshot = open(&args.file, &args.limits)?;
     let mut play = Play::new(&snapshot);
-    let mut blocked = fire_all(&mut play, &args.steps)?;
-    for _ in 0..args.maximal {
-        if blocked.is_some() || play.enabled().is_empty() || args.limits.budget().is_exhausted() {
-            break;
-        }
-        blocked = blocking(play.fire_maximal())?;
+    let mut blocked = fire_all(&snapshot, &mut play, &args.steps)?;
+    if blocked.is_none() {
+        blocked = fire_maximal_steps(&mut play, args.maximal, &args.limits)?;
     }
     let plain = PlainNet::new(snapshot.net(), bounds(&snapshot, &args.limits))
         .map_err(|overflow| anyhow!("the arcs of `{}` weigh too much", snapshot.name(overflow.place)))?;
     let run = Run::new(&plain, &snapshot.model().marking, &play.trace())
         .map_err(|error| anyhow!("firing {} has no event in the run", error.step + 1))?;
-    let outcome = Outcome { snapshot: &snapshot, play: &play, run, blocked, with_process: args.process };
+    let game = PlayedGame { snapshot: &snapshot, play: &play, run, blocked, with_process: args.process };
     if args.json {
-        output::print_json(&json::of(&outcome))?;
+        output::print_json(&json::of(&game).into())?;
     } else {
-        output::print(report::of(&outcome))?;
+        output::print(report::of(&game))?;
     }
-    Ok(outcome.blocked.map_or(Status::Done, |reason| report_block(&play, &reason)))
+    match game.blocked {
+        Some(reason) => Ok(report_block(&play, &reason)),
+        None => Ok(Status::Done),
+    }
 }
 
 /// Reads a net as an editor does, so that its nodes have their display names.
-pub(super) fn open(path: &Path, limits: &Limits) -> anyhow::Result<Snapshot> {
-    let input = limits.read(path)?;
-    Ok(Host::new(Some(input.parsed.format), Settings::default()).edit(0, input.file.text.into()))
+pub(super) fn open(path: &Path, limits: &LimitFlags) -> anyhow::Result<Snapshot> {
+    limits.require(&format!("reading {}", path.display()), || {
+        let file = InputFile::read(path)?;
+        let snapshot = Snapshot::of_text(file.text.into(), file.hint, Settings::default());
+        match &snapshot.file().errors[..] {
+            [] => Ok(snapshot),
+            errors => Err(input::errors(&file.name, snapshot.text(), errors)),
+        }
+    })
+}
+
+/// Like [`fire_all`]. It stops while the limits leave enough for the report, which costs much more than the firing.
+fn fire_maximal_steps(play: &mut Play<'_>, steps: usize, limits: &LimitFlags) -> anyhow::Result<Option<String>> {
+    let deadline = if limits.timeout.is_some() { share(limits.deadline(), FIRING_SHARE) } else { limits.deadline() };
+    let most_events = limits.spare_memory().map_or(usize::MAX, |spare| spare / BYTES_FOR_AN_EVENT);
+    let mut events = 0;
+    for fired in 0..steps {
+        let enabled = play.enabled().len();
+        if enabled == 0 {
+            break;
+        }
+        events += enabled;
+        if events > most_events || Instant::now() >= deadline || interrupted() {
+            output::warn(&format!("the limits allow only {fired} of the {steps} maximal steps"));
+            break;
+        }
+        if let Some(reason) = blocking(play.fire_maximal())? {
+            return Ok(Some(reason));
+        }
+    }
+    Ok(None)
 }
 
 /// Fires until a step is blocked, and then gives the reason.
-pub(super) fn fire_all(play: &mut Play<'_>, steps: &[String]) -> anyhow::Result<Option<String>> {
+pub(super) fn fire_all(snapshot: &Snapshot, play: &mut Play<'_>, steps: &[String]) -> anyhow::Result<Option<String>> {
+    let mut name_check = NameCheck::of(snapshot.file());
     for step in steps {
         let is_one_name = !step.contains('+') || !matches!(play.find(step), Err(GameError::Refused(_)));
         let names = if is_one_name { vec![step.as_str()] } else { step.split('+').map(str::trim).collect() };
+        for name in &names {
+            name_check.check(&[SymbolKind::Transition], name);
+        }
         if let Some(reason) = blocking(play.fire(&names))? {
             return Ok(Some(reason));
         }
@@ -94,10 +139,11 @@ pub(super) fn report_block(play: &Play<'_>, reason: &str) -> Status {
 }
 
 /// The bounds that the complement places of inhibitor arcs need, as far as they are proved within the limits.
-pub(super) fn bounds(snapshot: &Snapshot, limits: &Limits) -> impl Fn(PlaceId) -> Option<Tokens> + use<> {
+pub(super) fn bounds(snapshot: &Snapshot, limits: &LimitFlags) -> impl Fn(PlaceId) -> Option<Tokens> + use<> {
     let net = snapshot.net();
     let places: Vec<_> = net.places().filter(|&place| PlainNet::needs_bound(net, place)).collect();
-    let bounds = ask::bounds(snapshot.model(), &places, &limits.options());
+    let options = Options { deadline: share(limits.deadline(), BOUNDS_SHARE), ..limits.options() };
+    let bounds = ask::bounds(snapshot.model(), &places, &options);
     move |place| bounds[places.binary_search(&place).ok()?]
 }
 
@@ -109,7 +155,7 @@ fn blocking(fired: Result<(), GameError>) -> anyhow::Result<Option<String>> {
     }
 }
 
-impl Outcome<'_> {
+impl PlayedGame<'_> {
     /// How often each transition fired, in the order of the net. Those that did not are left out.
     fn parikh(&self) -> Vec<(TransitionId, usize)> {
         let mut events = self.run.events().to_vec();

@@ -6,19 +6,22 @@ use petri_analysis::runs::{Origin, RunNode};
 use petri_analysis::structure::Listing;
 use petri_net::{ArcKind, Marking, Node, PlaceId};
 
-use super::{MOST_LISTED, Outcome};
+use super::{MAX_LISTED, PlayedGame};
 use crate::output::safe;
 
-pub(super) fn of(outcome: &Outcome<'_>) -> String {
-    let mut sections = vec![outcome.overview(), outcome.events(), outcome.state_equation()];
-    if outcome.with_process {
-        sections.extend(outcome.process());
+/// A very long name does not push the other columns further aside than this.
+const MAX_COLUMN_WIDTH: usize = 40;
+
+pub(super) fn of(game: &PlayedGame<'_>) -> String {
+    let mut sections = vec![game.overview(), game.events(), game.state_equation()];
+    if game.with_process {
+        sections.extend(game.process());
     }
     sections.retain(|lines| !lines.is_empty());
     sections.into_iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
-impl Outcome<'_> {
+impl PlayedGame<'_> {
     fn name(&self, node: impl Into<Node>) -> String {
         safe(self.snapshot.name(node)).into_owned()
     }
@@ -31,18 +34,21 @@ impl Outcome<'_> {
         let enabled: Vec<_> = self.play.enabled().into_iter().map(|transition| self.name(transition)).collect();
         let (pairs, all_pairs) = self.play.pairs();
         let conflicts = pairs.iter().filter_map(|pair| {
-            let [a, b] = pair.transitions.map(|transition| self.name(transition));
-            Some(format!("{a} and {b}, over {}", self.name(pair.conflict?)))
+            let [first, second] = pair.transitions.map(|transition| self.name(transition));
+            Some(format!("{first} and {second}, over {}", self.name(pair.conflict?)))
         });
         let mut conflicts: Vec<_> = conflicts.collect();
         match (enabled.len(), conflicts.len()) {
             _ if !all_pairs => conflicts.push("not all pairs were compared".into()),
             (0 | 1, _) => {}
             (_, 0) => conflicts.push("none: the enabled transitions are concurrent in pairs".into()),
-            (n, found) if found < n * (n - 1) / 2 => conflicts.push("the other pairs are concurrent".into()),
+            (count, found) if found < count * (count - 1) / 2 => {
+                conflicts.push("the other pairs are concurrent".into())
+            }
             _ => {}
         }
-        let parikh = sum(self.parikh().into_iter().map(|(transition, n)| times(n as u64, self.name(transition))));
+        let parikh =
+            sum(self.parikh().into_iter().map(|(transition, fired)| times(fired as u64, self.name(transition))));
         let none =
             if self.run.is_complete(&self.snapshot.model().marking) { "nothing: the run is complete" } else { "" };
         let rows = [
@@ -52,15 +58,22 @@ impl Outcome<'_> {
             ("Enabled", vec![enabled.join(", ") + none]),
             ("Conflicts", conflicts),
         ];
-        let lines =
-            rows.into_iter().flat_map(|(head, lines)| [head].into_iter().chain(std::iter::repeat("")).zip(lines));
-        lines.map(|(head, line)| format!("{head:11}{line}")).collect()
+        let mut lines = Vec::new();
+        for (head, values) in rows {
+            for (index, value) in values.iter().enumerate() {
+                let head = if index == 0 { head } else { "" };
+                lines.push(format!("{head:11}{value}"));
+            }
+        }
+        lines
     }
 
     /// Each event, with those that it takes a token from.
     fn events(&self) -> Vec<String> {
         let mut causes = vec![Vec::new(); self.run.events().len()];
-        self.run.causality().into_iter().for_each(|(cause, effect)| causes[effect].push((cause + 1).to_string()));
+        for (cause, effect) in self.run.causality() {
+            causes[effect].push((cause + 1).to_string());
+        }
         let names: Vec<_> = self.run.events().iter().map(|&transition| self.name(transition)).collect();
         let (digits, width) = (names.len().to_string().len(), widest(&names));
         let events = names.iter().zip(causes).enumerate().map(|(index, (name, causes))| {
@@ -107,11 +120,11 @@ impl Outcome<'_> {
             RunNode::Condition(index) => condition(index),
             RunNode::Event(index) => event(index),
         };
-        let pair = |(a, b)| format!("{} and {}", event(a), event(b));
+        let pair = |(first, second)| format!("{} and {}", event(first), event(second));
         [
-            listed("Concurrent events", self.run.concurrent_events(MOST_LISTED), pair),
-            listed("Cuts", self.run.cuts(MOST_LISTED), |cut| sum(cut.into_iter().map(condition))),
-            listed("Lines", self.run.lines(MOST_LISTED), |line| {
+            listed("Concurrent events", self.run.concurrent_events(MAX_LISTED), pair),
+            listed("Cuts", self.run.cuts(MAX_LISTED), |cut| sum(cut.into_iter().map(condition))),
+            listed("Lines", self.run.lines(MAX_LISTED), |line| {
                 line.into_iter().map(node).collect::<Vec<_>>().join(" → ")
             }),
         ]
@@ -119,13 +132,21 @@ impl Outcome<'_> {
 }
 
 fn section(title: &str, lines: impl Iterator<Item = String>) -> Vec<String> {
-    let lines: Vec<_> = lines.map(|line| format!("  {line}")).collect();
-    lines.first().map(|_| title.to_owned()).into_iter().chain(lines).collect()
+    let mut lines: Vec<_> = lines.map(|line| format!("  {line}")).collect();
+    if !lines.is_empty() {
+        lines.insert(0, title.to_owned());
+    }
+    lines
 }
 
 fn listed<T>(title: &str, listing: Listing<T>, line: impl Fn(T) -> String) -> Vec<String> {
-    let last = if listing.items.is_empty() { Some("none") } else { (!listing.complete).then_some("and more") };
-    section(title, listing.items.into_iter().map(line).chain(last.map(String::from)))
+    let mut lines: Vec<_> = listing.items.into_iter().map(line).collect();
+    if lines.is_empty() {
+        lines.push("none".into());
+    } else if !listing.complete {
+        lines.push("and more".into());
+    }
+    section(title, lines.into_iter())
 }
 
 fn times(count: u64, name: String) -> String {
@@ -136,7 +157,7 @@ fn sum(terms: impl Iterator<Item = String>) -> String {
     terms.reduce(|sum, term| sum + " + " + &term).unwrap_or_else(|| "∅".into())
 }
 
-/// The width of a column of names. A very long name does not push the others aside.
+/// The width of a column of names.
 fn widest(names: &[String]) -> usize {
-    names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(40)
+    names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(MAX_COLUMN_WIDTH)
 }

@@ -1,15 +1,15 @@
-//! Multisets: the arcs of a transition, and the initial tokens of a place.
+//! Checks multisets: the arcs of a transition, and the initial tokens of a place.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use petri_net::{ArcKind, Relation};
 
 use super::Checker;
-use super::values::Part;
-use crate::colour::{self, Arithmetic, Bag, Component, SortId};
+use super::values::TuplePart;
 use crate::language::ast::{Chain, Expr, Name, Shape, range_of};
 use crate::{Role, SymbolId, SymbolKind};
+use petri_colour::{self as colour, Arithmetic, Bag, Component, SortId};
 
 /// The arcs of one kind between a transition and the instances of a place.
 pub(in crate::language) struct Term {
@@ -26,7 +26,7 @@ fn wrap_since(terms: &mut [Term], start: usize, wrap: impl Fn(Bag) -> Bag) {
 }
 
 impl Checker<'_> {
-    /// Inputs, outputs or resets.
+    /// Adds to `out` the inputs, outputs or resets in `expr`, which belong to the transition `with`.
     pub(in crate::language) fn side(
         &mut self,
         expr: &Expr,
@@ -53,8 +53,9 @@ impl Checker<'_> {
                 wrap_since(out, start, |bag| bag.times(weight.clone()));
             }
             Shape::If(inner, condition) => {
-                let (inner, condition) = (self.side(inner, kind, with, out), self.condition(condition));
-                let condition = Rc::new(inner.and(condition)?);
+                let inner = self.side(inner, kind, with, out);
+                let condition = Arc::new(self.condition(condition)?);
+                inner?;
                 wrap_since(out, start, |bag| bag.provided(condition.clone()));
             }
             _ => return self.expected("a place", expr.range),
@@ -62,13 +63,17 @@ impl Checker<'_> {
         Some(())
     }
 
+    /// A sum with `-` in it gives one term for each place: what is added to it, without what is taken.
     fn difference(&mut self, terms: &Chain, kind: ArcKind, with: SymbolId, out: &mut Vec<Term>) -> Option<()> {
         let (mut added, mut taken) = (Vec::new(), Vec::new());
         self.each(terms, |this, (operator, term)| {
             this.side(term, kind, with, if *operator == Arithmetic::Add { &mut added } else { &mut taken })
         })?;
         let mut by_place = BTreeMap::<_, (Vec<Bag>, Vec<Bag>)>::new();
-        added.into_iter().for_each(|term| by_place.entry(term.place).or_default().0.push(term.bag));
+        for term in added {
+            let (added, _) = by_place.entry(term.place).or_default();
+            added.push(term.bag);
+        }
         for term in taken {
             let Some((_, taken)) = by_place.get_mut(&term.place) else {
                 return self
@@ -76,7 +81,9 @@ impl Checker<'_> {
             };
             taken.push(term.bag);
         }
-        out.extend(by_place.into_iter().map(|(place, (a, b))| Term { kind, place, bag: Bag::Sum(a).without(b) }));
+        for (place, (added, taken)) in by_place {
+            out.push(Term { kind, place, bag: Bag::Sum(added).without(taken) });
+        }
         Some(())
     }
 
@@ -85,7 +92,7 @@ impl Checker<'_> {
         &mut self,
         factors: &'e Chain<'a>,
         what: &str,
-    ) -> Option<(Option<Rc<colour::Expr>>, &'e Expr<'a>)> {
+    ) -> Option<(Option<Arc<colour::Expr>>, &'e Expr<'a>)> {
         let ((operator, last), weight) = factors.split_last()?;
         if *operator != Arithmetic::Multiply {
             return self.expected(what, range_of(factors));
@@ -102,7 +109,7 @@ impl Checker<'_> {
             }
             other => other,
         };
-        Some((weight.map(Rc::new), last))
+        Some((weight.map(Arc::new), last))
     }
 
     /// With `may_be_whole`, a coloured place without an index stands for all its colours.
@@ -115,6 +122,7 @@ impl Checker<'_> {
     ) -> Option<(SymbolId, Vec<Component>)> {
         let Some((name, indices)) = expr.as_node() else { return self.expected("a place", expr.range) };
         let place = self.resolve(SymbolKind::Place, name, Role::Arc { kind, with });
+        // The indices of an unknown place are still checked, so that their names are recorded.
         let domain = place.and_then(|place| self.colours.domain(place)).map(<[_]>::to_vec);
         let colour = match (indices, domain) {
             (Some(indices), domain) => self.indices(name, indices, domain.as_deref())?,
@@ -136,8 +144,9 @@ impl Checker<'_> {
             Shape::Missing => None,
             Shape::And(tests) => self.each(tests, |this, test| this.test(test, with, out)).map(drop),
             Shape::If(inner, condition) => {
-                let (inner, condition) = (self.test(inner, with, out), self.condition(condition));
-                let condition = Rc::new(inner.and(condition)?);
+                let inner = self.test(inner, with, out);
+                let condition = Arc::new(self.condition(condition)?);
+                inner?;
                 wrap_since(out, start, |bag| bag.provided(condition.clone()));
                 Some(())
             }
@@ -176,8 +185,8 @@ impl Checker<'_> {
             Relation::Equal => &[(ArcKind::Read, 0), (ArcKind::Inhibitor, 1)],
             Relation::NotEqual => &[],
         };
-        let (symbol, colour) =
-            self.place(place, arcs.first().map_or(ArcKind::Read, |arc| arc.0), with, is_emptiness)?;
+        let first_kind = arcs.first().map_or(ArcKind::Read, |&(kind, _)| kind);
+        let (symbol, colour) = self.place(place, first_kind, with, is_emptiness)?;
         let number = number?;
         if arcs.is_empty() {
             let message = "no arc tests for `!=`: write one transition with `<` and one with `>`";
@@ -219,9 +228,11 @@ impl Checker<'_> {
     /// `+` adds tokens. `-` takes tokens away, except after a single value, as in `0 + N-1`.
     fn marking_sum(&mut self, terms: &Chain, place: &Name, domain: &[SortId]) -> Option<Bag> {
         let (mut added, mut taken) = (Vec::new(), Vec::new());
-        self.each(terms.chunk_by(|_, (operator, _)| *operator == Arithmetic::Subtract), |this, run| {
+        // A run is a term with all that is subtracted directly after it.
+        let runs = terms.chunk_by(|_, (operator, _)| *operator == Arithmetic::Subtract);
+        self.each(runs, |this, run| {
             if run.len() > 1 && matches!(run[0].1.shape, Shape::Number(_) | Shape::Name(_)) {
-                added.push(Bag::one(this.colour(place, &[Part::Sum(run)], Some(domain), range_of(run))?));
+                added.push(Bag::one(this.colour(place, &[TuplePart::Sum(run)], Some(domain), range_of(run))?));
             } else {
                 let mut bags = this.each(run, |this, (_, term)| this.marking(term, place, domain))?.into_iter();
                 added.extend(bags.next());

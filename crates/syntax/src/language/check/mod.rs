@@ -4,6 +4,7 @@
 //! name is recorded.
 
 mod bags;
+mod conditions;
 mod values;
 
 use std::borrow::Cow;
@@ -13,8 +14,10 @@ use text_size::TextRange;
 
 use super::ast::Name;
 use super::shorten;
-use crate::colour::{Colours, Meaning, SortId};
-use crate::{ErrorKind, Occurrence, Role, SymbolId, SymbolKind, SyntaxError};
+use crate::meaning::{Colours, Meaning};
+use crate::steps::{NameSpace, NameTable};
+use crate::{ErrorKind, Occurrence, Role, SourceMap, SymbolId, SymbolKind, SyntaxError};
+use petri_colour::SortId;
 
 pub(super) use bags::Term;
 
@@ -22,10 +25,10 @@ pub(super) struct Checker<'a> {
     pub(super) text: &'a str,
     pub(super) colours: Cow<'a, Colours>,
     /// Places, transitions, colours and constants have a name space each.
-    names: [FxHashMap<Cow<'a, str>, SymbolId>; 4],
+    names: [NameSpace<'a>; 4],
     /// One name may be a value of several enumerations.
     values: FxHashMap<Cow<'a, str>, Vec<SymbolId>>,
-    /// Those of the transition that is being checked.
+    /// The variables of the transition that is being checked.
     pub(super) variables: Vec<Variable<'a>>,
     pub(super) mentions: Vec<Occurrence>,
     pub(super) errors: Vec<SyntaxError>,
@@ -49,17 +52,42 @@ fn name_space(kind: SymbolKind) -> usize {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn new(text: &'a str, colours: Cow<'a, Colours>) -> Self {
+    /// For a file whose plain statements have the names in `table`.
+    pub(super) fn for_file(text: &'a str, table: &'a NameTable) -> Self {
+        let mut checker = Checker::new(text, Cow::Owned(Colours::default()));
+        for kind in [SymbolKind::Place, SymbolKind::Transition] {
+            *checker.names_of(kind) = NameSpace::new(table);
+        }
+        checker
+    }
+
+    pub(super) fn names_of(&mut self, kind: SymbolKind) -> &mut NameSpace<'a> {
+        &mut self.names[name_space(kind)]
+    }
+
+    fn new(text: &'a str, colours: Cow<'a, Colours>) -> Self {
         let (names, values) = Default::default();
         Checker { text, colours, names, values, variables: Vec::new(), mentions: Vec::new(), errors: Vec::new() }
     }
 
-    /// The first symbol of a name stands.
+    /// For a question in `text` about a file that has been read.
+    pub(super) fn for_questions(text: &'a str, source: &'a SourceMap) -> Self {
+        let mut checker = Checker::new(text, Cow::Borrowed(&source.colours));
+        for (symbol, id) in source.symbols.iter().zip(0..) {
+            checker.define(symbol.kind, symbol.name.as_str().into(), SymbolId(id));
+        }
+        for (name, id) in source.colours.display_names(&source.symbols) {
+            checker.define(SymbolKind::ColourValue, name.into(), id);
+        }
+        checker
+    }
+
+    /// Where a name is defined twice, the first symbol keeps it.
     pub(super) fn define(&mut self, kind: SymbolKind, name: Cow<'a, str>, symbol: SymbolId) {
         match kind {
             SymbolKind::ColourValue => self.values.entry(name).or_default().push(symbol),
             SymbolKind::Variable => {}
-            _ => _ = self.names[name_space(kind)].entry(name).or_insert(symbol),
+            _ => self.names[name_space(kind)].define(name, symbol),
         }
     }
 
@@ -71,7 +99,7 @@ impl<'a> Checker<'a> {
         match kind {
             SymbolKind::ColourValue => self.values.get(name).map(|symbols| symbols[0]),
             SymbolKind::Variable => self.variable(name).map(|variable| variable.symbol),
-            _ => self.names[name_space(kind)].get(name).copied(),
+            _ => self.names[name_space(kind)].get(name),
         }
     }
 

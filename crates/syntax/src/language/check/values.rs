@@ -1,14 +1,18 @@
-//! Numbers, colour values, tuples of them, and conditions.
+//! Checks numbers, colour values and tuples of them.
+//!
+//! A colour value is held as its position in its colour, counted from 0. In the range `3..7` the value 3 has position
+//! 0, so the first value of the range is added or subtracted wherever a value meets a number.
 
-use petri_net::Relation;
 use text_size::TextRange;
 
 use super::Checker;
-use crate::colour::{self, Arithmetic, Component, Meaning, SortId};
 use crate::language::ast::{Chain, Expr, Name, Shape, range_of};
-use crate::{Role, SymbolKind};
+use crate::meaning::Meaning;
+use crate::{Role, SymbolId, SymbolKind};
+use petri_colour::{self as colour, Arithmetic, Component, SortId};
 
-enum Value {
+/// One number, or one value of a colour that is no product.
+pub(super) enum Scalar {
     Number(colour::Expr),
     /// A position in this colour.
     Of(SortId, colour::Expr),
@@ -16,7 +20,7 @@ enum Value {
 
 /// One component of a tuple.
 #[derive(Clone, Copy)]
-pub(super) enum Part<'e, 'a> {
+pub(super) enum TuplePart<'e, 'a> {
     Written(&'e Expr<'a>),
     /// Some terms of a sum.
     Sum(&'e Chain<'a>),
@@ -24,31 +28,34 @@ pub(super) enum Part<'e, 'a> {
     Slot(TextRange, SortId, usize),
 }
 
-impl Part<'_, '_> {
-    fn range(self) -> TextRange {
+impl TuplePart<'_, '_> {
+    pub(super) fn range(self) -> TextRange {
         match self {
-            Part::Written(expr) => expr.range,
-            Part::Sum(terms) => range_of(terms),
-            Part::Slot(range, ..) => range,
+            TuplePart::Written(expr) => expr.range,
+            TuplePart::Sum(terms) => range_of(terms),
+            TuplePart::Slot(range, ..) => range,
         }
     }
 
     fn is_all(self) -> bool {
-        matches!(self, Part::Written(Expr { shape: Shape::All, .. }))
+        matches!(self, TuplePart::Written(Expr { shape: Shape::All, .. }))
     }
 }
 
 impl Checker<'_> {
     pub(in crate::language) fn constant(&mut self, expr: &Expr) -> Option<i64> {
-        let number = self.number(expr)?;
-        number.constant().or_else(|| self.expected("a constant", expr.range))
+        match self.number(expr)?.constant() {
+            Some(constant) => Some(constant),
+            None => self.expected("a constant", expr.range),
+        }
     }
 
     pub(in crate::language) fn count(&mut self, expr: &Expr) -> Option<u64> {
         let count = self.constant(expr)?;
-        u64::try_from(count)
-            .ok()
-            .or_else(|| self.fail(expr.range, format!("a count cannot be negative: this is {count}")))
+        match u64::try_from(count) {
+            Ok(count) => Some(count),
+            Err(_) => self.fail(expr.range, format!("a count cannot be negative: this is {count}")),
+        }
     }
 
     /// Plain arithmetic, in which a value of a range counts as its number and nothing wraps around.
@@ -72,11 +79,14 @@ impl Checker<'_> {
     pub(super) fn arithmetic(&mut self, chain: &Chain) -> Option<colour::Expr> {
         let mut operands =
             self.each(chain, |this, (operator, item)| Some((*operator, this.number(item)?)))?.into_iter();
-        let (_, first) = operands.next()?;
-        operands.try_fold(first, |left, (operator, right)| self.calculate(left, operator, right, range_of(chain)))
+        let (_, mut result) = operands.next()?;
+        for (operator, operand) in operands {
+            result = self.calculate(result, operator, operand, range_of(chain))?;
+        }
+        Some(result)
     }
 
-    fn calculate(
+    pub(super) fn calculate(
         &mut self,
         left: colour::Expr,
         operator: Arithmetic,
@@ -85,7 +95,7 @@ impl Checker<'_> {
     ) -> Option<colour::Expr> {
         match (left.constant(), operator, right.constant()) {
             (_, Arithmetic::Divide | Arithmetic::Remainder, Some(0)) => self.fail(range, "this divides by zero".into()),
-            (Some(a), _, Some(b)) if operator.apply(a, b).is_none() => self.too_large(range),
+            (Some(left), _, Some(right)) if operator.apply(left, right).is_none() => self.too_large(range),
             _ => Some(left.then(operator, right)),
         }
     }
@@ -94,10 +104,10 @@ impl Checker<'_> {
         self.fail(range, format!("this is too large: the limit is {}", i64::MAX))
     }
 
-    fn as_number(&mut self, value: Value, range: TextRange) -> Option<colour::Expr> {
+    fn as_number(&mut self, value: Scalar, range: TextRange) -> Option<colour::Expr> {
         match value {
-            Value::Number(number) => Some(number),
-            Value::Of(sort, position) => match self.colours.sorts[sort].first() {
+            Scalar::Number(number) => Some(number),
+            Scalar::Of(sort, position) => match self.colours.sorts[sort].first() {
                 Some(first) => Some(position.then(Arithmetic::Add, colour::Expr::Const(first))),
                 None => {
                     let found = self.describe(range, Some(sort));
@@ -120,35 +130,44 @@ impl Checker<'_> {
     }
 
     /// `hint` chooses among the enumerations that share a value's name.
-    fn named(&mut self, name: &Name, hint: Option<SortId>, expected: SymbolKind) -> Option<Value> {
+    fn named(&mut self, name: &Name, hint: Option<SortId>, expected: SymbolKind) -> Option<Scalar> {
         if let Some(variable) = self.variable(&name.text) {
             let (symbol, slot, domain) = (variable.symbol, variable.slot, variable.domain.clone());
             self.mention(name, symbol, Role::Reference);
             return match domain?[..] {
-                [sort] => Some(Value::Of(sort, colour::Expr::Variable(slot))),
+                [sort] => Some(Scalar::Of(sort, colour::Expr::Variable(slot))),
                 _ => self.expected("one value, and not a tuple", name.range),
             };
         }
-        let fits =
-            |symbol: &_| matches!(self.colours.meanings.get(symbol), Some(Meaning::Value(s, _)) if Some(*s) == hint);
-        let values = self.values.get(&name.text[..]).map_or(&[][..], Vec::as_slice);
-        let candidates = [values.iter().copied().find(fits), self.find(SymbolKind::Constant, &name.text)];
-        let Some(symbol) = candidates.into_iter().flatten().chain(values.first().copied()).next() else {
+        let Some(symbol) = self.value_or_constant(&name.text, hint) else {
             return self.unknown(expected, name);
         };
         self.mention(name, symbol, Role::Reference);
         match *self.colours.meanings.get(&symbol)? {
-            Meaning::Number(number) => Some(Value::Number(colour::Expr::Const(number))),
-            Meaning::Value(sort, position) => Some(Value::Of(sort, colour::Expr::Const(position.into()))),
+            Meaning::Number(number) => Some(Scalar::Number(colour::Expr::Const(number))),
+            Meaning::Value(sort, position) => Some(Scalar::Of(sort, colour::Expr::Const(position.into()))),
             _ => None,
         }
     }
 
-    fn value(&mut self, part: Part, hint: Option<SortId>) -> Option<Value> {
+    /// A value of the colour `hint` comes first, then a constant, and then a value of any other colour.
+    fn value_or_constant(&self, name: &str, hint: Option<SortId>) -> Option<SymbolId> {
+        let values = self.values.get(name).map_or(&[][..], Vec::as_slice);
+        for symbol in values {
+            if let Some(&Meaning::Value(sort, _)) = self.colours.meanings.get(symbol)
+                && Some(sort) == hint
+            {
+                return Some(*symbol);
+            }
+        }
+        self.find(SymbolKind::Constant, name).or(values.first().copied())
+    }
+
+    pub(super) fn value(&mut self, part: TuplePart, hint: Option<SortId>) -> Option<Scalar> {
         let expr = match part {
-            Part::Written(expr) => expr.bare(),
-            Part::Sum(terms) => return self.sum(terms, hint),
-            Part::Slot(_, sort, slot) => return Some(Value::Of(sort, colour::Expr::Variable(slot))),
+            TuplePart::Written(expr) => expr.bare(),
+            TuplePart::Sum(terms) => return self.sum(terms, hint),
+            TuplePart::Slot(_, sort, slot) => return Some(Scalar::Of(sort, colour::Expr::Variable(slot))),
         };
         match &expr.shape {
             Shape::Name(name) => {
@@ -161,46 +180,53 @@ impl Checker<'_> {
             }
             Shape::Sum(terms) => self.sum(terms, hint),
             Shape::Missing | Shape::Number(_) | Shape::Negative(_) | Shape::Product(_) => {
-                self.number(expr).map(Value::Number)
+                self.number(expr).map(Scalar::Number)
             }
             _ => self.expected("a colour value or a number", expr.range),
         }
     }
 
     /// A sum that holds a colour value is of that colour, and wraps around.
-    fn sum(&mut self, terms: &Chain, hint: Option<SortId>) -> Option<Value> {
-        let values = self.each(terms, |this, (_, term)| this.value(Part::Written(term), hint))?;
+    fn sum(&mut self, terms: &Chain, hint: Option<SortId>) -> Option<Scalar> {
+        let values = self.each(terms, |this, (_, term)| this.value(TuplePart::Written(term), hint))?;
         let mut values = terms.iter().zip(values);
-        let (_, first) = values.next()?;
-        values.try_fold(first, |left, ((operator, term), right)| match (left, right) {
-            (Value::Number(a), Value::Number(b)) => self.calculate(a, *operator, b, range_of(terms)).map(Value::Number),
-            (Value::Of(sort, _), Value::Of(other, _)) if sort != other => self.mismatch(sort, term.range, Some(other)),
-            (Value::Number(by), Value::Of(sort, position)) if *operator == Arithmetic::Add => {
-                Some(Value::Of(sort, position.shifted(by, self.colours.sorts[sort].size())))
-            }
-            (Value::Number(number), right @ Value::Of(sort, _)) => {
-                let difference = number.then(*operator, self.as_number(right, term.range)?);
-                Some(Value::Of(sort, self.wrapped(difference, sort)?))
-            }
-            (Value::Of(sort, position), right) => {
-                let by = self.as_number(right, term.range)?;
-                let by = if *operator == Arithmetic::Add { by } else { by.negative() };
-                Some(Value::Of(sort, position.shifted(by, self.colours.sorts[sort].size())))
-            }
-        })
+        let (_, mut sum) = values.next()?;
+        for ((operator, term), value) in values {
+            sum = match (sum, value) {
+                (Scalar::Number(left), Scalar::Number(right)) => {
+                    Scalar::Number(self.calculate(left, *operator, right, range_of(terms))?)
+                }
+                (Scalar::Of(sort, _), Scalar::Of(other, _)) if sort != other => {
+                    return self.mismatch(sort, term.range, Some(other));
+                }
+                (Scalar::Number(by), Scalar::Of(sort, position)) if *operator == Arithmetic::Add => {
+                    Scalar::Of(sort, position.shifted(by, self.colours.sorts[sort].size()))
+                }
+                (Scalar::Number(number), right @ Scalar::Of(sort, _)) => {
+                    let difference = number.then(*operator, self.as_number(right, term.range)?);
+                    Scalar::Of(sort, self.wrapped(difference, sort)?)
+                }
+                (Scalar::Of(sort, position), right) => {
+                    let by = self.as_number(right, term.range)?;
+                    let by = if *operator == Arithmetic::Add { by } else { by.negative() };
+                    Scalar::Of(sort, position.shifted(by, self.colours.sorts[sort].size()))
+                }
+            };
+        }
+        Some(sum)
     }
 
-    /// `None` for an enumeration.
+    /// The position of `number` in a range, modulo its size. `None` for an enumeration.
     fn wrapped(&self, number: colour::Expr, sort: SortId) -> Option<colour::Expr> {
         let (first, size) = (self.colours.sorts[sort].first()?, self.colours.sorts[sort].size());
         Some(number.shifted(colour::Expr::Const(-first.rem_euclid(size.into())), size))
     }
 
-    fn position(&mut self, value: Value, sort: SortId, range: TextRange) -> Option<colour::Expr> {
+    pub(super) fn position(&mut self, value: Scalar, sort: SortId, range: TextRange) -> Option<colour::Expr> {
         match value {
-            Value::Of(found, position) if found == sort => Some(position),
-            Value::Of(found, _) => self.mismatch(sort, range, Some(found)),
-            Value::Number(colour::Expr::Const(number)) => match self.colours.sorts[sort].position_of(number) {
+            Scalar::Of(found, position) if found == sort => Some(position),
+            Scalar::Of(found, _) => self.mismatch(sort, range, Some(found)),
+            Scalar::Number(colour::Expr::Const(number)) => match self.colours.sorts[sort].position_of(number) {
                 Some(position) => Some(colour::Expr::Const(position.into())),
                 None => {
                     let sort = &self.colours.sorts[sort];
@@ -208,12 +234,15 @@ impl Checker<'_> {
                     self.fail(range, format!("{number} is no value of `{name}`, which runs from `{first}` to `{last}`"))
                 }
             },
-            Value::Number(number) => self.wrapped(number, sort).or_else(|| self.mismatch(sort, range, None)),
+            Scalar::Number(number) => match self.wrapped(number, sort) {
+                Some(position) => Some(position),
+                None => self.mismatch(sort, range, None),
+            },
         }
     }
 
     /// Flattens nested tuples, and variables of a product colour.
-    pub(super) fn parts<'e, 'a>(&mut self, items: &'e [Expr<'a>]) -> Vec<Part<'e, 'a>> {
+    pub(super) fn parts<'e, 'a>(&mut self, items: &'e [Expr<'a>]) -> Vec<TuplePart<'e, 'a>> {
         let mut parts = Vec::new();
         for item in items.iter().map(Expr::bare) {
             match &item.shape {
@@ -222,10 +251,12 @@ impl Checker<'_> {
                     if let Some(variable) = self.variable(&name.text)
                         && let Some(domain @ [_, _, ..]) = variable.domain.as_deref() =>
                 {
-                    parts.extend(domain.iter().zip(variable.slot..).map(|(&s, at)| Part::Slot(name.range, s, at)));
+                    for (&sort, slot) in domain.iter().zip(variable.slot..) {
+                        parts.push(TuplePart::Slot(name.range, sort, slot));
+                    }
                     self.mention(name, variable.symbol, Role::Reference);
                 }
-                _ => parts.push(Part::Written(item)),
+                _ => parts.push(TuplePart::Written(item)),
             }
         }
         parts
@@ -245,97 +276,41 @@ impl Checker<'_> {
     pub(super) fn colour(
         &mut self,
         node: &Name,
-        parts: &[Part],
+        parts: &[TuplePart],
         domain: Option<&[SortId]>,
         range: TextRange,
     ) -> Option<Vec<Component>> {
         match domain {
             Some(domain @ [_, ..]) if matches!(parts, [only] if only.is_all()) => Some(self.every_colour(domain)),
             Some(domain) if domain.len() == parts.len() => {
-                self.each(parts.iter().zip(domain), |this, (&part, &sort)| {
-                    let size = this.colours.sorts[sort].size();
-                    if part.is_all() {
-                        return Some(Component { size, position: None });
-                    }
-                    let value = this.value(part, Some(sort))?;
-                    Some(Component { size, position: Some(this.position(value, sort, part.range())?) })
-                })
+                self.each(parts.iter().zip(domain), |this, (&part, &sort)| this.component(part, sort))
             }
             _ => {
+                // The parts are still checked, so that their names are recorded.
                 self.each(parts.iter().filter(|part| !part.is_all()), |this, &part| this.value(part, None))?;
                 let (node, colour) = (self.excerpt(node.range), self.colours.sorts.describe(domain?));
                 let message = match domain?.len() {
                     0 => format!("`{node}` has no colour, so it takes no index"),
                     1 => format!("`{node}` is of colour `{colour}`: expected one value, found {}", parts.len()),
-                    n => format!("`{node}` is of colour `{colour}`: expected {n} values, found {}", parts.len()),
+                    arity => {
+                        format!("`{node}` is of colour `{colour}`: expected {arity} values, found {}", parts.len())
+                    }
                 };
                 self.fail(range, message)
             }
         }
     }
 
+    fn component(&mut self, part: TuplePart, sort: SortId) -> Option<Component> {
+        let size = self.colours.sorts[sort].size();
+        if part.is_all() {
+            return Some(Component { size, position: None });
+        }
+        let value = self.value(part, Some(sort))?;
+        Some(Component { size, position: Some(self.position(value, sort, part.range())?) })
+    }
+
     pub(super) fn every_colour(&self, domain: &[SortId]) -> Vec<Component> {
         domain.iter().map(|&sort| Component { size: self.colours.sorts[sort].size(), position: None }).collect()
-    }
-
-    pub(in crate::language) fn condition(&mut self, expr: &Expr) -> Option<colour::Expr> {
-        match &expr.bare().shape {
-            Shape::Missing => None,
-            Shape::Not(inner) => self.condition(inner).map(colour::Expr::negated),
-            Shape::And(parts) => self.each(parts, Self::condition).map(colour::Expr::And),
-            Shape::Or(parts) => self.each(parts, Self::condition).map(colour::Expr::Or),
-            Shape::Compare(left, relation, right) => {
-                let [left, right] = [left, right].map(|side| self.parts(std::slice::from_ref(side)));
-                if let ([left], [right]) = (&left[..], &right[..]) {
-                    return self.comparison(*left, *relation, *right);
-                }
-                if left.len() != right.len() || !matches!(relation, Relation::Equal | Relation::NotEqual) {
-                    return self.fail(expr.range, "tuples are compared by `==` or `!=`, and at one length".into());
-                }
-                let pairs = left.into_iter().zip(right);
-                let same = colour::Expr::And(self.each(pairs, |this, (a, b)| this.comparison(a, Relation::Equal, b))?);
-                Some(if *relation == Relation::Equal { same } else { same.negated() })
-            }
-            _ => self.expected("a comparison", expr.range),
-        }
-    }
-
-    fn comparison(&mut self, left: Part, relation: Relation, right: Part) -> Option<colour::Expr> {
-        // The side with a variable goes first, as its colour settles what the other's names mean.
-        if self.is_value_name(left) && !self.is_value_name(right) {
-            return self.comparison(right, mirrored(relation), left);
-        }
-        let a = self.value(left, None);
-        let b = self.value(right, if let Some(Value::Of(sort, _)) = a { Some(sort) } else { None });
-        match (a?, b?) {
-            (Value::Number(a), Value::Number(b)) => Some(a.compared(relation, b)),
-            (Value::Of(sort, a), b) => Some(a.compared(relation, self.comparable(b, sort, right.range())?)),
-            (a, Value::Of(sort, b)) => Some(self.comparable(a, sort, left.range())?.compared(relation, b)),
-        }
-    }
-
-    fn is_value_name(&self, part: Part) -> bool {
-        matches!(part, Part::Written(Expr { shape: Shape::Name(name), .. })
-            if self.variable(&name.text).is_none() && self.values.contains_key(&name.text[..]))
-    }
-
-    /// A number need not lie in a range to be compared with its values.
-    fn comparable(&mut self, value: Value, sort: SortId, range: TextRange) -> Option<colour::Expr> {
-        match (value, self.colours.sorts[sort].first()) {
-            (Value::Number(number), Some(first)) => {
-                self.calculate(number, Arithmetic::Subtract, colour::Expr::Const(first), range)
-            }
-            (value, _) => self.position(value, sort, range),
-        }
-    }
-}
-
-pub(in crate::language) fn mirrored(relation: Relation) -> Relation {
-    match relation {
-        Relation::Less => Relation::Greater,
-        Relation::LessOrEqual => Relation::GreaterOrEqual,
-        Relation::Greater => Relation::Less,
-        Relation::GreaterOrEqual => Relation::LessOrEqual,
-        same => same,
     }
 }

@@ -2,30 +2,37 @@
 
 use text_size::TextRange;
 
-use super::Editor;
-use crate::colour::Meaning;
+use super::PetriEditor;
 use crate::language::ast::{Body, Transition};
 use crate::language::lexer::{Kind, Lexer, quote};
 use crate::language::{context, write};
-use crate::{ErrorKind, Format, Parsed, SymbolKind, SyntaxError, TextEdit};
+use crate::meaning::Meaning;
+use crate::{ErrorKind, Format, ParsedFile, SymbolKind, SyntaxError, TextEdit};
 
-/// The edits that declare the name of an unknown-name `error`. A constant or a colour gets a value to start from.
-pub fn declare(text: &str, parsed: &Parsed, error: &SyntaxError) -> Option<Vec<TextEdit>> {
-    let (Format::Petri, ErrorKind::UnknownName { expected, .. }) = (parsed.format, &error.kind) else { return None };
-    let (mut editor, range) = (Editor::new(text, parsed), error.range);
-    let name = &text[range];
-    match expected {
-        SymbolKind::Place => editor.add_statement(Kind::Place, &format!("place {name}{}", editor.domain_of(range)?)),
-        SymbolKind::Transition => editor.add_statement(Kind::Transition, &format!("transition {name}: () -> ()")),
-        SymbolKind::Colour => editor.add_statement(Kind::Color, &format!("color {name} = 0..1")),
-        _ if editor.add_variable(range).is_some() => {}
-        SymbolKind::ColourValue => return None,
-        SymbolKind::Constant | SymbolKind::Variable => editor.add_statement(Kind::Const, &format!("const {name} = 1")),
+impl ParsedFile {
+    /// The edits that declare the name of an unknown-name `error`. A constant or a colour gets a value to start from.
+    pub fn declare(&self, text: &str, error: &SyntaxError) -> Option<Vec<TextEdit>> {
+        let (Format::Petri, ErrorKind::UnknownName { expected, .. }) = (self.format, &error.kind) else { return None };
+        let (mut editor, range) = (PetriEditor::new(text, self), error.range);
+        let name = &text[range];
+        match expected {
+            SymbolKind::Place => {
+                editor.add_statement(Kind::Place, &format!("place {name}{}", editor.domain_of(range)?))
+            }
+            SymbolKind::Transition => editor.add_statement(Kind::Transition, &format!("transition {name}: () -> ()")),
+            SymbolKind::Colour => editor.add_statement(Kind::Color, &format!("color {name} = 0..1")),
+            SymbolKind::ColourValue => editor.add_variable(range)?,
+            SymbolKind::Constant | SymbolKind::Variable => {
+                if editor.add_variable(range).is_none() {
+                    editor.add_statement(Kind::Const, &format!("const {name} = 1"));
+                }
+            }
+        }
+        Some(editor.patch.finish())
     }
-    Some(editor.patch.finish())
 }
 
-impl Editor<'_> {
+impl PetriEditor<'_> {
     /// `: Seat` for `fork[i+1]`, and nothing for a name without indices.
     fn domain_of(&self, name: TextRange) -> Option<String> {
         let mut tokens = Lexer::new(self.text, name.end());
@@ -43,9 +50,9 @@ impl Editor<'_> {
         Some(format!(": {}", write::tuple(&colours.into_iter().collect::<Option<Vec<_>>>()?)))
     }
 
-    /// Of the variable or value that is named there.
+    /// The colour of the variable or value at `name`, as it is written.
     fn colour_at(&self, name: TextRange) -> Option<String> {
-        let (source, id) = (&self.parsed.source, self.symbol_at(name)?);
+        let (source, id) = (&self.parsed.source, self.parsed.source.symbol_at(name)?);
         if let Some(&Meaning::Value(sort, _)) = source.colours.meanings.get(&id) {
             return Some(quote(&source.colours.sorts[sort].name).into_owned());
         }
@@ -65,7 +72,9 @@ impl Editor<'_> {
         let symbols = &self.parsed.source.symbols;
         let place = symbols.iter().find(|symbol| symbol.kind == SymbolKind::Place && symbol.name == node)?;
         let parameter = format!("{}: {}", &self.text[name], quote(place.parameters.get(at)?));
-        self.text[..name.start().into()].trim_end().ends_with(['[', ',']).then_some(())?;
+        if !self.text[..name.start().into()].trim_end().ends_with(['[', ',']) {
+            return None;
+        }
         let transition = self.transition_at(name)?;
         let (at, text) = match transition.parameters.last() {
             Some(last) => (last.domain.range.end(), format!(", {parameter}")),
@@ -80,7 +89,6 @@ impl Editor<'_> {
 mod tests {
     use expect_test::expect;
 
-    use super::*;
     use crate::apply_edits;
     use crate::language::tests::read;
 
@@ -90,7 +98,7 @@ mod tests {
                         transition drop: held[j, side] -> ()\n\ncolor Side = {left, right}\n"
             .to_owned();
         while let parsed = read(&text)
-            && let Some(edits) = parsed.errors.iter().find_map(|error| declare(&text, &parsed, error))
+            && let Some(edits) = parsed.errors.iter().find_map(|error| parsed.declare(&text, error))
         {
             text = apply_edits(&text, &edits);
             assert!(text.len() < 1000, "{text}");
@@ -119,6 +127,6 @@ mod tests {
     fn a_colour_is_never_guessed() {
         let text = "transition t: p[0] -> ()";
         let parsed = read(text);
-        assert_eq!(declare(text, &parsed, &parsed.errors[0]), None);
+        assert_eq!(parsed.declare(text, &parsed.errors[0]), None);
     }
 }

@@ -1,4 +1,7 @@
-//! Net edits as edits of `.petri` text. They are gathered for each statement first, as several may touch one list.
+//! Turns edits of the net into edits of `.petri` text.
+//!
+//! Several edits may touch one list. So the changes are first gathered for each place and transition, and then each
+//! statement is edited once. A method gives `None` where the text cannot express an edit.
 
 mod declare;
 mod places;
@@ -11,33 +14,33 @@ use text_size::{TextRange, TextSize};
 
 use super::ast::{Body, Statement};
 use super::lexer::{Kind, Lexer, quote};
-use super::{parser, print_question, write};
+use super::{parser, write};
 use crate::patch::Patch;
 use crate::text::span;
-use crate::{NetEdit, NewArc, Parsed, Role, SourceMap, SymbolId, SymbolKind, TextEdit};
+use crate::{NetEdit, NewArc, ParsedFile, Role, SourceMap, SymbolId, SymbolKind, TextEdit};
 
-pub use declare::declare;
-
-struct Editor<'a> {
+struct PetriEditor<'a> {
     text: &'a str,
-    parsed: &'a Parsed,
+    parsed: &'a ParsedFile,
     patch: Patch<'a>,
-    places: BTreeMap<SymbolId, places::Change>,
-    transitions: BTreeMap<SymbolId, transitions::Change>,
+    places: BTreeMap<SymbolId, places::PlaceChange>,
+    transitions: BTreeMap<SymbolId, transitions::TransitionChange>,
 }
 
-pub(super) fn text_edits(text: &str, parsed: &Parsed, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
-    let mut editor = Editor::new(text, parsed);
-    edits.iter().try_for_each(|edit| editor.gather(edit))?;
+pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    let mut editor = PetriEditor::new(text, parsed);
+    for edit in edits {
+        editor.gather(edit)?;
+    }
     editor.spread_removals()?;
     editor.edit_places()?;
     editor.edit_transitions()?;
     Some(editor.patch.finish())
 }
 
-impl<'a> Editor<'a> {
-    fn new(text: &'a str, parsed: &'a Parsed) -> Self {
-        Editor {
+impl<'a> PetriEditor<'a> {
+    fn new(text: &'a str, parsed: &'a ParsedFile) -> Self {
+        PetriEditor {
             text,
             parsed,
             patch: Patch::new(text, Some("#")),
@@ -69,7 +72,7 @@ impl<'a> Editor<'a> {
             NetEdit::AddPlace { name, tokens, arcs } => self.add_place(&quote(name), *tokens, arcs),
             NetEdit::AddTransition { name, arcs } => self.add_transition(&quote(name), arcs),
             NetEdit::AddAssertion(question) => {
-                self.add_statement(Kind::Assert, &format!("assert {}", print_question(question, self.parsed)));
+                self.add_statement(Kind::Assert, &format!("assert {}", self.parsed.print_question(question)));
             }
         }
         Some(())
@@ -91,13 +94,12 @@ impl<'a> Editor<'a> {
     }
 
     fn add_transition(&mut self, name: &str, arcs: &[NewArc<PlaceId>]) {
-        let term = |arc: &NewArc<PlaceId>| {
-            (
-                arc.kind,
-                write::arc_term(arc.kind, &write::instance(&self.parsed.source, Node::Place(arc.other)), arc.weight),
-            )
-        };
-        let body = write::body(&arcs.iter().map(term).collect::<Vec<_>>());
+        let mut terms = Vec::new();
+        for arc in arcs {
+            let place = write::instance(&self.parsed.source, Node::Place(arc.other));
+            terms.push((arc.kind, write::arc_term(arc.kind, &place, arc.weight)));
+        }
+        let body = write::body(&terms);
         self.add_statement(Kind::Transition, &format!("transition {name}: {body}"));
     }
 
@@ -106,7 +108,8 @@ impl<'a> Editor<'a> {
         const ORDER: [Kind; 6] = [Kind::Net, Kind::Const, Kind::Color, Kind::Place, Kind::Transition, Kind::Assert];
         let statements = &self.parsed.source.statements;
         let kind = |range: &TextRange| Lexer::new(self.text, range.start()).token().kind;
-        let comes_earlier = |range: &&TextRange| ORDER.iter().take_while(|&&k| k != keyword).any(|&k| k == kind(range));
+        let earlier_kinds = &ORDER[..ORDER.iter().take_while(|&&other| other != keyword).count()];
+        let comes_earlier = |range: &&TextRange| earlier_kinds.contains(&kind(range));
         if let Some(&last) = statements.iter().rfind(|range| kind(range) == keyword) {
             self.patch.add_after(last, line);
         } else if let Some(&last) = statements.iter().take_while(comes_earlier).last() {
@@ -122,7 +125,10 @@ impl<'a> Editor<'a> {
             let is_removed = self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)
                 || self.transitions.get(&occurrence.symbol).is_some_and(|change| change.is_removed);
             match occurrence.role {
-                Role::Arc { with, .. } if is_removed => _ = self.transitions.entry(with).or_default(),
+                Role::Arc { with, .. } if is_removed => {
+                    // An empty change is enough to have the transition's statement visited.
+                    self.transitions.entry(with).or_default();
+                }
                 Role::Reference if is_removed => return None,
                 _ => {}
             }
@@ -130,16 +136,13 @@ impl<'a> Editor<'a> {
         Some(())
     }
 
-    /// `None` for a broken one.
+    /// The statement at `start`, unless it is broken.
     fn statement(&self, start: TextSize) -> Option<Statement<'a>> {
-        Some(parser::statement_at(self.text, start)).filter(|s| !s.is_broken && !matches!(s.body, Body::Missing))
+        let statement = parser::statement_at(self.text, start);
+        if statement.is_broken || matches!(statement.body, Body::Missing) { None } else { Some(statement) }
     }
 
-    fn symbol_at(&self, name: TextRange) -> Option<SymbolId> {
-        self.parsed.source.occurrence_at(name.start()).filter(|at| at.range == name).map(|at| at.symbol)
-    }
-
-    /// Changes no more than it must. Comments in `range` move above `statement`.
+    /// Replaces only the part of `range` that differs from `new`. Comments in `range` move above `statement`.
     fn replace(&mut self, statement: TextRange, range: TextRange, new: &str) {
         let (comments, old) = (comments_in(self.text, &self.parsed.source, range), &self.text[range]);
         if !comments.is_empty() {

@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use petri_net::{Capacity, Node, PlaceId, Tokens};
 use text_size::TextRange;
 
-use super::{Editor, replace_statement};
+use super::{PetriEditor, replace_statement};
 use crate::SymbolId;
 use crate::language::ast::{Body, PlaceGroup};
 use crate::language::write;
 use crate::text::indentation;
 
 #[derive(Default)]
-pub(super) struct Change {
+pub(super) struct PlaceChange {
     pub(super) tokens: BTreeMap<PlaceId, Tokens>,
     pub(super) capacity: Option<Option<Capacity>>,
     pub(super) is_removed: bool,
@@ -28,11 +28,14 @@ struct Kept {
     is_changed: bool,
 }
 
-impl Editor<'_> {
+impl PetriEditor<'_> {
     pub(super) fn edit_places(&mut self) -> Option<()> {
         let source = &self.parsed.source;
-        let starts = self.places.keys().map(|&place| Some(source.symbol(place).declaration?.start()));
-        for start in starts.collect::<Option<BTreeSet<_>>>()? {
+        let mut starts = BTreeSet::new();
+        for &place in self.places.keys() {
+            starts.insert(source.symbol(place).declaration?.start());
+        }
+        for start in starts {
             let statement = self.statement(start)?;
             let Body::Places(groups) = &statement.body else { return None };
             self.edit_list(statement.range, groups)?;
@@ -45,10 +48,10 @@ impl Editor<'_> {
             groups.iter().flat_map(|group| group.names.iter().map(move |name| (group, name.range))).collect();
         let mut kept = Vec::new();
         for (rank, &(group, name)) in names.iter().enumerate() {
-            let symbol = self.symbol_at(name)?;
+            let symbol = self.parsed.source.symbol_at(name)?;
             let change = self.places.get(&symbol);
             if !change.is_some_and(|change| change.is_removed) {
-                let suffix = self.suffix(symbol, group, change.unwrap_or(&Change::default()))?;
+                let suffix = self.suffix(symbol, group, change.unwrap_or(&PlaceChange::default()))?;
                 kept.push(Kept { rank, name, suffix, is_changed: change.is_some() });
             }
         }
@@ -58,9 +61,14 @@ impl Editor<'_> {
         };
         self.replace(statement, TextRange::new(names[0].1.start(), first.name.start()), "");
         let indent = indentation(self.text, statement.start()).unwrap_or_default();
-        for (a, b) in kept.iter().zip(&kept[1..]).filter(|(a, b)| a.is_changed || b.is_changed || a.rank + 1 < b.rank) {
-            let gap = if a.suffix == b.suffix { ", ".to_owned() } else { format!("{}\n{indent}place ", a.suffix) };
-            self.replace(statement, TextRange::new(a.name.end(), b.name.start()), &gap);
+        for (left, right) in kept.iter().zip(&kept[1..]) {
+            let were_neighbours = left.rank + 1 == right.rank;
+            if were_neighbours && !left.is_changed && !right.is_changed {
+                continue;
+            }
+            let gap =
+                if left.suffix == right.suffix { ", ".to_owned() } else { format!("{}\n{indent}place ", left.suffix) };
+            self.replace(statement, TextRange::new(left.name.end(), right.name.start()), &gap);
         }
         if last.is_changed || last.rank + 1 < names.len() {
             self.replace(statement, TextRange::new(last.name.end(), statement.end()), &last.suffix);
@@ -68,7 +76,7 @@ impl Editor<'_> {
         Some(())
     }
 
-    fn suffix(&self, symbol: SymbolId, group: &PlaceGroup, change: &Change) -> Option<String> {
+    fn suffix(&self, symbol: SymbolId, group: &PlaceGroup, change: &PlaceChange) -> Option<String> {
         let written =
             |before: &str, range: Option<TextRange>| range.map(|range| format!("{before}{}", &self.text[range]));
         let domain = written(": ", group.domain.as_ref().map(|domain| domain.range));
@@ -80,20 +88,23 @@ impl Editor<'_> {
     }
 
     /// Coloured tokens are added to what is written, where that is a plain sum.
-    fn new_tokens(&self, symbol: SymbolId, written: Option<String>, change: &Change) -> Option<String> {
+    fn new_tokens(&self, symbol: SymbolId, written: Option<String>, change: &PlaceChange) -> Option<String> {
         let (source, marking) = (&self.parsed.source, &self.parsed.model.marking);
         if source.colours.domain(symbol)?.is_empty() {
             return change.tokens.values().next().map(|&count| write::tokens(count));
         }
         let colour = |place| write::tuple(&write::values_of(source, Node::Place(place)));
-        if let Some(written) = written.filter(|written| !written.contains('-'))
+        if let Some(mut sum) = written
+            && !sum.contains('-')
             && change.tokens.iter().all(|(&place, &count)| count >= marking[place])
         {
-            let more =
-                change.tokens.iter().map(|(&place, &count)| (place, count - marking[place])).filter(|more| more.1 > 0);
-            return Some(
-                more.fold(written, |sum, (place, count)| sum + " + " + &write::weighted(count, &colour(place))),
-            );
+            for (&place, &count) in &change.tokens {
+                if count > marking[place] {
+                    sum += " + ";
+                    sum += &write::weighted(count - marking[place], &colour(place));
+                }
+            }
+            return Some(sum);
         }
         let places = source.symbol(symbol).instances.clone().map(PlaceId);
         let counts: Vec<_> = places.map(|p| (p, change.tokens.get(&p).copied().unwrap_or(marking[p]))).collect();

@@ -1,27 +1,29 @@
+//! Tests of the edits of `.petri` text.
+
 use expect_test::expect;
 use petri_net::{ArcKind, Capacity, PlaceId, TransitionId};
 
 use crate::language::tests::{random_model, read_clean};
-use crate::language::{parse_question, write};
-use crate::{NetEdit, NewArc, Parsed, apply_edits, text_edits};
+use crate::language::write;
+use crate::{NetEdit, NewArc, ParsedFile, apply_edits};
 
-fn edited(text: &str, edits: impl Fn(&Parsed) -> Vec<NetEdit>) -> String {
+fn edited(text: &str, edits: impl Fn(&ParsedFile) -> Vec<NetEdit>) -> String {
     let parsed = read_clean(text);
-    let Some(edits) = text_edits(text, &parsed, &edits(&parsed)) else { return "refused".to_owned() };
+    let Some(edits) = parsed.text_edits(text, &edits(&parsed)) else { return "refused".to_owned() };
     let result = apply_edits(text, &edits);
     read_clean(&result);
     result
 }
 
-fn place(parsed: &Parsed, name: &str) -> PlaceId {
+fn place(parsed: &ParsedFile, name: &str) -> PlaceId {
     parsed.model.names.find_place(name).unwrap()
 }
 
-fn transition(parsed: &Parsed, name: &str) -> TransitionId {
+fn transition(parsed: &ParsedFile, name: &str) -> TransitionId {
     parsed.model.names.find_transition(name).unwrap()
 }
 
-fn remove(parsed: &Parsed, name: &str) -> NetEdit {
+fn remove(parsed: &ParsedFile, name: &str) -> NetEdit {
     NetEdit::Remove(parsed.source.symbol_of(place(parsed, name)))
 }
 
@@ -76,7 +78,7 @@ fn coloured_nodes() {
             NetEdit::SetTokens(vec![(place(parsed, "p[y]"), 2), (place(parsed, "r[y,x]"), 1)]),
             NetEdit::AddPlace { name: "a lock".into(), tokens: 1, arcs },
             NetEdit::AddTransition { name: "drain".into(), arcs: vec![take] },
-            NetEdit::AddAssertion(parse_question("always p + q[x, y] <= 3", parsed).unwrap()),
+            NetEdit::AddAssertion(parsed.parse_question("always p + q[x, y] <= 3").unwrap()),
         ]
     });
     expect![[r#"
@@ -91,7 +93,7 @@ fn coloured_nodes() {
         assert always p + q[x, y] <= 3
     "#]]
     .assert_eq(&result);
-    let one = |parsed: &Parsed| {
+    let one = |parsed: &ParsedFile| {
         vec![NetEdit::RemoveArc { kind: ArcKind::Input, place: place(parsed, "p[x]"), transition: TransitionId(0) }]
     };
     assert_eq!(edited(text, one), "refused");
@@ -103,7 +105,12 @@ fn random_edits_give_the_edited_net() {
         let (model, rng) = (random_model(seed), &mut fastrand::Rng::with_seed(seed));
         let text = write::write(&model, &[]);
         let (mut net, mut marking) = (model.net.to_builder(), model.marking.clone());
-        let gone: Vec<_> = model.net.arcs().filter(|_| rng.u8(..3) == 0).collect();
+        let mut gone = Vec::new();
+        for arc in model.net.arcs() {
+            if rng.u8(..3) == 0 {
+                gone.push(arc);
+            }
+        }
         net.retain_arcs(|arc| !gone.contains(arc));
         let mut edits: Vec<_> = gone
             .iter()
@@ -117,7 +124,9 @@ fn random_edits_give_the_edited_net() {
                 weight: 2,
             };
             let (arcs, new): (Vec<_>, _) = ((0..4).map(arc).collect(), net.add_place());
-            arcs.iter().for_each(|arc| net.add_arc(arc.kind, new, arc.other, arc.weight));
+            for arc in &arcs {
+                net.add_arc(arc.kind, new, arc.other, arc.weight);
+            }
             marking.push(1);
             edits.push(NetEdit::AddPlace { name: name.into(), tokens: 1, arcs });
         }
@@ -125,6 +134,6 @@ fn random_edits_give_the_edited_net() {
         marking[emptied] = 0;
         edits.push(NetEdit::SetTokens(vec![(emptied, 0)]));
         let after = read_clean(&edited(&text, |_| edits.clone())).model;
-        assert_eq!((after.net, after.marking), (net.build().unwrap(), marking), "{text}");
+        assert_eq!((&after.net, &after.marking), (&net.build().unwrap(), &marking), "{text}");
     }
 }

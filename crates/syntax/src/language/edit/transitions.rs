@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use petri_net::{ArcKind, Node, PlaceId, Relation, TransitionId};
 use text_size::{TextRange, TextSize};
 
-use super::{Editor, replace_statement};
-use crate::colour::Arithmetic;
+use super::{PetriEditor, replace_statement};
 use crate::language::ast::{Body, Clause, Expr, Shape, Transition};
 use crate::language::write;
 use crate::{Role, SymbolId};
+use petri_colour::Arithmetic;
 
 #[derive(Default)]
-pub(super) struct Change {
+pub(super) struct TransitionChange {
     pub(super) added: Vec<NewTerm>,
     /// By kind and place.
     pub(super) removed_arcs: BTreeMap<(ArcKind, SymbolId), BTreeSet<(PlaceId, TransitionId)>>,
@@ -28,10 +28,21 @@ pub(super) struct NewTerm {
 /// The edit of one statement.
 struct Site<'c> {
     statement: TextRange,
-    change: &'c Change,
+    change: &'c TransitionChange,
 }
 
-impl Editor<'_> {
+/// The end of what stands before `clause`: the outputs, or the other clause.
+fn end_before(clause: &Clause, transition: &Transition) -> TextSize {
+    let mut end = transition.outputs.range.end();
+    for other in [&transition.tests, &transition.resets].into_iter().flatten() {
+        if other.range.end() <= clause.range.start() {
+            end = end.max(other.range.end());
+        }
+    }
+    end
+}
+
+impl PetriEditor<'_> {
     pub(super) fn edit_transitions(&mut self) -> Option<()> {
         for (symbol, change) in std::mem::take(&mut self.transitions) {
             let statement = self.statement(self.parsed.source.symbol(symbol).declaration?.start())?;
@@ -48,7 +59,7 @@ impl Editor<'_> {
     }
 
     /// One term stands for the arcs of all instances, so they can only go together.
-    fn removes_whole_terms(&self, symbol: SymbolId, change: &Change) -> bool {
+    fn removes_whole_terms(&self, symbol: SymbolId, change: &TransitionChange) -> bool {
         let (source, net) = (&self.parsed.source, &self.parsed.model.net);
         let mut arcs = source.symbol(symbol).nodes().flat_map(|instance| net.arcs_of(instance));
         arcs.all(|arc| {
@@ -67,22 +78,16 @@ impl Editor<'_> {
         self.edit_side(site, &transition.inputs, &inputs)?;
         self.edit_side(site, &transition.outputs, &outputs)?;
         let clauses = [(&transition.tests, "when", " and ", tests), (&transition.resets, "reset", ", ", resets)];
-        let ends =
-            [&transition.tests, &transition.resets].map(|clause| clause.as_ref().map(|clause| clause.range.end()));
         for (clause, _, separator, added) in &clauses {
-            let Some(clause) = clause else { continue };
-            let earlier = ends.into_iter().flatten().filter(|&end| end <= clause.range.start());
-            self.edit_clause(
-                site,
-                clause,
-                earlier.fold(transition.outputs.range.end(), TextSize::max),
-                separator,
-                added,
-            )?;
+            if let Some(clause) = clause {
+                self.edit_clause(site, clause, end_before(clause, transition), separator, added)?;
+            }
         }
-        for (_, keyword, _, added) in clauses.iter().filter(|(clause, .., added)| clause.is_none() && !added.is_empty())
-        {
-            self.patch.insert(site.statement.end(), format!(" {keyword} {added}"));
+        // New clauses come last, behind what the old ones have gained.
+        for (clause, keyword, _, added) in &clauses {
+            if clause.is_none() && !added.is_empty() {
+                self.patch.insert(site.statement.end(), format!(" {keyword} {added}"));
+            }
         }
         Some(())
     }
@@ -98,11 +103,16 @@ impl Editor<'_> {
         };
         // Arcs that are given twice add up, so each then needs a term of its own.
         let groups = term.instances.chunks(if distinct == term.instances.len() { distinct } else { 1 });
-        let terms = groups.map(|instances| match instances.len() == source.symbol(symbol).instances.len() {
-            true => term.text.clone(),
-            false => format!("({} if {})", term.text, instances.iter().map(test).collect::<Vec<_>>().join(" or ")),
-        });
-        terms.collect()
+        let mut terms = Vec::new();
+        for instances in groups {
+            if instances.len() == source.symbol(symbol).instances.len() {
+                terms.push(term.text.clone());
+            } else {
+                let condition = instances.iter().map(test).collect::<Vec<_>>().join(" or ");
+                terms.push(format!("({} if {condition})", term.text));
+            }
+        }
+        terms
     }
 
     fn edit_side(&mut self, site: &Site, side: &Expr, added: &str) -> Option<()> {
@@ -140,19 +150,23 @@ impl Editor<'_> {
     /// Deletes the parts of `expr` that go. Where all of it goes, it says so and leaves that to the caller.
     fn prune(&mut self, site: &Site, expr: &Expr) -> Option<bool> {
         match &expr.bare().shape {
-            Shape::Name(name) | Shape::Indexed(name, _) => Some(self.goes(site, name.range, None)),
+            Shape::Name(name) | Shape::Indexed(name, _) => Some(self.removes_arc(site, name.range, None)),
             Shape::Product(factors) => self.prune(site, &factors.last()?.1),
             Shape::If(inner, _) => self.prune(site, inner),
             Shape::And(tests) => Some(self.prune_list(site, &tests.iter().collect::<Vec<_>>())?.is_none()),
             Shape::Sum(terms) => {
                 match self.prune_list(site, &terms.iter().map(|(_, term)| term).collect::<Vec<_>>())? {
-                    Some(first) => (terms[first].0 == Arithmetic::Add).then_some(false),
+                    Some(first) if terms[first].0 == Arithmetic::Add => Some(false),
+                    // A side cannot start with a term that is subtracted.
+                    Some(_) => None,
                     None => Some(true),
                 }
             }
             Shape::Compare(place, Relation::Equal, bound) => {
+                // `p == 2` is a read arc and an inhibitor arc. Where only one goes, the other bound stays.
                 let name = place.as_node()?.0.range;
-                let (first, upper) = (self.goes(site, name, None), self.goes(site, name, Some(ArcKind::Inhibitor)));
+                let (first, upper) =
+                    (self.removes_arc(site, name, None), self.removes_arc(site, name, Some(ArcKind::Inhibitor)));
                 if first != upper {
                     let relation = TextRange::new(place.range.end(), bound.range.start());
                     self.replace(site.statement, relation, if upper { " >= " } else { " <= " });
@@ -166,7 +180,10 @@ impl Editor<'_> {
 
     /// Gives the first item that stays. Each item that goes takes the separator before it, or else the one after it.
     fn prune_list(&mut self, site: &Site, items: &[&Expr]) -> Option<Option<usize>> {
-        let gone = items.iter().map(|item| self.prune(site, item)).collect::<Option<Vec<bool>>>()?;
+        let mut gone = Vec::with_capacity(items.len());
+        for item in items {
+            gone.push(self.prune(site, item)?);
+        }
         let Some(first) = gone.iter().position(|gone| !gone) else { return Some(None) };
         self.replace(site.statement, TextRange::new(items[0].range.start(), items[first].range.start()), "");
         for at in (first + 1..items.len()).filter(|&at| gone[at]) {
@@ -176,10 +193,8 @@ impl Editor<'_> {
     }
 
     /// Whether the arc of the place named at `name` goes. Its kind is that of the occurrence unless given.
-    fn goes(&self, site: &Site, name: TextRange, kind: Option<ArcKind>) -> bool {
-        let Some(occurrence) = self.parsed.source.occurrence_at(name.start()).filter(|at| at.range == name) else {
-            return false;
-        };
+    fn removes_arc(&self, site: &Site, name: TextRange, kind: Option<ArcKind>) -> bool {
+        let Some(occurrence) = self.parsed.source.occurrence_with_range(name) else { return false };
         let Role::Arc { kind: written, .. } = occurrence.role else { return false };
         self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)
             || site.change.removed_arcs.contains_key(&(kind.unwrap_or(written), occurrence.symbol))

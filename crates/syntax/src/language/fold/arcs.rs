@@ -1,34 +1,44 @@
-//! Finds short inscriptions for the arcs of a folded transition.
+//! Finds short inscriptions for the arcs of a folded transition, by greedy set cover.
 //!
-//! It is a greedy cover. An arc that is left suggests patterns such as `p[i+1]`, `p[0]` and `p[all]`, and the one
-//! that explains the most arcs is written, with a condition if some bindings lack it.
+//! The first arc that no term explains yet suggests patterns such as `p[i+1]`, `p[0]` and `p[all]`. The pattern that
+//! explains the most arcs is written, with a condition if some bindings lack it, and its arcs are struck off.
+//!
+//! A pattern counts for a binding only if all the arcs that it gives are still unexplained, so no arc is added or
+//! written twice. An arc's own values are always a pattern, so each round makes progress. The limits below can make the
+//! text longer, but never wrong.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use petri_net::{ArcKind, Node, Tokens};
 
-use super::{Class, Folding, product};
+use super::{ColouredClass, Folding, product};
 use crate::language::write;
 
-/// Each search reads all arcs, so after this many that found nothing in common the rest is written one by one.
+/// Each search reads all arcs, so after this many have failed, the remaining arcs are written one by one. A larger
+/// value would find shorter text for irregular nets, in time that tends to quadratic.
 const MAX_FAILED_SEARCHES: usize = 16;
 
-/// The patterns tried for one arc.
+/// A search has failed if there are more than this many arcs left for each binding that has its pattern.
+/// A higher ratio keeps searching for smaller gains.
+const FAILED_SEARCH_RATIO: usize = 8;
+
+/// An arc that suggests more patterns is written as it is. Each pattern costs a pass over the bindings.
 const MAX_PATTERNS: usize = 256;
 
+/// One component of a pattern.
 #[derive(Clone, Copy)]
-enum Index {
+enum PatternIndex {
     Shifted { variable: usize, by: usize },
     Value(usize),
     All,
 }
 
 /// The arcs of one kind and weight with one place: the rank of the binding, and the place's tuple.
-type Arcs = BTreeSet<(usize, Vec<usize>)>;
+type ArcBundle = BTreeSet<(usize, Vec<usize>)>;
 
-pub(super) fn terms(folding: &Folding, transition: &Class) -> Vec<(ArcKind, String)> {
-    // A class goes by its first member.
-    let mut bundles = BTreeMap::<(Node, ArcKind, Tokens), Arcs>::new();
+pub(super) fn terms(folding: &Folding, transition: &ColouredClass) -> Vec<(ArcKind, String)> {
+    // A class is identified by its first member.
+    let mut bundles = BTreeMap::<(Node, ArcKind, Tokens), ArcBundle>::new();
     for (rank, (member, _)) in transition.members.iter().enumerate() {
         for arc in folding.model.net.arcs_of(*member) {
             let (place, tuple) = match folding.members.get(&arc.place.into()) {
@@ -47,19 +57,32 @@ pub(super) fn terms(folding: &Folding, transition: &Class) -> Vec<(ArcKind, Stri
         for (indices, condition) in cover.run() {
             let place = class.map_or_else(|| folding.name(place), |class| format!("{}[{indices}]", class.name));
             let term = write::arc_term(kind, &place, weight);
-            terms.push((kind, condition.map_or(term.clone(), |condition| format!("({term} if {condition})"))));
+            match condition {
+                Some(condition) => terms.push((kind, format!("({term} if {condition})"))),
+                None => terms.push((kind, term)),
+            }
         }
     }
     terms
 }
 
+/// Breaks ties between patterns. A plain variable that several bindings share reads best, and then a value.
+fn reading_cost(pattern: &[PatternIndex], bindings: usize) -> usize {
+    let cost = |index: &PatternIndex| match index {
+        PatternIndex::Shifted { by: 0, .. } if bindings > 1 => 0,
+        PatternIndex::Value(_) => 1,
+        _ => 2,
+    };
+    pattern.iter().map(cost).sum()
+}
+
 struct Cover<'a> {
     folding: &'a Folding<'a>,
-    transition: &'a Class,
-    /// That of the place.
+    transition: &'a ColouredClass,
+    /// The colours of the place.
     domain: &'a [usize],
-    /// Those not yet explained.
-    arcs: Arcs,
+    /// The arcs that no pattern explains yet.
+    arcs: ArcBundle,
 }
 
 impl Cover<'_> {
@@ -67,14 +90,16 @@ impl Cover<'_> {
     fn run(mut self) -> Vec<(String, Option<String>)> {
         let (mut terms, mut failures) = (Vec::new(), 0);
         while let Some((rank, tuple)) = self.arcs.first().cloned() {
-            let mut best = (tuple.iter().map(|&position| Index::Value(position)).collect(), vec![rank]);
+            let mut best = (tuple.iter().map(|&position| PatternIndex::Value(position)).collect(), vec![rank]);
             if failures < MAX_FAILED_SEARCHES {
                 best = self.search(rank, &tuple).unwrap_or(best);
-                failures += usize::from(best.1.len() * 8 < self.arcs.len());
+                failures += usize::from(best.1.len() * FAILED_SEARCH_RATIO < self.arcs.len());
             }
             let (pattern, ranks) = best;
             for &rank in &ranks {
-                self.tuples(&pattern, rank).into_iter().for_each(|tuple| _ = self.arcs.remove(&(rank, tuple)));
+                for tuple in self.tuples(&pattern, rank) {
+                    self.arcs.remove(&(rank, tuple));
+                }
             }
             terms.push((self.indices(&pattern), self.condition(&ranks)));
         }
@@ -86,17 +111,8 @@ impl Cover<'_> {
     }
 
     /// The best pattern that explains this arc, and the bindings that have it.
-    fn search(&self, rank: usize, tuple: &[usize]) -> Option<(Vec<Index>, Vec<usize>)> {
-        let binding = &self.transition.members[rank].1;
-        let choices: Vec<Vec<Index>> = (0..tuple.len())
-            .map(|at| {
-                let variables =
-                    (0..binding.len()).filter(|&variable| self.transition.domain[variable] == self.domain[at]);
-                let shift = |variable: usize| (tuple[at] + self.size(at) - binding[variable]) % self.size(at);
-                let shifted = variables.map(|variable| Index::Shifted { variable, by: shift(variable) });
-                shifted.chain([Index::Value(tuple[at]), Index::All]).collect()
-            })
-            .collect();
+    fn search(&self, rank: usize, tuple: &[usize]) -> Option<(Vec<PatternIndex>, Vec<usize>)> {
+        let choices: Vec<Vec<PatternIndex>> = (0..tuple.len()).map(|at| self.choices(rank, at, tuple[at])).collect();
         if choices.iter().map(Vec::len).product::<usize>() > MAX_PATTERNS {
             return None;
         }
@@ -108,48 +124,58 @@ impl Cover<'_> {
             (pattern, ranks)
         });
         matches.min_by_key(|(pattern, ranks)| {
-            let oddness = pattern.iter().map(|index| match index {
-                Index::Shifted { by: 0, .. } if ranks.len() > 1 => 0,
-                Index::Value(_) => 1,
-                _ => 2,
-            });
-            (std::cmp::Reverse(ranks.len() * self.width(pattern)), oddness.sum::<usize>())
+            let explained = ranks.len() * self.width(pattern);
+            (std::cmp::Reverse(explained), reading_cost(pattern, ranks.len()))
         })
     }
 
-    /// The arcs that a pattern gives one binding.
-    fn width(&self, pattern: &[Index]) -> usize {
-        (0..pattern.len()).filter(|&at| matches!(pattern[at], Index::All)).map(|at| self.size(at)).product()
+    /// The ways to write `position` as this component of the place's colour, in the binding of this rank.
+    fn choices(&self, rank: usize, component: usize, position: usize) -> Vec<PatternIndex> {
+        let (binding, size) = (&self.transition.members[rank].1, self.size(component));
+        let mut choices = Vec::new();
+        for (variable, &value) in binding.iter().enumerate() {
+            if self.transition.domain[variable] == self.domain[component] {
+                choices.push(PatternIndex::Shifted { variable, by: (position + size - value) % size });
+            }
+        }
+        choices.extend([PatternIndex::Value(position), PatternIndex::All]);
+        choices
     }
 
-    fn has(&self, pattern: &[Index], rank: usize) -> bool {
+    /// How many arcs a pattern gives one binding.
+    fn width(&self, pattern: &[PatternIndex]) -> usize {
+        (0..pattern.len()).filter(|&at| matches!(pattern[at], PatternIndex::All)).map(|at| self.size(at)).product()
+    }
+
+    /// Whether all the arcs that `pattern` gives the binding of this rank are still unexplained.
+    fn has(&self, pattern: &[PatternIndex], rank: usize) -> bool {
         let of_binding = self.arcs.range((rank, Vec::new())..(rank + 1, Vec::new()));
         of_binding.take(self.width(pattern)).count() == self.width(pattern)
             && self.tuples(pattern, rank).into_iter().all(|tuple| self.arcs.contains(&(rank, tuple)))
     }
 
-    fn tuples(&self, pattern: &[Index], rank: usize) -> Vec<Vec<usize>> {
+    fn tuples(&self, pattern: &[PatternIndex], rank: usize) -> Vec<Vec<usize>> {
         product(pattern.iter().enumerate().map(|(at, &index)| {
             let one = |position| position..position + 1;
             match index {
-                Index::Shifted { variable, by } => {
+                PatternIndex::Shifted { variable, by } => {
                     one((self.transition.members[rank].1[variable] + by) % self.size(at))
                 }
-                Index::Value(position) => one(position),
-                Index::All => 0..self.size(at),
+                PatternIndex::Value(position) => one(position),
+                PatternIndex::All => 0..self.size(at),
             }
         }))
     }
 
-    fn indices(&self, pattern: &[Index]) -> String {
-        let index = |(at, &index): (usize, &Index)| match index {
-            Index::Shifted { variable, by } => match (&self.folding.variables[variable], self.size(at) - by) {
+    fn indices(&self, pattern: &[PatternIndex]) -> String {
+        let index = |(at, &index): (usize, &PatternIndex)| match index {
+            PatternIndex::Shifted { variable, by } => match (&self.folding.variables[variable], self.size(at) - by) {
                 (name, _) if by == 0 => name.clone(),
                 (name, back) if back < by => format!("{name}-{back}"),
                 (name, _) => format!("{name}+{by}"),
             },
-            Index::Value(position) => self.folding.colours[self.domain[at]].values[position].clone(),
-            Index::All => "all".to_owned(),
+            PatternIndex::Value(position) => self.folding.colours[self.domain[at]].values[position].clone(),
+            PatternIndex::All => "all".to_owned(),
         };
         pattern.iter().enumerate().map(index).collect::<Vec<_>>().join(", ")
     }
@@ -158,13 +184,12 @@ impl Cover<'_> {
     fn condition(&self, ranks: &[usize]) -> Option<String> {
         let members = &self.transition.members;
         let is_negated = 2 * ranks.len() > members.len();
-        let listed: Vec<&[usize]> = match is_negated {
-            true => (0..members.len())
-                .filter(|rank| ranks.binary_search(rank).is_err())
-                .map(|r| &members[r].1[..])
-                .collect(),
-            false => ranks.iter().map(|&rank| &members[rank].1[..]).collect(),
+        let binding = |rank: usize| &members[rank].1[..];
+        let listed: Vec<&[usize]> = if is_negated {
+            (0..members.len()).filter(|rank| ranks.binary_search(rank).is_err()).map(binding).collect()
+        } else {
+            ranks.iter().copied().map(binding).collect()
         };
-        (!listed.is_empty()).then(|| self.folding.one_of(self.transition, &listed, is_negated))
+        if listed.is_empty() { None } else { Some(self.folding.one_of(self.transition, &listed, is_negated)) }
     }
 }

@@ -1,5 +1,10 @@
-//! Folds a plain net along a partition of its nodes. Each class becomes one coloured node, and unfolding the
-//! result gives the net back, up to names.
+//! Folds a plain net into a coloured one, along a partition of its nodes.
+//!
+//! Each class of the partition becomes one coloured node, and the indices of its members become the values of colours.
+//! A guard admits exactly the bindings that are members, and `arcs` finds terms that give each binding exactly the arcs
+//! of its member. So unfolding the result gives the net back, up to names.
+//!
+//! The net must have no errors and no colours. It need not be symmetric: what is irregular is written as conditions.
 
 mod arcs;
 mod partition;
@@ -11,30 +16,32 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::quote;
 use super::rewrite::{Rewrite, require_no_errors};
-use super::{can_unfold, lower, write};
-use crate::colour::Extent;
-use crate::{Model, Parsed, Refusal, SymbolKind};
+use super::write;
+use crate::steps::Pruning;
+use crate::{Format, Model, ParsedFile, Refusal, Symbol, SymbolKind};
 
 pub use partition::Group;
 
-/// Whether the net is plain and without errors, and some of its names differ only in an index.
-pub fn can_fold(parsed: &Parsed) -> bool {
-    parsed.errors.is_empty() && !can_unfold(parsed) && !partition::by_index(&parsed.model).is_empty()
-}
+impl ParsedFile {
+    /// Whether the net is plain and without errors, and some of its names differ only in an index.
+    pub fn can_fold(&self) -> bool {
+        self.errors.is_empty() && !self.can_unfold() && !partition::by_index(&self.model).is_empty()
+    }
 
-/// The `.petri` text of the folded net. Without `groups`, names that differ only in an index are folded.
-pub fn fold(text: &str, parsed: &Parsed, groups: &[Group]) -> Result<String, Refusal> {
-    let folding = Folding::of(parsed, groups)?;
-    let rewrite = Rewrite {
-        colours: folding.colours.iter().map(Colour::statement).collect(),
-        changes: &|symbol| parsed.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
-        statement: &|node| folding.statement(node),
-        name: &|node| folding.name(node),
-    };
-    let folded = rewrite.apply(text, parsed);
-    match lower::parse(&folded, Extent::Whole).errors.first() {
-        Some(error) => Err(Refusal(format!("the folded net could not be read: {}", error.message))),
-        None => Ok(folded),
+    /// The `.petri` text of the folded net. Without `groups`, names that differ only in an index are folded.
+    pub fn fold(&self, text: &str, groups: &[Group]) -> Result<String, Refusal> {
+        let folding = Folding::of(self, groups)?;
+        let rewrite = Rewrite {
+            colours: folding.colours.iter().map(Colour::statement).collect(),
+            changes: &|symbol| self.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
+            statement: &|node| folding.statement(node),
+            name: &|node| folding.name(node),
+        };
+        let folded = rewrite.apply(text, self);
+        match ParsedFile::read_as(&folded, Format::Petri, Pruning::Never).errors.first() {
+            Some(error) => Err(Refusal(format!("the folded net could not be read: {}", error.message))),
+            None => Ok(folded),
+        }
     }
 }
 
@@ -47,15 +54,18 @@ struct Colour {
 impl Colour {
     fn statement(&self) -> String {
         let numbers: Option<Vec<i64>> = self.values.iter().map(|value| value.parse().ok()).collect();
-        match numbers.filter(|numbers| numbers.is_sorted_by(|a, b| a.checked_add(1) == Some(*b))) {
-            Some(numbers) => format!("color {} = {}..{}", self.name, numbers[0], numbers[numbers.len() - 1]),
-            None => format!("color {} = {{{}}}", self.name, self.values.join(", ")),
+        let is_range = |numbers: &[i64]| numbers.is_sorted_by(|number, next| number.checked_add(1) == Some(*next));
+        match numbers {
+            Some(numbers) if is_range(&numbers) => {
+                format!("color {} = {}..{}", self.name, numbers[0], numbers[numbers.len() - 1])
+            }
+            _ => format!("color {} = {{{}}}", self.name, self.values.join(", ")),
         }
     }
 }
 
-/// A coloured node.
-struct Class {
+/// A class of the partition, with its indices turned into positions in colours.
+struct ColouredClass {
     name: String,
     /// Indices of [`Folding::colours`].
     domain: Vec<usize>,
@@ -66,16 +76,16 @@ struct Class {
 struct Folding<'a> {
     model: &'a Model,
     colours: Vec<Colour>,
-    classes: Vec<Class>,
+    classes: Vec<ColouredClass>,
     /// The class of each folded node, and its rank there.
     members: FxHashMap<Node, (usize, usize)>,
     variables: Vec<String>,
 }
 
 impl<'a> Folding<'a> {
-    fn of(parsed: &'a Parsed, groups: &[Group]) -> Result<Self, Refusal> {
+    fn of(parsed: &'a ParsedFile, groups: &[Group]) -> Result<Self, Refusal> {
         require_no_errors(parsed)?;
-        if can_unfold(parsed) {
+        if parsed.can_unfold() {
             return Err(Refusal("the net has colours already: unfold it first".into()));
         }
         let model = &parsed.model;
@@ -83,9 +93,6 @@ impl<'a> Folding<'a> {
         if classes.is_empty() {
             return Err(Refusal("there is nothing to fold: no two names differ only in an index".into()));
         }
-        let definitions =
-            parsed.source.symbols.iter().filter(|s| !matches!(s.kind, SymbolKind::Place | SymbolKind::Transition));
-        let mut taken: FxHashSet<String> = definitions.map(|symbol| symbol.name.clone()).collect();
         let mut folding = Folding {
             model,
             colours: Vec::new(),
@@ -94,20 +101,31 @@ impl<'a> Folding<'a> {
             variables: Vec::new(),
         };
         let mut known = FxHashMap::default();
-        classes.into_iter().for_each(|class| folding.add(class, &mut known));
-
-        let names = (1..).map(|n| if n == 1 { "Index".to_owned() } else { format!("Index{n}") });
-        folding.colours.iter_mut().zip(names.filter(|name| !taken.contains(name))).for_each(|(c, name)| c.name = name);
-        taken.extend(folding.colours.iter().flat_map(|colour| colour.values.iter().cloned()));
-        let names = ["i", "j", "k"].map(String::from).into_iter().chain((4..).map(|n| format!("i{n}")));
-        folding.variables = names.filter(|name| !taken.contains(name)).take(partition::MAX_INDICES).collect();
+        for class in classes {
+            folding.add(class, &mut known);
+        }
+        folding.name_colours_and_variables(&parsed.source.symbols);
         Ok(folding)
     }
 
-    /// Indices that take the same values share a colour.
+    /// The new names avoid the constants and colours among `symbols`, and the values of the new colours.
+    fn name_colours_and_variables(&mut self, symbols: &[Symbol]) {
+        let definitions =
+            symbols.iter().filter(|symbol| !matches!(symbol.kind, SymbolKind::Place | SymbolKind::Transition));
+        let mut taken: FxHashSet<String> = definitions.map(|symbol| symbol.name.clone()).collect();
+        let names = (1..).map(|i| if i == 1 { "Index".to_owned() } else { format!("Index{i}") });
+        for (colour, name) in self.colours.iter_mut().zip(names.filter(|name| !taken.contains(name))) {
+            colour.name = name;
+        }
+        taken.extend(self.colours.iter().flat_map(|colour| colour.values.iter().cloned()));
+        let names = ["i", "j", "k"].map(String::from).into_iter().chain((4..).map(|i| format!("i{i}")));
+        self.variables = names.filter(|name| !taken.contains(name)).take(partition::MAX_INDICES).collect();
+    }
+
+    /// Indices that take the same values share a colour. `known` has the colour of each list of values so far.
     fn add(&mut self, class: partition::Class, known: &mut FxHashMap<Vec<String>, usize>) {
-        let (mut domain, mut members) =
-            (Vec::new(), class.members.iter().map(|m| (m.0, Vec::new())).collect::<Vec<_>>());
+        let mut domain = Vec::new();
+        let mut members: Vec<_> = class.members.iter().map(|&(node, _)| (node, Vec::new())).collect();
         for component in 0..class.members[0].1.len() {
             let values = class.values(component);
             let positions: FxHashMap<&str, usize> = values.iter().copied().zip(0..).collect();
@@ -115,13 +133,16 @@ impl<'a> Folding<'a> {
                 tuple.push(positions[&indices[component][..]]);
             }
             let values: Vec<String> = values.into_iter().map(write::value).collect();
-            domain.push(*known.entry(values.clone()).or_insert_with(|| {
+            let colour = *known.entry(values.clone()).or_insert(self.colours.len());
+            if colour == self.colours.len() {
                 self.colours.push(Colour { name: String::new(), values });
-                self.colours.len() - 1
-            }));
+            }
+            domain.push(colour);
         }
-        self.members.extend(members.iter().zip(0..).map(|((node, _), rank)| (*node, (self.classes.len(), rank))));
-        self.classes.push(Class { name: quote(&class.name).into_owned(), domain, members });
+        for (rank, &(node, _)) in members.iter().enumerate() {
+            self.members.insert(node, (self.classes.len(), rank));
+        }
+        self.classes.push(ColouredClass { name: quote(&class.name).into_owned(), domain, members });
     }
 
     fn values(&self, domain: &[usize], tuple: &[usize]) -> Vec<String> {
@@ -141,7 +162,7 @@ impl<'a> Folding<'a> {
         match (node, self.members.get(&node)) {
             (Node::Place(_), None) => Some(write::statement(self.model, node, &|node| self.name(node))),
             (Node::Place(first), Some(&(class, 0))) => Some(self.place(&self.classes[class], first)),
-            (Node::Transition(_), None) => Some(self.transition(&Class {
+            (Node::Transition(_), None) => Some(self.transition(&ColouredClass {
                 name: self.name(node),
                 domain: Vec::new(),
                 members: vec![(node, Vec::new())],
@@ -151,7 +172,7 @@ impl<'a> Folding<'a> {
         }
     }
 
-    fn place(&self, class: &Class, first: PlaceId) -> String {
+    fn place(&self, class: &ColouredClass, first: PlaceId) -> String {
         let colours: Vec<String> = class.domain.iter().map(|&colour| self.colours[colour].name.clone()).collect();
         let counts = class.members.iter().filter_map(|(node, tuple)| match *node {
             Node::Place(place) => Some((tuple, self.model.marking[place])),
@@ -168,7 +189,7 @@ impl<'a> Folding<'a> {
         )
     }
 
-    fn transition(&self, class: &Class) -> String {
+    fn transition(&self, class: &ColouredClass) -> String {
         let variables = class.domain.iter().zip(&self.variables);
         let variables: Vec<String> =
             variables.map(|(&colour, name)| format!("{name}: {}", self.colours[colour].name)).collect();
@@ -177,8 +198,9 @@ impl<'a> Folding<'a> {
         format!("transition {}{variables}{guard}: {}", class.name, write::body(&arcs::terms(self, class)))
     }
 
-    /// Admits the members of a class, where they are not the whole product.
-    fn guard(&self, class: &Class) -> Option<String> {
+    /// Admits the members of a class, where they are not the whole product. It lists them or the others, whichever are
+    /// fewer.
+    fn guard(&self, class: &ColouredClass) -> Option<String> {
         let present: Vec<&[usize]> = class.members.iter().map(|(_, tuple)| &tuple[..]).collect();
         let sizes: Vec<usize> = class.domain.iter().map(|&colour| self.colours[colour].values.len()).collect();
         if sizes.iter().fold(1, |count: usize, &size| count.saturating_mul(size)) > 2 * present.len() {
@@ -186,11 +208,11 @@ impl<'a> Folding<'a> {
         }
         let (all, present) = (product(sizes.iter().map(|&size| 0..size)), FxHashSet::from_iter(present));
         let absent: Vec<&[usize]> = all.iter().map(Vec::as_slice).filter(|tuple| !present.contains(tuple)).collect();
-        (!absent.is_empty()).then(|| self.one_of(class, &absent, true))
+        if absent.is_empty() { None } else { Some(self.one_of(class, &absent, true)) }
     }
 
     /// A condition on the variables of `class` that holds for `tuples` alone, or else for all others.
-    fn one_of(&self, class: &Class, tuples: &[&[usize]], is_negated: bool) -> String {
+    fn one_of(&self, class: &ColouredClass, tuples: &[&[usize]], is_negated: bool) -> String {
         let (relation, junction) = if is_negated { ("!=", " and ") } else { ("==", " or ") };
         let variables = write::tuple(&self.variables[..class.domain.len()]);
         let test =
@@ -199,9 +221,17 @@ impl<'a> Folding<'a> {
     }
 }
 
-/// In lexicographic order.
+/// The Cartesian product, in lexicographic order.
 fn product<T: Clone>(factors: impl Iterator<Item = impl Iterator<Item = T> + Clone>) -> Vec<Vec<T>> {
-    factors.fold(vec![Vec::new()], |tuples, factor| {
-        tuples.iter().flat_map(|tuple| factor.clone().map(move |next| [&tuple[..], &[next]].concat())).collect()
-    })
+    let mut tuples: Vec<Vec<T>> = vec![Vec::new()];
+    for factor in factors {
+        let mut longer = Vec::new();
+        for tuple in &tuples {
+            for next in factor.clone() {
+                longer.push([&tuple[..], &[next]].concat());
+            }
+        }
+        tuples = longer;
+    }
+    tuples
 }

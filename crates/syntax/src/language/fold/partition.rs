@@ -1,6 +1,7 @@
-//! Which nodes are folded together, and what tells them apart.
-
-use std::collections::BTreeMap;
+//! Chooses the classes of nodes that are folded together, and the indices that tell the members of a class apart.
+//!
+//! The classes are either given by the user, or found from the names: `fork1` and `fork2` differ only in an index. Any
+//! partition can be folded, provided that a class holds only transitions, or only places of one capacity.
 
 use petri_net::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::text::quoted;
 use crate::{Model, Refusal};
 
-/// A name with more is left alone.
+/// A name with more indices is not folded. Each index becomes a variable, and multiplies the patterns tried for an arc.
 pub(super) const MAX_INDICES: usize = 6;
 
 /// Places, or transitions, that become one coloured node. Their names are the values of its colour.
@@ -28,8 +29,13 @@ impl Class {
     /// In ascending order if all are numbers, and else in the order of the net.
     pub(super) fn values(&self, component: usize) -> Vec<&str> {
         let mut seen = FxHashSet::default();
-        let mut values: Vec<&str> =
-            self.members.iter().map(|m| &m.1[component][..]).filter(|&v| seen.insert(v)).collect();
+        let mut values = Vec::new();
+        for (_, indices) in &self.members {
+            let value = indices[component].as_str();
+            if seen.insert(value) {
+                values.push(value);
+            }
+        }
         if values.iter().all(|value| value.parse::<i64>().is_ok()) {
             values.sort_by_key(|value| value.parse::<i64>().ok());
         }
@@ -51,7 +57,9 @@ impl Class {
         let tuples =
             (0..self.members[0].1.len()).fold(1, |count: usize, at| count.saturating_mul(self.values(at).len()));
         if self.is_place() && tuples != self.members.len() {
-            self.members.iter_mut().for_each(|(_, indices)| *indices = vec![indices.join(",")]);
+            for (_, indices) in &mut self.members {
+                *indices = vec![indices.join(",")];
+            }
         }
     }
 }
@@ -72,6 +80,17 @@ fn split(name: &str) -> (Vec<&str>, Vec<&str>) {
     (pieces, indices)
 }
 
+/// The pieces around the indices of a name, joined by `_`.
+fn class_name(pieces: &[&str], is_place: bool) -> String {
+    let words = pieces.iter().map(|piece| piece.trim_matches(['_', '-', '.', ' '])).filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join("_");
+    if !name.is_empty() {
+        return name;
+    }
+    if is_place { "p" } else { "t" }.to_owned()
+}
+
+/// The classes of nodes whose names differ only in their indices, in the order of the net.
 pub(super) fn by_index(model: &Model) -> Vec<Class> {
     let mut alike = FxHashMap::<_, Vec<(Node, Vec<String>)>>::default();
     for node in model.net.nodes() {
@@ -81,14 +100,14 @@ pub(super) fn by_index(model: &Model) -> Vec<Class> {
             alike.entry(key).or_default().push((node, indices.into_iter().map(String::from).collect()));
         }
     }
-    let classes = alike.into_iter().map(|((is_place, pieces, _), members)| {
-        let words = pieces.iter().map(|piece| piece.trim_matches(['_', '-', '.', ' '])).filter(|word| !word.is_empty());
-        let name = Some(words.collect::<Vec<_>>().join("_")).filter(|name| !name.is_empty());
-        (members[0].0, Class { name: name.unwrap_or_else(|| if is_place { "p" } else { "t" }.into()), members })
-    });
-    let in_order: BTreeMap<Node, Class> =
-        classes.filter(|(_, c)| c.members.len() > 1 && c.has_one_capacity(model)).collect();
-    let mut classes: Vec<Class> = in_order.into_values().collect();
+    let mut classes = Vec::new();
+    for ((is_place, pieces, _), members) in alike {
+        let class = Class { name: class_name(&pieces, is_place), members };
+        if class.members.len() > 1 && class.has_one_capacity(model) {
+            classes.push(class);
+        }
+    }
+    classes.sort_unstable_by_key(|class| class.members[0].0);
     let mut taken = names_left(model, &classes);
     for class in &mut classes {
         class.close_gaps();
@@ -103,42 +122,56 @@ pub(super) fn by_index(model: &Model) -> Vec<Class> {
 fn names_left(model: &Model, classes: &[Class]) -> FxHashSet<(bool, String)> {
     let folded: FxHashSet<Node> =
         classes.iter().flat_map(|class| class.members.iter().map(|member| member.0)).collect();
-    let left = model.net.nodes().filter(|node| !folded.contains(node));
-    let names = left.flat_map(|node| {
-        let name = model.names.of(node);
-        [name, name.split('[').next().unwrap_or(name)].map(|name| (matches!(node, Node::Place(_)), name.to_owned()))
-    });
-    names.collect()
+    let mut names = FxHashSet::default();
+    for node in model.net.nodes().filter(|node| !folded.contains(node)) {
+        let (is_place, name) = (matches!(node, Node::Place(_)), model.names.of(node));
+        names.insert((is_place, name.to_owned()));
+        if let Some((base, _)) = name.split_once('[') {
+            names.insert((is_place, base.to_owned()));
+        }
+    }
+    names
 }
 
+/// The classes that the user has listed. Each member has one index, which is its name.
 pub(super) fn as_given(model: &Model, groups: &[Group]) -> Result<Vec<Class>, Refusal> {
-    let nodes: FxHashMap<_, _> =
-        model.net.nodes().map(|n| ((matches!(n, Node::Place(_)), model.names.of(n)), n)).collect();
+    let mut nodes = FxHashMap::default();
+    for node in model.net.nodes() {
+        nodes.insert((matches!(node, Node::Place(_)), model.names.of(node)), node);
+    }
+    let find = |is_place: bool, name: &str| nodes.get(&(is_place, name)).copied();
     let (mut classes, mut folded) = (Vec::new(), FxHashSet::default());
     for Group { name, members } in groups {
         let refuse = |reason: &str| Refusal(format!("cannot fold {}: {reason}", quoted(name)));
-        if let Some(unknown) =
-            members.iter().find(|m| [true, false].iter().all(|&kind| !nodes.contains_key(&(kind, m))))
-        {
-            return Err(refuse(&format!("there is no node {}", quoted(unknown))));
-        }
-        let all =
-            |kind| members.iter().map(|m| Some((*nodes.get(&(kind, m))?, vec![m.clone()]))).collect::<Option<Vec<_>>>();
-        let members = all(true).or_else(|| all(false)).ok_or_else(|| refuse("it mixes places and transitions"))?;
         if members.is_empty() {
             return Err(refuse("it has no members"));
         }
-        if let Some((_, again)) = members.iter().find(|member| !folded.insert(member.0)) {
-            return Err(refuse(&format!("{} is named twice", quoted(&again[0]))));
+        for member in members {
+            if find(true, member).is_none() && find(false, member).is_none() {
+                return Err(refuse(&format!("there is no node {}", quoted(member))));
+            }
         }
-        classes.push(Class { name: name.clone(), members });
-        if !classes[classes.len() - 1].has_one_capacity(model) {
+        let is_place = members.iter().all(|member| find(true, member).is_some());
+        let mut class = Class { name: name.clone(), members: Vec::new() };
+        for member in members {
+            let Some(node) = find(is_place, member) else { return Err(refuse("it mixes places and transitions")) };
+            class.members.push((node, vec![member.clone()]));
+        }
+        for (node, indices) in &class.members {
+            if !folded.insert(*node) {
+                return Err(refuse(&format!("{} is named twice", quoted(&indices[0]))));
+            }
+        }
+        if !class.has_one_capacity(model) {
             return Err(refuse("its places differ in capacity"));
         }
+        classes.push(class);
     }
     let mut taken = names_left(model, &classes);
-    match classes.iter().find(|class| !taken.insert((class.is_place(), class.name.clone()))) {
-        Some(class) => Err(Refusal(format!("cannot fold {}: another node has that name", quoted(&class.name)))),
-        None => Ok(classes),
+    for class in &classes {
+        if !taken.insert((class.is_place(), class.name.clone())) {
+            return Err(Refusal(format!("cannot fold {}: another node has that name", quoted(&class.name))));
+        }
     }
+    Ok(classes)
 }

@@ -1,10 +1,11 @@
+//! Tests of folding.
+
 use std::collections::BTreeSet;
 
 use expect_test::expect;
 
 use super::*;
 use crate::language::tests::{examples, random_model, read_clean};
-use crate::language::unfold;
 
 /// All that a net says, with its nodes as `name` calls them.
 fn facts(model: &Model, name: impl Fn(Node) -> String) -> BTreeSet<String> {
@@ -20,9 +21,9 @@ fn facts(model: &Model, name: impl Fn(Node) -> String) -> BTreeSet<String> {
 #[track_caller]
 fn assert_round_trip(text: &str, groups: &[Group]) -> String {
     let parsed = read_clean(text);
-    let (folding, folded) = (Folding::of(&parsed, groups).unwrap(), fold(text, &parsed, groups).unwrap());
+    let (folding, folded) = (Folding::of(&parsed, groups).unwrap(), parsed.fold(text, groups).unwrap());
     let coloured = read_clean(&folded);
-    let plain = read_clean(&unfold(&folded, &coloured).unwrap());
+    let plain = read_clean(&coloured.unfold(&folded).unwrap());
     assert_eq!(plain.model, coloured.model, "{folded}");
     let expected = facts(&parsed.model, |node| folding.name(node));
     assert_eq!(facts(&coloured.model, |node| write::instance(&coloured.source, node)), expected, "{text}\n{folded}");
@@ -50,7 +51,7 @@ fn folding_and_unfolding_give_the_net_back() {
             }
         }
         let text = write::write(&model, &[]);
-        if can_fold(&read_clean(&text)) {
+        if read_clean(&text).can_fold() {
             assert_round_trip(&text, &[]);
             folded += 1;
         }
@@ -64,8 +65,12 @@ fn any_partition_folds() {
         let (model, rng) = (random_model(seed), &mut fastrand::Rng::with_seed(seed));
         let free = model.net.places().filter(|&place| model.net.capacity(place).is_none()).map(Node::from);
         let mut groups = ["w", "x", "y", "z"].map(|name| Group { name: name.into(), members: Vec::new() }).to_vec();
-        free.for_each(|node| groups[rng.usize(0..2)].members.push(model.names.of(node).into()));
-        model.net.transitions().for_each(|node| groups[rng.usize(2..4)].members.push(model.names.of(node).into()));
+        for node in free {
+            groups[rng.usize(0..2)].members.push(model.names.of(node).into());
+        }
+        for node in model.net.transitions() {
+            groups[rng.usize(2..4)].members.push(model.names.of(node).into());
+        }
         groups.retain(|group| !group.members.is_empty());
         assert_round_trip(&write::write(&model, &[]), &groups);
     }
@@ -75,8 +80,8 @@ fn any_partition_folds() {
 fn the_examples_survive_with_their_comments() {
     let comments =
         |text: &str| read_clean(text).source.comments.iter().map(|&at| text[at].to_owned()).collect::<Vec<_>>();
-    for text in examples().iter().filter(|text| can_unfold(&read_clean(text))) {
-        let plain = unfold(text, &read_clean(text)).unwrap();
+    for text in examples().iter().filter(|text| read_clean(text).can_unfold()) {
+        let plain = read_clean(text).unfold(text).unwrap();
         let questions = |text| read_clean(text).assertions.into_iter().map(|a| a.question).collect::<Vec<_>>();
         assert_eq!(questions(&plain), questions(text));
         assert_eq!(comments(&assert_round_trip(&plain, &[])), comments(text));
@@ -111,7 +116,7 @@ fn refusals_say_why() {
     let text = "place a, b place c capacity 1 transition t: a -> b";
     let refusal = |name: &str, members: &[&str]| {
         let group = Group { name: name.into(), members: members.iter().map(|&member| member.into()).collect() };
-        format!("{}\n", fold(text, &read_clean(text), &[group]).unwrap_err())
+        format!("{}\n", read_clean(text).fold(text, &[group]).unwrap_err())
     };
     let refusals = [("g", ["a", "z"]), ("g", ["a", "t"]), ("g", ["a", "a"]), ("g", ["a", "c"]), ("c", ["a", "b"])]
         .map(|(n, m)| refusal(n, &m));

@@ -1,12 +1,17 @@
-//! Constants and colours, which may stand in any order.
+//! Declares and evaluates the constants and colours.
+//!
+//! They may stand in any order in the file. So all names are declared first, and then the definitions are evaluated in
+//! a topological order, each after those that it uses. A definition counts as broken until it has been evaluated, which
+//! keeps a cycle from giving more errors than its own.
 
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::colour::{MAX_ARITY, Meaning, Sort, SortId, Values};
 use crate::language::ast::{Body, ColourBody, Domain, Name, Statement};
+use crate::meaning::Meaning;
 use crate::text::quoted;
 use crate::{Role, SymbolId, SymbolKind};
+use petri_colour::{MAX_ARITY, Sort, SortId, Values};
 
 type Definition<'s, 'a> = (SymbolId, &'s Statement<'a>);
 
@@ -19,17 +24,25 @@ impl<'a> Lowering<'a> {
                 Body::Colour(name, _) => self.declare_once(SymbolKind::Colour, name, statement.range),
                 _ => None,
             };
-            definitions.extend(symbol.map(|symbol| (symbol, statement)));
+            if let Some(symbol) = symbol {
+                definitions.push((symbol, statement));
+            }
         }
-        definitions.iter().for_each(|&(symbol, _)| self.checker.set_meaning(symbol, Meaning::Broken));
-        for at in self.in_order_of_use(&definitions) {
+        for &(symbol, _) in &definitions {
+            self.checker.set_meaning(symbol, Meaning::Broken);
+        }
+        for at in self.topological_order(&definitions) {
             let (symbol, statement) = definitions[at];
             let meaning = match &statement.body {
                 Body::Constant(_, value) => self.checker.constant(value).map(Meaning::Number),
                 Body::Colour(name, body) => self.colour(name, body).map(Meaning::Domain),
                 _ => None,
             };
-            self.checker.set_meaning(symbol, meaning.filter(|_| !statement.is_broken).unwrap_or(Meaning::Broken));
+            if let Some(meaning) = meaning
+                && !statement.is_broken
+            {
+                self.checker.set_meaning(symbol, meaning);
+            }
         }
     }
 
@@ -38,7 +51,10 @@ impl<'a> Lowering<'a> {
         match &statement.body {
             Body::Constant(_, value) => value.collect_names(&mut names),
             Body::Colour(_, body) => match &**body {
-                ColourBody::Range(first, last) => [first, last].iter().for_each(|end| end.collect_names(&mut names)),
+                ColourBody::Range(first, last) => {
+                    first.collect_names(&mut names);
+                    last.collect_names(&mut names);
+                }
                 ColourBody::Product(domain) => (names, kind) = (domain.colours.iter().collect(), SymbolKind::Colour),
                 ColourBody::Values(_) => {}
             },
@@ -47,9 +63,10 @@ impl<'a> Lowering<'a> {
         names.iter().filter_map(|name| self.checker.find(kind, &name.text)).collect()
     }
 
-    /// A depth-first order, without recursion. It reports each cycle.
-    fn in_order_of_use(&mut self, definitions: &[Definition]) -> Vec<usize> {
-        let index: FxHashMap<SymbolId, usize> = definitions.iter().zip(0..).map(|(d, at)| (d.0, at)).collect();
+    /// The post-order of a depth-first search, on a stack of its own because chains may be long. It reports each cycle.
+    fn topological_order(&mut self, definitions: &[Definition]) -> Vec<usize> {
+        let index: FxHashMap<SymbolId, usize> =
+            definitions.iter().zip(0..).map(|(&(symbol, _), at)| (symbol, at)).collect();
         let (mut is_seen, mut is_open) = (vec![false; definitions.len()], vec![false; definitions.len()]);
         let mut stack: Vec<(usize, bool)> = (0..definitions.len()).rev().map(|at| (at, false)).collect();
         let mut order = Vec::new();
@@ -61,7 +78,8 @@ impl<'a> Lowering<'a> {
                 let symbol = self.builder.source.symbol(definitions[at].0);
                 self.checker
                     .fail::<()>(symbol.range, format!("{} is defined in terms of itself", quoted(&symbol.name)));
-            } else if !std::mem::replace(&mut is_seen[at], true) {
+            } else if !is_seen[at] {
+                is_seen[at] = true;
                 is_open[at] = true;
                 stack.push((at, true));
                 stack.extend(self.uses(definitions[at].1).iter().map(|used| (index[used], false)));
@@ -98,16 +116,19 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// The names without their repeats, which are reported.
     fn distinct<'n>(&mut self, names: &'n [Name<'a>]) -> Vec<&'n Name<'a>> {
         let mut firsts = FxHashMap::default();
-        let is_new = |name: &&'n Name<'a>| {
+        let mut distinct = Vec::new();
+        for name in names {
             let first = *firsts.entry(&name.text).or_insert(name.range);
-            if first != name.range {
+            if first == name.range {
+                distinct.push(name);
+            } else {
                 self.duplicate(name, first, format!("this colour has a value {} already", quoted(&name.text)));
             }
-            first == name.range
-        };
-        names.iter().filter(is_new).collect()
+        }
+        distinct
     }
 
     pub(super) fn domain(&mut self, domain: &Domain) -> Option<Vec<SortId>> {
@@ -119,7 +140,8 @@ impl<'a> Lowering<'a> {
             sorts if sorts.len() > MAX_ARITY => {
                 self.checker.fail(domain.range, format!("this product has too many colours: the limit is {MAX_ARITY}"))
             }
-            sorts => Some(sorts).filter(|sorts| !sorts.is_empty()),
+            sorts if sorts.is_empty() => None,
+            sorts => Some(sorts),
         }
     }
 }

@@ -1,63 +1,73 @@
-//! From syntax to meaning: declares the names, checks the nodes, unfolds them, and reads the assertions.
+//! From statements to a coloured net: declares the names, and checks the nodes.
 
+mod assertions;
 mod definitions;
 mod nodes;
-
-use std::borrow::Cow;
+mod plain;
 
 use text_size::TextRange;
 
+pub(crate) use self::assertions::read_assertions;
 use super::ast::{Body, Name, Statement};
 use super::check::Checker;
-use super::{parser, question};
+use super::parser;
 use crate::builder::Builder;
-use crate::colour::{self, Extent};
+use crate::meaning::add_symbol;
+use crate::steps::{Checkpoint, ColouredModel, Lowered, StatementKind, Statements, Tree};
 use crate::text::quoted;
-use crate::{Assertion, ErrorKind, Format, Model, Parsed, Role, SymbolId, SymbolKind, SyntaxError};
+use crate::{ErrorKind, Format, Role, SymbolId, SymbolKind, SyntaxError};
 
-pub(super) fn parse(text: &str, extent: Extent) -> Parsed {
-    let mut file = parser::file(text);
-    let mut lowering = Lowering {
-        builder: Builder::new(text, Format::Petri),
-        checker: Checker::new(text, Cow::Owned(Default::default())),
-    };
-    let name = lowering.net_name(&file.statements);
-    lowering.define(&file.statements);
-    let net = lowering.nodes(&file.statements);
+pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
+    let (text, statements) = (tree.text(), tree.statements());
+    let mut builder = Builder::new(text, Format::Petri, checkpoint);
+    builder.reserve(statements);
+    // The statements that are not plain, in order.
+    let mut others = Vec::new();
+    for (kind, range, _) in statements.iter() {
+        builder.source.statements.push(range);
+        if kind == StatementKind::Other {
+            checkpoint();
+            let (statement, error) = parser::statement_with_error(text, range.start());
+            others.push(statement);
+            if let Some(error) = error {
+                builder.report(error);
+            }
+        }
+    }
 
-    let Lowering { mut builder, mut checker } = lowering;
-    builder.source.statements = file.statements.iter().map(|statement| statement.range).collect();
-    // The unfolding can use the memory of the rest.
-    file.statements.retain(|statement| statement.is_broken || matches!(statement.body, Body::Assert(_)));
-    file.statements.shrink_to_fit();
-    std::mem::swap(checker.colours.to_mut(), &mut builder.source.colours);
-    let Some(model) = colour::unfold(&net, extent, &mut builder) else { return builder.finish() };
-    std::mem::swap(checker.colours.to_mut(), &mut builder.source.colours);
+    let mut lowering =
+        Lowering { builder, checker: Checker::for_file(text, &statements.names), statements, checkpoint };
+    lowering.checker.mentions.reserve(statements.item_count());
+    let name = lowering.net_name(&others);
+    lowering.define(&others);
+    let net = lowering.nodes(&others);
 
-    let mut reader = question::Reader::new(&mut checker, &builder.source.symbols, &model);
-    let assertions = file.statements.iter().filter_map(|statement| {
-        let Body::Assert(ask) = &statement.body else { return None };
-        let question = reader.question(ask).filter(|_| !statement.is_broken)?;
-        Some(Assertion { question, range: statement.range })
-    });
-    let assertions = assertions.collect();
-
-    // Half a statement may mean anything, so what the checker says of it is an echo of its syntax error.
-    let is_in_broken = |error: &SyntaxError| {
-        let after = file.statements.partition_point(|statement| statement.range.start() <= error.range.start());
-        file.statements[..after].last().is_some_and(|s| s.is_broken && s.range.contains_range(error.range))
-    };
-    let errors = checker.errors.into_iter().filter(|error| !is_in_broken(error));
-    file.errors.into_iter().chain(errors).for_each(|error| builder.report(error));
+    let Lowering { mut builder, checker, .. } = lowering;
+    for error in without_echoes(checker.errors, &others) {
+        builder.report(error);
+    }
     builder.source.colours = checker.colours.into_owned();
     builder.source.occurrences = checker.mentions;
-    builder.source.comments = file.comments;
-    Parsed { model: Model { name, ..model }, assertions, ..builder.finish() }
+    builder.source.comments.clone_from(&statements.comments);
+    let assertions = others.iter().filter(|statement| matches!(statement.body, Body::Assert(_)));
+    let assertions = assertions.map(|statement| statement.range.start()).collect();
+    Lowered::draft(builder.finish(), ColouredModel { net, name, ..ColouredModel::default() }, assertions)
+}
+
+/// Half a statement may mean anything, so what the checker says of it is an echo of its syntax error.
+fn without_echoes(mut errors: Vec<SyntaxError>, statements: &[Statement]) -> Vec<SyntaxError> {
+    errors.retain(|error| {
+        let after = statements.partition_point(|statement| statement.range.start() <= error.range.start());
+        !statements[..after].last().is_some_and(|own| own.is_broken && own.range.contains_range(error.range))
+    });
+    errors
 }
 
 struct Lowering<'a> {
     builder: Builder<'a>,
     checker: Checker<'a>,
+    statements: &'a Statements,
+    checkpoint: Checkpoint<'a>,
 }
 
 impl<'a> Lowering<'a> {
@@ -83,13 +93,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn declare(&mut self, kind: SymbolKind, name: &Name<'a>, declaration: TextRange) -> SymbolId {
-        let symbol = colour::add_symbol(&mut self.builder.source, kind, name, declaration);
+        (self.checkpoint)();
+        let symbol = add_symbol(&mut self.builder.source, kind, name, declaration);
         self.checker.define(kind, name.text.clone(), symbol);
         self.checker.mention(name, symbol, Role::Declaration);
         symbol
     }
 
     fn declare_once(&mut self, kind: SymbolKind, name: &Name<'a>, declaration: TextRange) -> Option<SymbolId> {
-        (!self.is_taken(name, &[kind])).then(|| self.declare(kind, name, declaration))
+        if self.is_taken(name, &[kind]) { None } else { Some(self.declare(kind, name, declaration)) }
     }
 }

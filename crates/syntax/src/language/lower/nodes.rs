@@ -1,58 +1,109 @@
 //! Places and transitions. A node with an error is still declared, so that its uses get no errors of their own.
 
 use petri_net::{ArcKind, Capacity};
+use text_size::TextSize;
 
 use super::Lowering;
-use crate::colour::{self, Bag, ColouredNet, Inscription, MAX_ARITY, Meaning, SortId};
 use crate::language::ast::{Body, PlaceGroup, Statement, Transition};
 use crate::language::check::{Term, Variable};
-use crate::{SymbolId, SymbolKind};
+use crate::language::parser;
+use crate::meaning::Meaning;
+use crate::steps::{Item, StatementKind};
+use crate::{Role, SymbolId, SymbolKind};
+use petri_colour::{self as colour, Bag, ColouredNet, Inscription, MAX_ARITY, SortId};
+
+/// A transition that has been declared, and whose arcs are still to be checked.
+enum Pending<'s, 'a> {
+    Plain { start: TextSize, name: &'s Item, arcs: &'s [Item] },
+    Parsed(&'s Statement<'a>),
+}
 
 impl<'a> Lowering<'a> {
-    pub(super) fn nodes(&mut self, statements: &[Statement<'a>]) -> ColouredNet {
-        let mut net = ColouredNet::default();
-        // The places take consecutive symbols, so a place's symbol tells its index.
-        let first_place = self.builder.source.symbols.len() as u32;
-        let mut transitions = Vec::new();
-        for statement in statements {
-            if let Body::Places(groups) = &statement.body {
-                groups.iter().for_each(|group| self.places(group, statement, &mut net.places));
-            }
-        }
-        for statement in statements {
-            if let Body::Transition(transition) = &statement.body
-                && let Some(symbol) = self.declare_once(SymbolKind::Transition, &transition.name, statement.range)
+    /// `others` holds the syntax of the statements that are not plain. A name may be used above its declaration, so
+    /// all places are declared first, then all transitions, and the arcs come last.
+    pub(super) fn nodes(&mut self, others: &[Statement<'a>]) -> ColouredNet {
+        let (statements, mut net) = (self.statements, ColouredNet::default());
+        net.places.reserve(statements.names.len());
+        let mut parsed = others.iter();
+        for (kind, range, items) in statements.iter() {
+            if kind == StatementKind::PlainPlaces {
+                self.plain_places(range, items, &mut net.places);
+            } else if kind == StatementKind::Other
+                && let Some(statement @ Statement { body: Body::Places(groups), .. }) = parsed.next()
             {
-                transitions.push((symbol, transition, statement.is_broken));
+                for group in groups {
+                    self.places(group, statement, &mut net.places);
+                }
             }
         }
-        let mut terms = Vec::new();
-        for (symbol, transition, is_broken) in transitions {
-            let domain = self.variables(symbol, transition);
-            let guard =
-                transition.guard.as_ref().map_or(Some(colour::Expr::TRUE), |guard| self.checker.condition(guard));
-            let arcs = self.arcs(symbol, transition, &mut terms);
-            self.checker.variables.clear();
-            let inscription =
-                |Term { kind, place, bag }| Inscription { kind, place: (place.0 - first_place) as usize, bag };
-            let inscriptions = terms.drain(..).map(inscription).collect();
-            net.transitions.push(match (domain, guard, arcs) {
-                (Some(domain), Some(guard), Some(())) if !is_broken => {
-                    colour::Transition { symbol, domain, guard, arcs: inscriptions }
-                }
-                _ => {
-                    self.checker.set_meaning(symbol, Meaning::Broken);
-                    colour::Transition::broken(symbol)
+        net.places.shrink_to_fit();
+        let pending = self.declare_transitions(others);
+        net.transitions.reserve(pending.len());
+        for (symbol, transition) in pending {
+            (self.checkpoint)();
+            self.builder.source.transition_symbols.push(symbol);
+            net.transitions.push(match transition {
+                Pending::Parsed(statement) => self.transition(symbol, statement),
+                Pending::Plain { start, name, arcs } => {
+                    self.mention(name, symbol, Role::Declaration);
+                    match self.plain_transition(symbol, arcs) {
+                        Some(transition) => transition,
+                        None => self.transition(symbol, &parser::statement_at(self.checker.text, start)),
+                    }
                 }
             });
         }
         net
     }
 
+    fn declare_transitions<'s>(&mut self, others: &'s [Statement<'a>]) -> Vec<(SymbolId, Pending<'s, 'a>)> {
+        let (statements, mut parsed, mut declared) = (self.statements, others.iter(), Vec::new());
+        for (kind, range, items) in statements.iter() {
+            if let (StatementKind::PlainTransition, [name, arcs @ ..]) = (kind, items) {
+                if let Some(symbol) = self.declare_plain(SymbolKind::Transition, name, range) {
+                    declared.push((symbol, Pending::Plain { start: range.start(), name, arcs }));
+                }
+            } else if kind == StatementKind::Other
+                && let Some(statement @ Statement { body: Body::Transition(transition), .. }) = parsed.next()
+                && let Some(symbol) = self.declare_once(SymbolKind::Transition, &transition.name, range)
+            {
+                declared.push((symbol, Pending::Parsed(statement)));
+            }
+        }
+        declared
+    }
+
+    /// The index of a place in the coloured net. The places take consecutive symbols.
+    pub(super) fn place_index(&self, place: SymbolId) -> usize {
+        (place.0 - self.builder.source.place_symbols[0].0) as usize
+    }
+
+    /// One with an error has no arcs.
+    fn transition(&mut self, symbol: SymbolId, statement: &Statement<'a>) -> colour::Transition {
+        if let Body::Transition(transition) = &statement.body {
+            let domain = self.variables(symbol, transition);
+            let guard = match &transition.guard {
+                Some(guard) => self.checker.condition(guard),
+                None => Some(colour::Expr::TRUE),
+            };
+            let mut terms = Vec::new();
+            let has_arcs = self.arcs(symbol, transition, &mut terms).is_some();
+            self.checker.variables.clear();
+            if let (Some(domain), Some(guard), true, false) = (domain, guard, has_arcs, statement.is_broken) {
+                let inscription = |Term { kind, place, bag }| Inscription { kind, place: self.place_index(place), bag };
+                return colour::Transition { domain, guard, arcs: terms.into_iter().map(inscription).collect() };
+            }
+        }
+        self.checker.set_meaning(symbol, Meaning::Broken);
+        colour::Transition::plain(Vec::new())
+    }
+
     fn places(&mut self, group: &PlaceGroup<'a>, statement: &Statement, places: &mut Vec<colour::Place>) {
         let domain = match &group.domain {
             Some(domain) => self.domain(domain),
-            None => (!statement.is_broken || group.tokens.is_some()).then(Vec::new),
+            // The statement may have broken off before its colour.
+            None if statement.is_broken && group.tokens.is_none() => None,
+            None => Some(Vec::new()),
         };
         let tokens = group.tokens.as_ref().zip(domain.as_ref());
         let initial = tokens.and_then(|(tokens, domain)| self.checker.marking(tokens, &group.names[0], domain));
@@ -72,8 +123,8 @@ impl<'a> Lowering<'a> {
                 }
                 None => self.checker.set_meaning(symbol, Meaning::Broken),
             }
+            self.builder.source.place_symbols.push(symbol);
             places.push(colour::Place {
-                symbol,
                 domain: domain.clone().unwrap_or_default(),
                 initial: initial.clone(),
                 capacity,
@@ -108,7 +159,7 @@ impl<'a> Lowering<'a> {
             }
         }
         self.builder.source.symbols[symbol.0 as usize].parameters = parameters;
-        is_sound.then_some(all)
+        if is_sound { Some(all) } else { None }
     }
 
     fn arcs(&mut self, symbol: SymbolId, transition: &Transition, out: &mut Vec<Term>) -> Option<()> {

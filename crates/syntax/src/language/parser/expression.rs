@@ -1,12 +1,13 @@
 //! The grammar of expressions, from the weakest operator to the strongest. `what` names what an operand should be.
 
 use super::Parser;
-use crate::colour::Arithmetic;
 use crate::language::MAX_DEPTH;
 use crate::language::ast::{Expr, Shape};
 use crate::language::lexer::Kind;
+use petri_colour::Arithmetic;
 
 impl<'a> Parser<'a> {
+    /// Runs `rule` one level deeper, and gives its result the range of what it has read.
     fn node(&mut self, rule: impl FnOnce(&mut Self) -> Shape<'a>) -> Expr<'a> {
         let start = self.start();
         self.depth += 1;
@@ -97,22 +98,38 @@ impl<'a> Parser<'a> {
     }
 
     fn operator(&mut self, operators: &[(Kind, Arithmetic)]) -> Option<Arithmetic> {
-        operators.iter().find(|&&(kind, _)| self.eat(kind)).map(|&(_, operator)| operator)
+        for &(kind, operator) in operators {
+            if self.eat(kind) {
+                return Some(operator);
+            }
+        }
+        None
     }
 
     pub(super) fn atom(&mut self, what: &str) -> Expr<'a> {
-        self.node(|parser| match parser.peek() {
-            Kind::Number => Shape::Number(parser.number()),
-            _ if parser.eat(Kind::All) => Shape::All,
-            _ if parser.eat(Kind::Minus) => Shape::Negative(Box::new(parser.atom(operand_of(what)))),
-            _ if parser.eat(Kind::OpenParen) => {
-                let is_empty = parser.peek() == Kind::CloseParen;
-                let items = if is_empty { Vec::new() } else { parser.separated(|p| Some(p.conditional(what))) };
-                parser.expect(Kind::CloseParen, "`)`");
+        self.node(|parser| parser.atom_shape(what))
+    }
+
+    fn atom_shape(&mut self, what: &str) -> Shape<'a> {
+        match self.peek() {
+            Kind::Number => Shape::Number(self.number()),
+            Kind::All => {
+                self.bump();
+                Shape::All
+            }
+            Kind::Minus => {
+                self.bump();
+                Shape::Negative(Box::new(self.atom(operand_of(what))))
+            }
+            Kind::OpenParen => {
+                self.bump();
+                let is_empty = self.peek() == Kind::CloseParen;
+                let items = if is_empty { Vec::new() } else { self.separated(|parser| Some(parser.conditional(what))) };
+                self.expect(Kind::CloseParen, "`)`");
                 Shape::Tuple(items)
             }
-            _ => parser.named(what).unwrap_or(Shape::Missing),
-        })
+            _ => self.named(what).unwrap_or(Shape::Missing),
+        }
     }
 
     fn named(&mut self, what: &str) -> Option<Shape<'a>> {
@@ -138,10 +155,11 @@ impl<'a> Parser<'a> {
 
     pub(super) fn number(&mut self) -> i64 {
         let range = self.bump();
-        self.text[range].parse().unwrap_or_else(|_| {
+        let Ok(number) = self.text[range].parse() else {
             self.fail(range, format!("this number is too large: the limit is {}", i64::MAX));
-            0
-        })
+            return 0;
+        };
+        number
     }
 }
 

@@ -7,21 +7,32 @@ mod statement;
 
 use text_size::{TextRange, TextSize};
 
-use super::ast::{Ask, File, Name, Statement};
+use super::ast::{Ask, Name, Statement};
 use super::lexer::{Kind, Lexer, Token, keyword, unquote};
 use crate::SyntaxError;
 
-pub(super) fn file(text: &str) -> File<'_> {
-    let mut parser = Parser::new(text, 0.into());
-    let mut statements = Vec::new();
+/// Visits the statements from `start` to the end of the text, and gives the comments there.
+pub(super) fn each_statement<'a>(
+    text: &'a str,
+    start: TextSize,
+    mut visit: impl FnMut(Statement<'a>),
+) -> Vec<TextRange> {
+    let mut parser = Parser::new(text, start);
     while parser.token.kind != Kind::End {
-        statements.push(parser.statement());
+        visit(parser.statement());
+        parser.errors.clear();
     }
-    File { statements, comments: parser.comments, errors: parser.errors }
+    parser.comments
 }
 
 pub(super) fn statement_at(text: &str, start: TextSize) -> Statement<'_> {
-    Parser::new(text, start).statement()
+    statement_with_error(text, start).0
+}
+
+/// A broken statement has one error.
+pub(super) fn statement_with_error(text: &str, start: TextSize) -> (Statement<'_>, Option<SyntaxError>) {
+    let mut parser = Parser::new(text, start);
+    (parser.statement(), parser.errors.pop())
 }
 
 pub(super) fn question(text: &str) -> Result<Ask<'_>, SyntaxError> {
@@ -31,7 +42,10 @@ pub(super) fn question(text: &str) -> Result<Ask<'_>, SyntaxError> {
     if parser.peek() != Kind::End {
         parser.expected("the end of the question");
     }
-    parser.errors.pop().map_or(Ok(ask), Err)
+    match parser.errors.pop() {
+        Some(error) => Err(error),
+        None => Ok(ask),
+    }
 }
 
 struct Parser<'a> {
@@ -103,7 +117,8 @@ impl<'a> Parser<'a> {
     }
 
     fn fail(&mut self, range: TextRange, message: String) {
-        if !std::mem::replace(&mut self.is_broken, true) {
+        if !self.is_broken {
+            self.is_broken = true;
             self.errors.push(SyntaxError::new(range, message));
         }
     }
@@ -154,6 +169,7 @@ impl<'a> Parser<'a> {
         Some(Name { text: text?, range })
     }
 
+    /// One or more items with commas between them.
     fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Vec<T> {
         // Most lists have one item, and `vec!` leaves no spare room.
         let mut items = item(self).map_or_else(Vec::new, |first| vec![first]);

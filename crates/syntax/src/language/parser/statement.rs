@@ -5,7 +5,8 @@ use petri_net::Question;
 use super::Parser;
 use crate::language::ast::*;
 use crate::language::lexer::Kind;
-use crate::language::{STATEMENTS, nearest, question, shorten};
+use crate::language::{STATEMENTS, question, shorten};
+use crate::spelling::nearest;
 use crate::text::{skip, span};
 
 impl<'a> Parser<'a> {
@@ -50,11 +51,14 @@ impl<'a> Parser<'a> {
     }
 
     fn unknown_word<'w>(&mut self, what: &str, known: impl IntoIterator<Item = &'w str>) {
-        // With its hyphens, as the command line's keys have them.
+        if self.token.kind != Kind::Word {
+            return self.expected(what);
+        }
+        // The word is taken with its hyphens, because the command line writes `deadlock-free` for `deadlock_free`.
         let start = self.start().into();
         let range = span(start, skip(self.text, start, |c| c.is_alphanumeric() || c == '_' || c == '-'));
         let found = &self.text[range];
-        match nearest(&found.replace('-', "_"), known).filter(|_| self.token.kind == Kind::Word) {
+        match nearest(&found.replace('-', "_"), known) {
             Some(word) => self.fail(range, format!("expected `{word}`, found `{}`", shorten(found))),
             None => self.expected(what),
         }
@@ -101,21 +105,28 @@ impl<'a> Parser<'a> {
 
     fn place_group(&mut self) -> Option<PlaceGroup<'a>> {
         let names = self.separated(|parser| parser.name("a name for the place"));
-        let domain = self.eat(Kind::Colon).then(|| self.domain());
-        let tokens = self.eat(Kind::Assign).then(|| self.sum("the initial tokens"));
-        let capacity = self.eat_word("capacity").then(|| {
-            let start = self.previous.start();
-            let (tokens, is_strict) = (self.sum("a number"), self.eat_word("strict"));
-            Box::new(Limit { range: self.since(start), tokens, is_strict })
-        });
-        (!names.is_empty()).then_some(PlaceGroup { names, domain, tokens, capacity })
+        let domain = if self.eat(Kind::Colon) { Some(self.domain()) } else { None };
+        let tokens = if self.eat(Kind::Assign) { Some(self.sum("the initial tokens")) } else { None };
+        let capacity = if self.eat_word("capacity") { Some(Box::new(self.capacity())) } else { None };
+        if names.is_empty() {
+            return None;
+        }
+        Some(PlaceGroup { names, domain, tokens, capacity })
+    }
+
+    /// What follows the word `capacity`.
+    fn capacity(&mut self) -> Limit<'a> {
+        let start = self.previous.start();
+        let tokens = self.sum("a number");
+        let is_strict = self.eat_word("strict");
+        Limit { range: self.since(start), tokens, is_strict }
     }
 
     fn transition(&mut self) -> Option<Transition<'a>> {
         const SIDE: &str = "a place or `()`";
         let name = self.name("a name for the transition")?;
         let parameters = if self.eat(Kind::OpenParen) { self.parameters() } else { Vec::new() };
-        let guard = self.eat(Kind::Where).then(|| self.formula("a comparison"));
+        let guard = if self.eat(Kind::Where) { Some(self.formula("a comparison")) } else { None };
         self.expect(Kind::Colon, "`:`");
         let inputs = self.sum(SIDE);
         self.expect(Kind::Arrow, "`+` or `->`");
@@ -160,9 +171,11 @@ impl<'a> Parser<'a> {
         } else if self.eat_word("home") {
             return Ask::Home(self.formula(FORMULA));
         } else if self.eat_word("reachable") {
-            return Ask::Reachable(self.formula(FORMULA), self.eat(Kind::Avoiding).then(|| self.formula(FORMULA)));
+            let goal = self.formula(FORMULA);
+            let avoiding = if self.eat(Kind::Avoiding) { Some(self.formula(FORMULA)) } else { None };
+            return Ask::Reachable(goal, avoiding);
         }
-        let Some((_, property)) = question::PROPERTIES.iter().find(|(word, _)| self.eat_word(word)) else {
+        let Some(property) = self.property() else {
             let what = "a question such as `bounded`, `live`, `deadlock_free`, `always …` or `reachable …`";
             self.unknown_word(what, question::words());
             return Ask::Property(Question::Bounded);
@@ -173,8 +186,19 @@ impl<'a> Parser<'a> {
             _ => Ask::Property(property.clone()),
         }
     }
+
+    /// A question that is one word.
+    fn property(&mut self) -> Option<&'static Question> {
+        for (word, property) in question::PROPERTIES.iter() {
+            if self.eat_word(word) {
+                return Some(property);
+            }
+        }
+        None
+    }
 }
 
+/// Whether `expr` is a name or a tuple of names, which are then added to `colours`.
 fn product_of<'a>(expr: &Expr<'a>, colours: &mut Vec<Name<'a>>) -> bool {
     match &expr.shape {
         Shape::Name(name) => {

@@ -1,20 +1,19 @@
-//! Questions about a net of any format, from text and back.
+//! Reads questions about a net of any format from text, and prints them.
 
 mod print;
 mod read;
 
-use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use petri_net::{NetClass, Question};
 
 use super::check::Checker;
-use super::{nearest, parser};
-use crate::{ErrorKind, Parsed, SymbolId, SymbolKind, SyntaxError};
+use super::parser;
+use crate::spelling::nearest;
+use crate::{ErrorKind, ParsedFile, SymbolKind, SyntaxError, TextRange, TextSize};
 
-pub use print::print_question;
 pub(super) use print::print_with;
-pub(super) use read::Reader;
+pub(super) use read::QuestionReader;
 
 /// The questions that are one word.
 pub(super) static PROPERTIES: LazyLock<Vec<(String, Question)>> = LazyLock::new(|| {
@@ -39,32 +38,34 @@ pub(super) fn words() -> impl Iterator<Item = &'static str> {
     FORMULA_WORDS.into_iter().chain(PROPERTIES.iter().map(|(word, _)| word.as_str()))
 }
 
-/// Reads a question about `parsed`. The range of an error lies in `text`.
-///
-/// A node goes by its name; in PNML by its id, or else by a display name that no other node has.
-pub fn parse_question(text: &str, parsed: &Parsed) -> Result<Question, SyntaxError> {
-    let ask = parser::question(text)?;
-    let symbols = &parsed.source.symbols;
-    let mut checker = Checker::new(text, Cow::Borrowed(&parsed.source.colours));
-    for (symbol, id) in symbols.iter().zip(0..) {
-        checker.define(symbol.kind, symbol.name.as_str().into(), SymbolId(id));
+/// The kind of each node that a question names, and the name as it was written.
+pub(crate) type WrittenNames = Vec<(SymbolKind, String)>;
+
+impl ParsedFile {
+    /// Reads a question about this net. The range of an error lies in `text`.
+    ///
+    /// A node is given by its name; in PNML by its id, or else by a display name that no other node has.
+    pub fn parse_question(&self, text: &str) -> Result<Question, SyntaxError> {
+        self.parse_question_with_names(text).map(|(question, _)| question)
     }
-    parsed
-        .source
-        .colours
-        .display_names(symbols)
-        .for_each(|(name, id)| checker.define(SymbolKind::ColourValue, name.into(), id));
-    let question = Reader::new(&mut checker, symbols, &parsed.model).question(&ask);
-    question.ok_or_else(|| {
-        let Some(mut error) = checker.errors.into_iter().next() else {
-            let range = text_size::TextRange::up_to(text_size::TextSize::of(text));
-            return SyntaxError::new(range, "this names something whose declaration has an error");
-        };
-        if let ErrorKind::UnknownName { name, expected } = &error.kind
-            && let Some(other) = nearest(name, symbols.iter().filter(|s| s.kind == *expected).map(|s| &s.name[..]))
-        {
-            error.message += &format!("; did you mean `{}`?", super::lexer::quote(other));
+
+    pub fn parse_question_with_names(&self, text: &str) -> Result<(Question, WrittenNames), SyntaxError> {
+        let ask = parser::question(text)?;
+        let mut checker = Checker::for_questions(text, &self.source);
+        let mut reader = QuestionReader::new(&mut checker, &self.source, &self.model);
+        if let Some(question) = reader.question(&ask) {
+            return Ok((question, reader.names));
         }
-        error
-    })
+        let Some(mut error) = checker.errors.into_iter().next() else {
+            let range = TextRange::up_to(TextSize::of(text));
+            return Err(SyntaxError::new(range, "this names something whose declaration has an error"));
+        };
+        if let ErrorKind::UnknownName { name, expected } = &error.kind {
+            let known = self.source.symbols.iter().filter(|symbol| symbol.kind == *expected);
+            if let Some(other) = nearest(name, known.map(|symbol| symbol.name.as_str())) {
+                error.message += &format!("; did you mean `{}`?", super::lexer::quote(other));
+            }
+        }
+        Err(error)
+    }
 }

@@ -6,33 +6,35 @@ use rustc_hash::FxHashSet;
 use super::PROPERTIES;
 use crate::language::lexer::quote;
 use crate::language::write::instance;
-use crate::{Parsed, SymbolId};
+use crate::{ParsedFile, SymbolId};
 
 /// Gives the names that together stand for a list of nodes.
 type Spelling<'a> = &'a dyn Fn(&[Node]) -> Vec<String>;
 
-/// All instances of a coloured node, side by side, are written as its name alone.
-pub fn print_question(question: &Question, parsed: &Parsed) -> String {
-    let source = &parsed.source;
-    print_with(question, &|nodes| {
-        let mut names = Vec::new();
-        for run in nodes.chunk_by(|a, b| source.symbol_of(*a) == source.symbol_of(*b)) {
-            let id: SymbolId = source.symbol_of(run[0]);
-            let symbol = source.symbol(id);
-            if run.len() == symbol.instances.len() && run.iter().collect::<FxHashSet<_>>().len() == run.len() {
-                names.push(quote(&symbol.name).into_owned());
-            } else {
-                names.extend(run.iter().map(|&node| instance(source, node)));
+impl ParsedFile {
+    /// All instances of a coloured node, side by side, are written as its name alone.
+    pub fn print_question(&self, question: &Question) -> String {
+        let source = &self.source;
+        print_with(question, &|nodes| {
+            let mut names = Vec::new();
+            for run in nodes.chunk_by(|&node, &next| source.symbol_of(node) == source.symbol_of(next)) {
+                let id: SymbolId = source.symbol_of(run[0]);
+                let symbol = source.symbol(id);
+                if run.len() == symbol.instances.len() && run.iter().collect::<FxHashSet<_>>().len() == run.len() {
+                    names.push(quote(&symbol.name).into_owned());
+                } else {
+                    names.extend(run.iter().map(|&node| instance(source, node)));
+                }
             }
-        }
-        names
-    })
+            names
+        })
+    }
 }
 
 pub(in crate::language) fn print_with(question: &Question, spell: Spelling) -> String {
-    let formula = |formula| print_formula(formula, 0, spell);
+    let formula = |formula| print_formula(formula, Precedence::Outermost, spell);
     match question {
-        // The empty list has no name. Both of these have its answer.
+        // An empty list cannot be written, so each of these is replaced by a question with the same answer.
         Question::PlacesBounded(places) if places.is_empty() => "always 0 == 0".to_owned(),
         Question::TransitionLive(transitions) if transitions.is_empty() => "never 0 == 0".to_owned(),
         Question::PlacesBounded(places) => format!("bounded({})", list(places, spell)),
@@ -52,8 +54,17 @@ fn list<Id: Copy + Into<Node>>(nodes: &[Id], spell: Spelling) -> String {
     spell(&nodes.iter().map(|&node| node.into()).collect::<Vec<_>>()).join(", ")
 }
 
-/// `around` is the strength of the operator outside: 1 for `or`, 2 for `and`, 3 for `not`.
-fn print_formula(formula: &Formula, around: u8, spell: Spelling) -> String {
+/// How tightly an operator binds, from the weakest on.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Precedence {
+    Outermost,
+    Or,
+    And,
+    Not,
+}
+
+/// `around` is the precedence of the operator whose operand `formula` is.
+fn print_formula(formula: &Formula, around: Precedence, spell: Spelling) -> String {
     let junction = |parts: &[Formula], word, strength| {
         let text = parts.iter().map(|part| print_formula(part, strength, spell)).collect::<Vec<_>>().join(word);
         if strength <= around { format!("({text})") } else { text }
@@ -61,18 +72,18 @@ fn print_formula(formula: &Formula, around: u8, spell: Spelling) -> String {
     match formula {
         Formula::Compare(comparison) => print_comparison(comparison, spell),
         Formula::Deadlock => "deadlock".to_owned(),
-        Formula::Not(inner) => format!("not {}", print_formula(inner, 3, spell)),
+        Formula::Not(inner) => format!("not {}", print_formula(inner, Precedence::Not, spell)),
         Formula::Enabled(transitions) if !transitions.is_empty() => format!("enabled({})", list(transitions, spell)),
         Formula::And(parts) if parts.is_empty() => "0 == 0".to_owned(),
-        Formula::And(parts) => junction(parts, " and ", 2),
-        Formula::Or(parts) if !parts.is_empty() => junction(parts, " or ", 1),
+        Formula::And(parts) => junction(parts, " and ", Precedence::And),
+        Formula::Or(parts) if !parts.is_empty() => junction(parts, " or ", Precedence::Or),
         Formula::Or(_) | Formula::Enabled(_) => "0 == 1".to_owned(),
     }
 }
 
 fn print_comparison(comparison: &Comparison, spell: Spelling) -> String {
     let mut sum = String::new();
-    for run in comparison.terms.chunk_by(|a, b| a.1 == b.1) {
+    for run in comparison.terms.chunk_by(|(_, weight), (_, next)| weight == next) {
         let (weight, places) = (run[0].1, run.iter().map(|&(place, _)| place.into()).collect::<Vec<_>>());
         for name in spell(&places) {
             sum += match (sum.is_empty(), weight < 0) {

@@ -1,22 +1,26 @@
 //! Turns the syntax of a question into a question about the unfolded net.
 
-use petri_net::{Comparison, Formula, PlaceId, Question, TransitionId};
+use petri_net::{Comparison, Formula, PlaceId, Question, Relation, TransitionId};
 
-use crate::colour::Arithmetic;
 use crate::language::ast::{Ask, Chain, Expr, Name, Shape, range_of};
 use crate::language::check::Checker;
-use crate::{Model, Role, Symbol, SymbolId, SymbolKind};
+use crate::{Model, Role, SourceMap, Symbol, SymbolId, SymbolKind, TextRange, naming};
+use petri_colour::Arithmetic;
 
-/// A coloured node stands for all its instances, so a short text can ask for very many.
+/// A coloured node stands for all its instances, so a short text can ask for very many. This bounds their memory.
 const MAX_INSTANCES: usize = 20_000_000;
 
-pub(in crate::language) struct Reader<'r, 'a> {
+pub(in crate::language) struct QuestionReader<'r, 'a> {
     checker: &'r mut Checker<'a>,
     symbols: &'r [Symbol],
+    has_choices: bool,
     model: &'r Model,
     instances_named: usize,
+    /// The nodes as they were written.
+    pub(super) names: Vec<(SymbolKind, String)>,
 }
 
+/// A weighted sum of token counts, plus a constant. Its operations give `None` on overflow.
 #[derive(Default)]
 struct Linear {
     terms: Vec<(PlaceId, i64)>,
@@ -31,6 +35,12 @@ impl Linear {
         Some(Linear { constant: self.constant.checked_mul(factor)?, terms: self.terms })
     }
 
+    /// The formula `self relation other`, with the places on the left and the constant on the right.
+    fn compared(self, relation: Relation, other: Linear) -> Option<Formula> {
+        let Linear { terms, constant } = self.plus(other, -1)?;
+        Some(Formula::Compare(Comparison { terms, relation, constant: constant.checked_neg()? }))
+    }
+
     fn plus(mut self, other: Linear, sign: i64) -> Option<Linear> {
         let other = other.scaled(sign)?;
         self.terms.extend(other.terms);
@@ -38,9 +48,16 @@ impl Linear {
     }
 }
 
-impl<'r, 'a> Reader<'r, 'a> {
-    pub(in crate::language) fn new(checker: &'r mut Checker<'a>, symbols: &'r [Symbol], model: &'r Model) -> Self {
-        Reader { checker, symbols, model, instances_named: 0 }
+impl<'r, 'a> QuestionReader<'r, 'a> {
+    pub(in crate::language) fn new(checker: &'r mut Checker<'a>, source: &'r SourceMap, model: &'r Model) -> Self {
+        QuestionReader {
+            checker,
+            symbols: &source.symbols,
+            has_choices: source.has_choices,
+            model,
+            instances_named: 0,
+            names: Vec::new(),
+        }
     }
 
     pub(in crate::language) fn question(&mut self, ask: &Ask) -> Option<Question> {
@@ -52,15 +69,31 @@ impl<'r, 'a> Reader<'r, 'a> {
             Ask::Never(formula) => Question::Never(self.formula(formula)?),
             Ask::Home(formula) => Question::Home(self.formula(formula)?),
             Ask::Reachable(goal, avoiding) => {
-                let (goal, avoiding) = (self.formula(goal), avoiding.as_ref().map(|formula| self.formula(formula)));
-                Question::Reachable { goal: goal?, avoiding: avoiding.map_or(Some(None), |formula| formula.map(Some))? }
+                let goal = self.formula(goal);
+                let avoiding = match avoiding {
+                    Some(formula) => Some(self.formula(formula)?),
+                    None => None,
+                };
+                Question::Reachable { goal: goal?, avoiding }
             }
         })
     }
 
     /// Reads every item, even after one has failed.
     fn each<I, T>(&mut self, items: &[I], read: impl Fn(&mut Self, &I) -> Option<T>) -> Option<Vec<T>> {
-        items.iter().map(|item| read(self, item)).collect::<Vec<_>>().into_iter().collect()
+        let mut results = Vec::with_capacity(items.len());
+        for item in items {
+            results.extend(read(self, item));
+        }
+        if results.len() == items.len() { Some(results) } else { None }
+    }
+
+    /// Passes on the result of a calculation, and reports it at `range` if it has overflowed.
+    fn unless_overflowed<T>(&mut self, result: Option<T>, range: TextRange) -> Option<T> {
+        if result.is_none() {
+            return self.checker.too_large(range);
+        }
+        result
     }
 
     fn formula(&mut self, expr: &Expr) -> Option<Formula> {
@@ -73,15 +106,13 @@ impl<'r, 'a> Reader<'r, 'a> {
             Shape::Or(parts) => self.each(parts, Self::formula).map(Formula::Or),
             Shape::Compare(left, relation, right) => {
                 let (left, right) = (self.linear(left), self.linear(right));
-                let comparison = left?.plus(right?, -1).and_then(|Linear { terms, constant }| {
-                    Some(Formula::Compare(Comparison { terms, relation: *relation, constant: constant.checked_neg()? }))
-                });
-                comparison.or_else(|| self.checker.too_large(expr.range))
+                self.unless_overflowed(left?.compared(*relation, right?), expr.range)
             }
             _ => self.no_formula(expr),
         }
     }
 
+    /// Reports that `expr` is no formula, with an example of one that uses it.
     fn no_formula(&mut self, expr: &Expr) -> Option<Formula> {
         let found = self.checker.excerpt(expr.range);
         let is_transition = |(name, _): (&Name, _)| {
@@ -110,12 +141,18 @@ impl<'r, 'a> Reader<'r, 'a> {
                 let places = self.instances(expr, SymbolKind::Place)?;
                 Some(Linear { terms: places.into_iter().map(|place| (PlaceId(place), 1)).collect(), constant: 0 })
             }
-            Shape::Negative(inner) => self.linear(inner)?.scaled(-1).or_else(|| self.checker.too_large(expr.range)),
+            Shape::Negative(inner) => {
+                let negated = self.linear(inner)?.scaled(-1);
+                self.unless_overflowed(negated, expr.range)
+            }
             Shape::Sum(terms) => {
                 let sign = |operator| if operator == Arithmetic::Add { 1 } else { -1 };
                 let terms = self.each(terms, |this, (operator, term)| Some((this.linear(term)?, sign(*operator))))?;
-                let sum = terms.into_iter().try_fold(Linear::default(), |sum, (term, sign)| sum.plus(term, sign));
-                sum.or_else(|| self.checker.too_large(expr.range))
+                let mut sum = Linear::default();
+                for (term, sign) in terms {
+                    sum = self.unless_overflowed(sum.plus(term, sign), expr.range)?;
+                }
+                Some(sum)
             }
             Shape::Product(factors) => self.product(factors),
             _ => self.checker.expected("a place or a number", expr.range),
@@ -131,24 +168,31 @@ impl<'r, 'a> Reader<'r, 'a> {
                     return self.checker.fail(range_of(chain), "this is too large, or divides by zero".into());
                 };
                 constant = next;
-            } else if operator != Arithmetic::Multiply || sum.replace(factor).is_some() {
+            } else if operator == Arithmetic::Multiply && sum.is_none() {
+                sum = Some(factor);
+            } else {
                 return self
                     .checker
                     .fail(range_of(chain), "a place can only be multiplied, and only by a number".into());
             }
         }
         let sum = sum.unwrap_or(Linear { terms: Vec::new(), constant: 1 });
-        sum.scaled(constant).or_else(|| self.checker.too_large(range_of(chain)))
+        self.unless_overflowed(sum.scaled(constant), range_of(chain))
     }
 
     fn nodes<Id>(&mut self, items: &[Expr], kind: SymbolKind, id: fn(u32) -> Id) -> Option<Vec<Id>> {
         Some(self.each(items, |this, item| this.instances(item, kind))?.into_iter().flatten().map(id).collect())
     }
 
+    /// The indices in the net of the nodes that `expr` names.
     fn instances(&mut self, expr: &Expr, kind: SymbolKind) -> Option<Vec<u32>> {
         let (name, indices) = expr.as_node()?;
+        self.names.push((kind, name.text.to_string()));
         let Some(node) = self.checker.find(kind, &name.text).or_else(|| self.by_label(name, kind)) else {
-            return self.by_instance_name(expr, name, kind).or_else(|| self.checker.unknown(kind, name));
+            return match self.by_instance_name(expr, name, kind) {
+                Some(instances) => Some(instances),
+                None => self.checker.unknown(kind, name),
+            };
         };
         self.checker.mention(name, node, Role::Reference);
         let (symbol, domain) = (&self.symbols[node.0 as usize], self.checker.colours.domain(node).map(<[_]>::to_vec));
@@ -158,25 +202,51 @@ impl<'r, 'a> Reader<'r, 'a> {
             let message = format!("questions name more than {MAX_INSTANCES} instances, which is the limit");
             return self.checker.fail(expr.range, message);
         }
-        let Some(indices) = indices else { return domain.map(|_| symbol.instances.clone().collect()) };
+        let Some(indices) = indices else {
+            let is_broken = domain.is_none();
+            return if is_broken { None } else { Some(symbol.instances.clone().collect()) };
+        };
+        if let Some(choice) = self.choice(expr, symbol) {
+            return Some(vec![choice]);
+        }
         let colour = self.checker.indices(name, indices, domain.as_deref())?;
-        let positions = colour.iter().map(|part| part.position.as_ref().map(|position| position.constant()));
-        let pattern: Option<Vec<_>> = positions.map(|at| at.map_or(Some(None), |at| Some(Some(at? as u32)))).collect();
-        let pattern = pattern.or_else(|| self.checker.too_large(expr.range))?;
+        let mut pattern = Vec::with_capacity(colour.len());
+        for component in &colour {
+            pattern.push(match &component.position {
+                Some(position) => Some(self.unless_overflowed(position.constant(), expr.range)? as u32),
+                None => None,
+            });
+        }
         Some(self.checker.colours.select(node, symbol, &pattern))
     }
 
+    /// The indices of an XOR split or join are names of places, and no declared values.
+    fn choice(&self, expr: &Expr, symbol: &Symbol) -> Option<u32> {
+        if !self.has_choices || symbol.kind != SymbolKind::Transition {
+            return None;
+        }
+        let unspaced = |text: &str| text.replace(char::is_whitespace, "");
+        let (name, _) = expr.as_node()?;
+        let written = unspaced(&self.checker.text[TextRange::new(name.range.end(), expr.bare().range.end())]);
+        let indices = |at: u32| unspaced(&self.model.names.of(TransitionId(at))[symbol.name.len()..]);
+        let mut found = symbol.instances.clone().filter(|&at| indices(at) == written);
+        match (found.next(), found.next()) {
+            (Some(only), None) => Some(only),
+            _ => None,
+        }
+    }
+
+    /// The node with this display name, if there is only one.
     fn by_label(&self, name: &Name, kind: SymbolKind) -> Option<SymbolId> {
         if self.model.decorations.is_empty() {
             return None;
         }
-        let label = |symbol: &Symbol| {
-            let first = symbol.nodes().next().filter(|_| symbol.kind == kind)?;
-            let indices = self.model.names.of(first).strip_prefix(&symbol.name).unwrap_or_default();
-            self.model.decorations.get(&first)?.label.as_deref()?.strip_suffix(indices)
-        };
-        let mut found = self.symbols.iter().zip(0..).filter(|(symbol, _)| label(symbol) == Some(&name.text));
-        found.next().filter(|_| found.next().is_none()).map(|(_, id)| SymbolId(id))
+        let has_label = |symbol: &Symbol| symbol.kind == kind && naming::label(self.model, symbol) == Some(&name.text);
+        let mut found = self.symbols.iter().zip(0..).filter(|(symbol, _)| has_label(symbol));
+        match (found.next(), found.next()) {
+            (Some((_, only)), None) => Some(SymbolId(only)),
+            _ => None,
+        }
     }
 
     /// `fork[0]` may be the name of a plain node, and `"fork[0]"` that of an instance.
@@ -187,7 +257,14 @@ impl<'r, 'a> Reader<'r, 'a> {
             return Some(self.symbols[node.0 as usize].instances.clone().collect());
         }
         let names = if kind == SymbolKind::Place { &self.model.names.places } else { &self.model.names.transitions };
-        let at = name.text.ends_with(']').then(|| names.iter().position(|other| *other == name.text))??;
-        Some(vec![at as u32])
+        if !name.text.ends_with(']') {
+            return None;
+        }
+        if let Some(at) = names.iter().position(|other| *other == name.text) {
+            return Some(vec![at as u32]);
+        }
+        // A binding that was left out is never enabled, and neither is one of no instances.
+        let is_omitted = naming::is_omitted_from(self.model, self.symbols, &self.checker.colours, &name.text);
+        if kind == SymbolKind::Transition && is_omitted { Some(Vec::new()) } else { None }
     }
 }

@@ -6,6 +6,7 @@ use fastrand::Rng;
 use petri_net::ArcKind;
 
 use super::*;
+use crate::Format;
 use crate::Model;
 use crate::language::tests::read_clean;
 
@@ -67,9 +68,10 @@ fn condition(rng: &mut Rng, depth: u8) -> Written<bool> {
 fn term(rng: &mut Rng) -> Written<(Vec<String>, u64)> {
     let (place, domain) = PLACES[rng.usize(..PLACES.len())];
     let indices: Vec<_> =
-        domain.iter().map(|&colour| (colour, (rng.u8(..8) > 0).then(|| value(rng, colour)))).collect();
+        domain.iter().map(|&colour| (colour, if rng.u8(..8) > 0 { Some(value(rng, colour)) } else { None })).collect();
     let written: Vec<&str> = indices.iter().map(|(_, index)| index.as_ref().map_or("all", |index| &index.0)).collect();
-    let (weight, test) = (rng.u64(0..=3).min(2), (rng.u8(..5) == 0).then(|| condition(rng, 0)));
+    let weight = rng.u64(0..=3).min(2);
+    let test = if rng.u8(..5) == 0 { Some(condition(rng, 0)) } else { None };
     let text = format!("{weight}*{place}[{}]", written.join(", "));
     let text = test.as_ref().map_or(text.clone(), |test| format!("({text} if {})", test.0));
     let meaning = move |at: &[i64]| {
@@ -97,7 +99,9 @@ fn random_net(seed: u64) -> (String, Vec<(String, Arcs)>) {
             let mut arcs = Arcs::new();
             for (kind, terms) in &sides {
                 for (places, weight) in terms.iter().map(|term| term.1(binding)).filter(|term| term.1 > 0) {
-                    places.into_iter().for_each(|place| *arcs.entry((*kind, place)).or_default() += weight);
+                    for place in places {
+                        *arcs.entry((*kind, place)).or_default() += weight;
+                    }
                 }
             }
             instances.push((name(transition, binding), arcs));
@@ -127,6 +131,14 @@ fn possible<'a>(all: &'a [(String, Arcs)], model: &'a Model) -> BTreeSet<&'a str
     found
 }
 
+/// The places that are marked at first, or by a possible binding.
+fn may_be_marked<'a>(all: &'a [(String, Arcs)], model: &'a Model) -> BTreeSet<&'a str> {
+    let possible = possible(all, model);
+    let arcs = all.iter().filter(|i| possible.contains(&i.0[..])).flat_map(|i| i.1.keys());
+    let outputs = arcs.filter(|arc| arc.0 == ArcKind::Output).map(|arc| &arc.1[..]);
+    outputs.chain(model.marking.marked().map(|(place, _)| model.names.of(place))).collect()
+}
+
 #[test]
 fn the_whole_unfolding_has_each_binding_that_meets_its_guard() {
     for seed in 0..200 {
@@ -140,18 +152,21 @@ fn pruning_keeps_the_possible_bindings_and_one_of_each_dead_transition() {
     let mut pruned = 0;
     for seed in 200..400 {
         let (text, all) = random_net(seed);
-        let model = lower::parse(&text, Extent::WholeUpTo(0)).model;
+        let model = ParsedFile::read_as(&text, Format::Petri, Pruning::Above(0)).model;
         let (kept, possible) = (instances(&model), possible(&all, &model));
         assert!(kept.iter().all(|instance| all.contains(instance)), "{text}");
+        let names: BTreeSet<&str> = kept.iter().map(|i| &i.0[..]).collect();
+        assert!(names.is_superset(&possible), "{text}");
         for prefix in ["t[", "tt[", "ttt["] {
-            let kept: BTreeSet<&str> = kept.iter().map(|i| &i.0[..]).filter(|name| name.starts_with(prefix)).collect();
-            let possible: BTreeSet<&str> = possible.iter().copied().filter(|name| name.starts_with(prefix)).collect();
-            if possible.is_empty() {
-                assert_eq!(kept.len(), usize::from(all.iter().any(|i| i.0.starts_with(prefix))), "{text}");
-            } else {
-                assert_eq!(kept, possible, "{text}");
-            }
+            let has = |instances: &[(String, Arcs)]| instances.iter().any(|i| i.0.starts_with(prefix));
+            assert_eq!(has(&kept), has(&all), "{text}");
         }
+        // Beyond those, there is at most one for each transition, and one for each colour that would be a sink.
+        let takes = |place: &str, i: &(String, Arcs)| i.1.contains_key(&(ArcKind::Input, place.to_owned()));
+        let is_unused = |place: &&String| !all.iter().any(|i| possible.contains(&i.0[..]) && takes(place, i));
+        let marked = may_be_marked(&all, &model);
+        let unused = model.names.places.iter().filter(|place| marked.contains(&place[..])).filter(is_unused);
+        assert!(kept.len() <= possible.len() + 3 + unused.count(), "{text}");
         assert_eq!(model.omitted.is_some(), kept.len() < all.len(), "{text}");
         if let Some(omitted) = &model.omitted {
             assert!(all.iter().any(|i| i.0 == *omitted) && kept.iter().all(|i| i.0 != *omitted), "{text}");
@@ -162,6 +177,49 @@ fn pruning_keeps_the_possible_bindings_and_one_of_each_dead_transition() {
 }
 
 #[test]
+fn a_pruned_unfolding_has_the_sinks_and_the_names_of_the_whole() {
+    let mut waiting = 0;
+    for seed in 400..600 {
+        let (text, all) = random_net(seed);
+        let (pruned, whole) = (ParsedFile::read_as(&text, Format::Petri, Pruning::Above(0)), read_clean(&text).model);
+        let (marked, possible) = (may_be_marked(&all, &whole), possible(&all, &whole));
+        assert!(!pruned.may_have_false_sinks());
+        for place in whole.net.places().filter(|&place| marked.contains(whole.names.of(place))) {
+            assert_eq!(pruned.model.net.is_sink(place), whole.net.is_sink(place), "{place:?} in {text}");
+            let consumers = whole.net.consumers(place);
+            let are_dead = consumers.iter().all(|&(t, _)| !possible.contains(whole.names.of(t)));
+            waiting += usize::from(!consumers.is_empty() && are_dead);
+        }
+        for (name, _) in all.iter().step_by(7) {
+            let kept = pruned.model.net.transitions().filter(|&t| pruned.model.names.of(t) == name).collect();
+            let question = pruned.parse_question(&format!("live(\"{name}\")"));
+            assert_eq!(question, Ok(petri_net::Question::TransitionLive(kept)), "{text}");
+        }
+    }
+    assert!(waiting > 100);
+}
+
+#[test]
+fn only_a_binding_of_the_right_colours_counts_as_omitted() {
+    let text = "color C = {l, r, \"a,b\"} color N = -1..1 place p: C = l transition t(c: C, n: N): p[c] -> ()";
+    let parsed = ParsedFile::read_as(text, Format::Petri, Pruning::Above(0));
+    assert_eq!(parsed.errors, []);
+    for name in ["t[r,-1]", "t[\"a,b\",1]"] {
+        assert!(crate::naming::is_omitted(&parsed, name), "{name}");
+    }
+    for name in ["t[l,0]", "t[r,2]", "t[r]", "t[r,0,0]", "t[r,+1]", "t[r[0]", "t[x,0]", "p[r]", "t[", "t"] {
+        assert!(!crate::naming::is_omitted(&parsed, name), "{name}");
+    }
+}
+
+#[test]
+fn a_search_for_consumers_that_runs_out_of_steps_says_so_and_refuses_nothing() {
+    let text = "color C = 0..999 place p, q: C = 1 place r: C\n\
+                transition t(a, b, c, d: C): q[a] + q[b] + q[c] + q[d] + (p[1] if a + b + c + d > 5000) -> r[a]";
+    assert!(read_clean(text).may_have_false_sinks());
+}
+
+#[test]
 fn a_huge_binding_space_is_not_enumerated() {
     let solved = "color C = 0..999999999 transition t(a, b, c: C) where c == b + 1 and b - 2 == a and a == 7: () -> ()";
     assert_eq!(read_clean(solved).model.names.transitions, ["t[7,9,10]"]);
@@ -169,7 +227,7 @@ fn a_huge_binding_space_is_not_enumerated() {
     let parsed = read_clean(joined);
     assert_eq!(parsed.model.names.transitions, ["t[5,4,5,5]"]);
     assert_eq!(parsed.model.omitted.as_deref(), Some("t[0,0,0,0]"));
-    let refusal = unfold(joined, &parsed).unwrap_err().to_string();
+    let refusal = parsed.unfold(joined).unwrap_err().to_string();
     assert_eq!(refusal, "with `t` the net unfolds to too many nodes: the limit is 2000000");
 }
 
@@ -177,9 +235,9 @@ fn a_huge_binding_space_is_not_enumerated() {
 fn whole_restores_what_was_left_out() {
     let text = "color C = 0..100 place p: C = 5 transition t(a, b: C): p[a] + p[b] -> ()";
     let parsed = read_clean(text);
-    let whole = whole(text, &parsed).unwrap().model;
+    let whole = parsed.whole(text).unwrap().model;
     assert_eq!(
-        (parsed.model.net.transition_count(), whole.net.transition_count(), whole.omitted),
+        (parsed.model.net.transition_count(), whole.net.transition_count(), whole.omitted.clone()),
         (1, 101 * 101, None)
     );
 }
@@ -201,5 +259,5 @@ fn unfolding_touches_only_coloured_statements() {
         assert always "p[l]" + "p[r]" <= 2
         assert always q <= N
     "#]]
-    .assert_eq(&unfold(text, &read_clean(text)).unwrap());
+    .assert_eq(&read_clean(text).unfold(text).unwrap());
 }

@@ -1,5 +1,8 @@
-//! Removes places that never block: nothing lowers them, and they start with all that any transition needs.
-//! Keeps everything, provided that the place is unobserved or constant.
+//! Removes places that never block a transition: nothing lowers them, and they start with all that any transition
+//! needs.
+//!
+//! The net has the same runs without such a place. So the rule keeps the answer to every query, provided that the place
+//! is not observed, or that its tokens never change.
 
 use crate::behaviour::reduce::graph::{Graph, weight};
 use crate::{Budget, Exhausted};

@@ -9,14 +9,17 @@ mod parallel_places;
 mod parallel_transitions;
 mod post_agglomeration;
 mod pre_agglomeration;
+#[cfg(test)]
+mod tests;
 
 use super::graph::Graph;
 use crate::{Budget, Exhausted};
 
 /// One pass over the net. It leaves a valid net wherever the budget ends.
-type Rule = fn(&mut Graph, &Budget) -> Result<(), Exhausted>;
+pub(super) type ReductionRule = fn(&mut Graph, &Budget) -> Result<(), Exhausted>;
 
-pub(super) const TIERS: &[&[Rule]] = &[
+/// The rules, from the cheap ones to those that may add transitions. A tier runs only when those before it do nothing.
+pub(super) const TIERS: &[&[ReductionRule]] = &[
     &[
         dead_transitions::apply,
         irrelevant_transitions::apply,

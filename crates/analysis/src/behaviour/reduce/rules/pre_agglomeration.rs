@@ -1,49 +1,70 @@
-//! Pre-agglomeration (Berthelot; Haddad and Pradat-Peyre): the producers of an empty place that mark nothing else wait
-//! until a consumer needs their token. Any run can be put in that order, less the firings whose tokens are never used.
+//! Pre-agglomeration (Berthelot; Haddad and Pradat-Peyre): fuses an empty place away if its producers mark nothing
+//! else.
 //!
-//! Keeps reachability if no producer raises an observed sum. The rest is kept if the producers are invisible, cannot
-//! be disabled and cannot fire for ever; a dead marking of the reduced net then needs them fired in order to be one
-//! of the user's.
+//! Such a producer can wait until a consumer needs its tokens, since no other transition depends on it. So any run can
+//! be reordered to have each producer straight before its consumer, if the firings whose tokens are never used are left
+//! out.
+//!
+//! Leaving those out must not spoil a witness. For reachability it is enough that no producer raises an observed sum.
+//! For deadlocks, home properties and liveness, the producers must change no observed sum, and must be *persistent*: no
+//! other transition can disable them. They must also have an input, so that they cannot fire for ever. A dead marking
+//! of the reduced net then becomes one of the user's net once the waiting producers have fired.
 
 use super::fusion::{Growth, Junction, for_each_junction};
 use crate::behaviour::reduce::Keep;
 use crate::behaviour::reduce::graph::{Graph, Transition};
 use crate::{Budget, Exhausted};
 
+/// Makes only the fusions that add no transition.
 pub(super) fn shrinking(graph: &mut Graph, budget: &Budget) -> Result<(), Exhausted> {
-    for_each_junction(graph, Growth::None, budget, agglomerate)
+    for_each_junction(graph, Growth::Forbidden, budget, agglomerate)
 }
 
+/// Also makes the fusions that add transitions.
 pub(super) fn multiplying(graph: &mut Graph, budget: &Budget) -> Result<(), Exhausted> {
-    for_each_junction(graph, Growth::Some, budget, agglomerate)
+    for_each_junction(graph, Growth::Allowed, budget, agglomerate)
 }
 
-fn agglomerate(graph: &mut Graph, junction: Junction) -> Option<()> {
-    let is_persistent =
-        |t: &Transition| !t.pre.is_empty() && t.pre.iter().all(|&(p, _)| graph.consumers(p).nth(1).is_none());
+fn agglomerate(graph: &mut Graph, junction: Junction) {
+    let has_one_consumer = |place| graph.consumers(place).nth(1).is_none();
+    let is_persistent = |t: &Transition| !t.pre.is_empty() && t.pre.iter().all(|&(place, _)| has_one_consumer(place));
     let can_wait = |producer: &Transition| match graph.keep {
-        Keep::Reachability => !graph.visibility(producer).0,
-        _ => is_persistent(producer) && graph.visibility(producer) == (false, false),
+        Keep::Reachability => !graph.visibility(producer).raises,
+        _ => is_persistent(producer) && graph.visibility(producer).is_invisible(),
     };
     let mut producers = junction.producers.iter().map(|&id| graph.transition(id));
-    let fits = producers.all(|producer| producer.post == [(junction.place, junction.weight)] && can_wait(producer));
-    (fits && graph.places[junction.place.index()].tokens == 0).then_some(())?;
-    if graph.keep == Keep::Liveness {
-        release_labels(graph, &junction)?;
+    let all_fit = producers.all(|producer| producer.post == [(junction.place, junction.weight)] && can_wait(producer));
+    if !all_fit || graph.places[junction.place.index()].tokens > 0 {
+        return;
     }
-    junction.fuse(graph)
+
+    if graph.keep == Keep::Liveness {
+        let Some(()) = release_labels(graph, &junction) else { return };
+    }
+    junction.fuse(graph);
 }
 
-/// A producer may outlive its consumers, so no group may depend on it. A sole producer is live if a consumer is.
+/// A producer may outlive its consumers, so no group that is asked about may depend on it. But a sole producer is live
+/// if a consumer is, so its labels are implied by any group that has only consumers. `None` if a label must stay.
 fn release_labels(graph: &mut Graph, junction: &Junction) -> Option<()> {
     let asked = |ids: &[u32]| {
         let labels = ids.iter().flat_map(|&id| &graph.transition(id).labels).copied();
         labels.filter(|&label| graph.labels.is_asked(label)).collect::<Vec<_>>()
     };
-    let (early, mut late) = (asked(&junction.producers), asked(&junction.consumers));
-    late.sort_unstable();
-    let needs_a_consumer = late.chunk_by(u32::eq).any(|same| same.len() == graph.labels.carriers(same[0]));
-    (early.is_empty() || junction.producers.len() == 1 && needs_a_consumer).then_some(())?;
-    early.into_iter().for_each(|label| graph.labels.imply(label));
+    let of_producers = asked(&junction.producers);
+    if of_producers.is_empty() {
+        return Some(());
+    }
+
+    let mut of_consumers = asked(&junction.consumers);
+    of_consumers.sort_unstable();
+    let some_group_has_only_consumers =
+        of_consumers.chunk_by(u32::eq).any(|same| same.len() == graph.labels.carriers(same[0]));
+    if junction.producers.len() != 1 || !some_group_has_only_consumers {
+        return None;
+    }
+    for label in of_producers {
+        graph.labels.imply(label);
+    }
     Some(())
 }

@@ -1,0 +1,170 @@
+//! One task for each open document. It hands the newest text to the driver, and shows what comes back.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use petri_ide::host::{FileState, Revision};
+use petri_ide::{Limits, Settings};
+use tokio::time::Instant;
+use tower_lsp::lsp_types::MessageType;
+
+use crate::document::{Analysed, Document, Published, Text};
+use crate::lanes::Lane;
+use crate::progress::Progress;
+use crate::publisher::Publisher;
+use crate::session::Session;
+use crate::view::View;
+
+/// How long an analysis is put off if requests, such as completion, have been waiting for its text. They then have the
+/// cores to themselves. A larger value covers slower requests, and delays every later finding by as much.
+const TIME_FOR_REQUESTS: Duration = Duration::from_millis(10);
+
+pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
+    let mut follower = Follower {
+        session: session.clone(),
+        document: document.clone(),
+        limits: Settings::default().limits(),
+        submitted: None,
+        search_for: None,
+        analysis_due: None,
+        must_stop: false,
+        publisher: Publisher::default(),
+        progress: None,
+    };
+    loop {
+        let text = document.text();
+        if !text.is_open {
+            break;
+        }
+        follower.submit(text).await;
+        follower.show().await;
+        match follower.publisher.due().into_iter().chain(follower.analysis_due).min() {
+            Some(due) => _ = tokio::time::timeout_at(due, document.changed()).await,
+            None => document.changed().await,
+        }
+    }
+    tracing::info!(file = ?document.file, "a document is closed");
+    session.driver.close(document.file);
+    // This ends the requests that still wait.
+    document.analysed.send_replace(Analysed { serial: u64::MAX, view: None });
+    document.published.send_replace(Published { serial: u64::MAX, diagnostics: Vec::new(), is_final: true });
+}
+
+struct Follower {
+    session: Arc<Session>,
+    document: Arc<Document>,
+    /// For the search after an edit.
+    limits: Limits,
+    /// The last text that the driver was given.
+    submitted: Option<(Revision, Text)>,
+    /// The time limit of the analysis that the driver has not been asked for yet.
+    search_for: Option<Duration>,
+    /// When to ask for it. It is set once the newest text has been read.
+    analysis_due: Option<Instant>,
+    /// The user has cancelled the search. That waits until the newest text has been read.
+    must_stop: bool,
+    publisher: Publisher,
+    /// An analysis that had to make room for another gets a new report when it starts again.
+    progress: Option<(u64, Progress)>,
+}
+
+impl Follower {
+    /// Tells the driver what has changed in the editor.
+    async fn submit(&mut self, text: Text) {
+        let orders = self.document.take_orders();
+        let is_edit = self.submitted.as_ref().is_none_or(|(_, submitted)| submitted.serial != text.serial);
+        // Where the editor does not watch `petri.toml`, an edit is the moment to look at it.
+        let may_be_stale = is_edit && !self.session.editor.abilities().watches_files;
+        if self.submitted.is_none() || orders.reload_settings || may_be_stale {
+            self.load_settings().await;
+        }
+        let (driver, file) = (&self.session.driver, self.document.file);
+        if is_edit {
+            self.submitted = Some((driver.set_text(file, text.version, text.lines.text().into()), text));
+        }
+        if is_edit || orders.reload_settings || orders.search_for.is_some() {
+            let time = orders.search_for.unwrap_or(self.limits.time);
+            *self.document.search_time.lock() = time;
+            (self.search_for, self.analysis_due) = (Some(time), None);
+            self.must_stop = false;
+        }
+        self.must_stop |= orders.stop_search;
+    }
+
+    async fn load_settings(&mut self) {
+        let (session, uri) = (self.session.clone(), self.document.uri.clone());
+        let load = move || session.settings.load(&session.editor, &uri);
+        if let Ok(settings) = self.session.lanes.run(Lane::Quick, load).await {
+            self.limits = settings.limits();
+            self.session.driver.configure(self.document.file, settings);
+        }
+    }
+
+    fn start_analysis_if_due(&mut self) {
+        if self.analysis_due.take_if(|due| *due <= Instant::now()).is_some()
+            && let Some(time) = self.search_for.take()
+        {
+            self.session.driver.analyze(self.document.file, Limits { time, ..self.limits });
+            // A needless analysis starts no job, and so nothing else would end its progress report.
+            self.document.wake();
+        }
+    }
+
+    /// What the driver knows of the newest text, once it has read that.
+    fn newest_state(&mut self) -> Option<(FileState, Text)> {
+        let (driver, file) = (&self.session.driver, self.document.file);
+        let (revision, text) = self.submitted.clone()?;
+        let mut state = driver.state(file)?;
+        if state.revision != revision {
+            return None;
+        }
+        if std::mem::take(&mut self.must_stop) {
+            (self.search_for, self.analysis_due) = (None, None);
+            driver.stop(file);
+            state = driver.state(file)?;
+        }
+        Some((state, text))
+    }
+
+    /// Lets the waiting requests go on, and brings the diagnostics and the progress report up to date.
+    async fn show(&mut self) {
+        let Some((state, text)) = self.newest_state() else { return self.publisher.postpone() };
+        let (session, document) = (&self.session, &self.document);
+        let view = View {
+            uri: document.uri.clone(),
+            version: text.version,
+            lines: text.lines.clone(),
+            snapshot: state.snapshot.clone(),
+            game: Arc::default(),
+            client: session.editor.abilities(),
+        };
+        let view = if state.has_failed { None } else { Some(view) };
+        let has_requests = document.analysed.receiver_count() > 0;
+        let replaced = document.analysed.send_replace(Analysed { serial: text.serial, view: view.clone() });
+        let is_new_text = replaced.serial != text.serial;
+        self.publisher.publish(session, document, &text, view).await;
+
+        let is_same_snapshot = replaced.view.as_ref().is_some_and(|old| old.snapshot.is_same(&state.snapshot));
+        // After an edit the editor asks again by itself.
+        if !is_new_text && !is_same_snapshot {
+            session.refresh.views();
+        }
+        if is_new_text && state.has_failed {
+            let message = format!("petri failed on {}, and starts afresh at the next edit", document.uri);
+            session.editor.client.log_message(MessageType::ERROR, message).await;
+        }
+        if self.search_for.is_some() {
+            let delay = if has_requests { TIME_FOR_REQUESTS } else { Duration::ZERO };
+            self.analysis_due.get_or_insert(Instant::now() + delay);
+        }
+        if self.search_for.is_none() && !state.is_analyzing || state.is_displaced {
+            self.progress = None;
+        } else if self.progress.as_ref().is_none_or(|(displacements, _)| *displacements != state.displacements) {
+            self.progress = None;
+            self.progress = Some((state.displacements, Progress::start(session.editor.clone(), document.clone())));
+        }
+        self.start_analysis_if_due();
+        // Freeing a large net takes milliseconds, which the diagnostics should not wait for.
+        drop(replaced);
+    }
+}

@@ -1,0 +1,68 @@
+//! Reads a client's options for a picture, and makes the picture that they ask for.
+
+use petri_ide::Snapshot;
+use petri_ide::game::Game;
+use petri_net::{PlaceId, Tokens};
+use petri_render::{Direction, Kind, Picture, Refusal, Request, Subject, Theme, node_key};
+use serde::Deserialize;
+
+/// How many nodes around the cursor are drawn in a net that is too large to be drawn whole. A larger value makes the
+/// layout slower at each move of the cursor.
+const NEIGHBOURHOOD_SIZE: usize = 60;
+
+/// What a client asks of a picture. It may leave out any field.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct PictureOptions {
+    /// What to draw: the net itself, or a view of its behaviour such as the reachability graph.
+    kind: Kind,
+    /// The file format of an exported picture.
+    pub(crate) to: FileFormat,
+    /// The colours to draw in.
+    pub(crate) theme: Theme,
+    /// Asks for a layout in layers that follow each other in this direction. The coordinates in the file are then
+    /// ignored.
+    direction: Option<Direction>,
+    /// The direction of the client's last picture. It is used where `direction` is not given, so that the picture does
+    /// not turn while the user types. It does not override the coordinates in the file.
+    last_direction: Option<Direction>,
+    /// The node whose neighbourhood is drawn if the net is too large to be drawn whole. It is given by its
+    /// [`node_key`], such as `p0` or `t3`.
+    around: Option<String>,
+    /// For [`Kind::Prefix`], the longest chain of events to draw. 0 means no limit, as does `None`.
+    depth: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum FileFormat {
+    #[default]
+    Svg,
+    Dot,
+}
+
+impl PictureOptions {
+    /// The direction for a layout in layers. `None` leaves the choice to the layout.
+    pub(crate) fn direction(&self) -> Option<Direction> {
+        self.direction.or(self.last_direction)
+    }
+
+    pub(crate) fn picture(&self, snapshot: &Snapshot, game: &Game) -> Result<Picture, Refusal> {
+        let net = snapshot.net();
+        let is_large = self.kind == Kind::Net && net.place_count() + net.transition_count() > Kind::Net.default_limit();
+        let request = Request {
+            kind: self.kind,
+            limit: if is_large { Some(NEIGHBOURHOOD_SIZE) } else { None },
+            around: self.around.as_ref().and_then(|key| net.nodes().find(|&node| node_key(node) == *key)),
+            depth: if self.depth == Some(0) { None } else { self.depth },
+            ignore_positions: self.direction.is_some(),
+        };
+        let (name, bound) = (|node| snapshot.name(node), |place| bound(snapshot, place));
+        let trace = game.play(snapshot).trace();
+        Picture::new(Subject { model: snapshot.model(), name: &name, trace: &trace, bound: &bound }, request)
+    }
+}
+
+fn bound(snapshot: &Snapshot, place: PlaceId) -> Option<Tokens> {
+    snapshot.bound_of(place)?.bound()
+}
