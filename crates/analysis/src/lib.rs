@@ -12,7 +12,8 @@
 //! are checked in integers, `diagrams` has decision diagrams and saturation, and `concurrency` finds the pairs of
 //! places that may be marked together.
 //!
-//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 pub mod behaviour;
 mod budget;

@@ -1,8 +1,11 @@
 //! Chooses the bindings that get an instance in the unfolding.
 //!
 //! The *whole* unfolding has every binding that meets its guard. In a large net most of those can never fire, so a
-//! *pruned* unfolding keeps only the [possible](crate::possible) ones, and a few more that keep its [sinks] right. A
-//! transition that never fires changes no firing sequence, so both have the same reachable markings.
+//! *pruned* unfolding keeps only the [possible](crate::possible) ones, and a few more, so that no place becomes a
+//! [sink](sinks) only because its consumers were left out. A transition that never fires changes no firing sequence,
+//! so both have the same reachable markings.
+//!
+//! A binding is stored as its *code*: the positions of its values, read as the digits of one number.
 
 use std::ops::ControlFlow;
 
@@ -21,12 +24,13 @@ use crate::sinks;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pruning {
     Never,
-    /// Only if the transitions with variables have more bindings than this together.
+    /// If the transitions with variables or guards have more bindings than this together, or if listing them all
+    /// takes too much work.
     Above(usize),
 }
 
 impl Pruning {
-    /// A whole unfolding has the user's own classes and dead transitions, and a pruned one is quicker to analyse.
+    /// A whole unfolding has the shape and the dead transitions of the user's net. A pruned one is quicker to analyse.
     pub const FOR_ANALYSIS: Pruning = Pruning::Above(10_000);
 }
 
@@ -53,7 +57,7 @@ pub(crate) fn choose(coloured: &NumberedNet, pruning: Pruning) -> Result<Binding
     }
 }
 
-/// Fails if there are more than `room` bindings, not counting unconditional transitions.
+/// Fails if there are more than `room` bindings, not counting the transitions without variables and guard.
 fn whole(coloured: &NumberedNet, mut room: usize, steps: u64) -> Result<Bindings, Failure> {
     let (mut evaluator, mut table) = (Evaluator::new(steps, coloured.checkpoint), Table::default());
     for (at, transition) in coloured.net.transitions.iter().enumerate() {
@@ -80,9 +84,10 @@ fn whole(coloured: &NumberedNet, mut room: usize, steps: u64) -> Result<Bindings
 fn pruned(coloured: &NumberedNet) -> Result<Bindings, Failure> {
     let mut evaluator = Evaluator::new(MAX_STEPS, coloured.checkpoint);
     let Possible { mut codes, colours } = possible::bindings(coloured, &mut evaluator)?;
-    let may_have_false_sinks = !sinks::keep_consumers(coloured, colours, &mut codes);
+    let are_sinks_right = sinks::keep_consumers(coloured, colours, &mut codes);
     let (mut table, mut omitted) = (Table::default(), None);
     for (at, (transition, mut kept)) in coloured.net.transitions.iter().zip(codes).enumerate() {
+        // The search looks for two things: a binding to keep if there is none, and one example of an omitted binding.
         if kept.is_empty() || omitted.is_none() {
             let outcome = meeting_guard(coloured, transition, &mut evaluator, &mut |code| {
                 if kept.is_empty() {
@@ -98,7 +103,7 @@ fn pruned(coloured: &NumberedNet) -> Result<Bindings, Failure> {
         }
         table.push_row(kept);
     }
-    Ok(Bindings { codes: table, omitted, may_have_false_sinks })
+    Ok(Bindings { codes: table, omitted, may_have_false_sinks: !are_sinks_right })
 }
 
 /// Visits the code of each binding that meets the guard of `transition`.
@@ -109,6 +114,9 @@ fn meeting_guard(
     visit: &mut dyn FnMut(u128) -> ControlFlow<Stop>,
 ) -> ControlFlow<Stop> {
     let mut projections = Projections::default();
-    let plan = Plan::new(coloured.sorts.sizes(&transition.domain), &transition.guard, &[], None, &mut projections);
+    // Only the guard counts here, so the plan gets no arcs to match with tokens.
+    let (patterns, trigger) = (&[], None);
+    let sizes = coloured.sorts.sizes(&transition.domain);
+    let plan = Plan::new(sizes, &transition.guard, patterns, trigger, &mut projections);
     plan.run(evaluator, &projections, visit)
 }

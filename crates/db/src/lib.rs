@@ -10,7 +10,8 @@
 //! change there. Every query is limited by work and never by the clock, so that its result depends on the text alone.
 //! Long ones pass checkpoints, at which they can be cancelled. Searches of the markings do not run here.
 //!
-//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 mod facts;
 mod parts;
@@ -28,4 +29,4 @@ pub use parts::Component;
 pub use released::{Database, Reader};
 pub use structure::Structure;
 #[doc(hidden)]
-pub use workspace::{FileReader, Meaning, StoredFile, Workspace};
+pub use workspace::{FileReader, StoredFile, Workspace};

@@ -31,26 +31,17 @@ fn tree(db: &dyn Db, file: File) -> Arc<Tree> {
     tree
 }
 
-/// [`Lowered`], in a form that [`parsed`] can share.
-pub(crate) enum Lowering {
-    Complete(Arc<ParsedFile>),
-    Draft(Box<Draft>),
-}
-
 #[salsa::tracked(returns(ref), no_eq)]
-pub(crate) fn lowered(db: &dyn Db, file: File) -> Lowering {
-    match tree(db, file).lower(&|| db.checkpoint()) {
-        Lowered::Complete(parsed) => Lowering::Complete(parsed.into()),
-        Lowered::Draft(draft) => Lowering::Draft(draft),
-    }
+pub(crate) fn lowered(db: &dyn Db, file: File) -> Lowered {
+    tree(db, file).lower(&|| db.checkpoint())
 }
 
 /// It is empty for a file that needs no unfolding.
 #[salsa::tracked(returns(ref))]
 fn coloured_model(db: &dyn Db, file: File) -> Arc<ColouredModel> {
     match lowered(db, file) {
-        Lowering::Complete(_) => Arc::default(),
-        Lowering::Draft(draft) => draft.coloured.clone(),
+        Lowered::Complete(_) => Arc::default(),
+        Lowered::Draft(draft) => draft.coloured.clone(),
     }
 }
 
@@ -62,8 +53,8 @@ fn unfolding(db: &dyn Db, file: File) -> UnfoldResult {
 #[salsa::tracked(returns(ref), no_eq)]
 pub(crate) fn parsed(db: &dyn Db, file: File) -> Arc<ParsedFile> {
     match lowered(db, file) {
-        Lowering::Complete(parsed) => parsed.clone(),
-        Lowering::Draft(draft) => Arc::new(tree(db, file).finish(Draft::clone(draft), unfolding(db, file))),
+        Lowered::Complete(parsed) => parsed.clone(),
+        Lowered::Draft(draft) => Arc::new(tree(db, file).finish(Draft::clone(draft), unfolding(db, file))),
     }
 }
 

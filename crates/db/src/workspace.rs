@@ -4,12 +4,12 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use petri_syntax::steps::ColouredModel;
+use petri_syntax::steps::Lowered;
 use petri_syntax::{Format, ParsedFile};
 use salsa::{Database as _, Setter};
 
 use crate::queries::Queries;
-use crate::source::{self, File, Lowering};
+use crate::source::{self, File};
 use crate::{Facts, Structure, facts, structure};
 
 #[derive(Clone, Copy)]
@@ -65,12 +65,6 @@ impl Workspace {
     }
 }
 
-/// What a text says, as far as that is known without an unfolding.
-pub enum Meaning {
-    Plain(Arc<ParsedFile>),
-    Coloured(Arc<ColouredModel>),
-}
-
 /// Runs the queries of one file, on any thread. Each method gives `None` if it was cancelled.
 pub struct FileReader {
     pub(crate) queries: Queries,
@@ -78,11 +72,9 @@ pub struct FileReader {
 }
 
 impl FileReader {
-    pub fn meaning(&self) -> Option<Meaning> {
-        self.run(|| match source::lowered(&self.queries, self.file) {
-            Lowering::Complete(parsed) => Meaning::Plain(parsed.clone()),
-            Lowering::Draft(draft) => Meaning::Coloured(draft.coloured.clone()),
-        })
+    /// What the text says, as far as that is known without an unfolding.
+    pub fn lowered(&self) -> Option<&Lowered> {
+        self.run(|| source::lowered(&self.queries, self.file))
     }
 
     pub fn parsed(&self) -> Option<Arc<ParsedFile>> {

@@ -3,7 +3,8 @@
 //! The host follows the open files, and hands out immutable [`Snapshot`]s of what is known of each. Every feature is a
 //! function of a snapshot, so none waits for an analysis. Nothing here starts a thread or opens a file.
 //!
-//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 mod actions;
 pub mod ask;

@@ -1,5 +1,6 @@
-//! Makes a [`Net`] from nodes and arcs that come in any order. It merges repeated arcs, and computes the effect and the
-//! guards of each transition.
+//! Makes a [`Net`] from nodes and arcs that come in any order. It merges repeated arcs, and computes two things for
+//! each transition. Its *effect* is its outputs less its inputs; resets are no part of it, as the firing rule applies
+//! them by themselves. Its *guards* are the bounds on single places that its arcs and the capacities ask for.
 
 use crate::net::{Matrix, Tables};
 use crate::{Arc, ArcKind, Capacity, MAX_TOKENS, Net, PlaceId, Table, Tokens, TransitionId, firing};
@@ -45,7 +46,8 @@ impl NetBuilder {
     }
 
     /// Repeated inputs and outputs add up; the largest read weight and the smallest inhibitor weight are kept. An
-    /// input, output or read arc of weight 0 is no arc. An inhibitor arc of weight 0 blocks for ever.
+    /// input, output or read arc of weight 0 is no arc. An inhibitor arc of weight 0 blocks for ever. A reset arc
+    /// has no weight, so `weight` is ignored for it.
     #[inline]
     pub fn add_arc(&mut self, kind: ArcKind, place: PlaceId, transition: TransitionId, weight: Tokens) {
         let weight = if kind == ArcKind::Reset { 1 } else { weight };
@@ -81,7 +83,7 @@ impl NetBuilder {
             tables.arcs[kind as usize] = matrix(places, merged(kind, &raw)?);
         }
 
-        // The effects and guards follow from the arcs.
+        // The guards are computed from a `Net`, so one is made that has only its arcs, and is completed below.
         let mut net = Net { tables: tables.into() };
         let count = |kind: ArcKind| net.tables.arcs[kind as usize].by_transition.items().len();
         let mut effects = Table::with_capacity(transitions, count(ArcKind::Input) + count(ArcKind::Output));

@@ -1,10 +1,11 @@
 //! Place/transition nets with weights, read, inhibitor and reset arcs, and capacities.
 //!
 //! A [`Net`] is structure alone, and is made by a [`NetBuilder`]. Its [`Marking`] and its [`Names`] are separate
-//! values, so that a change to one of them leaves the facts about the others standing. [`Net::fire`] is the firing
+//! values, so that an analysis of one need not be repeated when another changes. [`Net::fire`] is the firing
 //! rule. A [`Formula`] is a condition on one marking, and a [`Question`] is what a user can ask of a marked net.
 //!
-//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 mod builder;
 mod class;

@@ -3,8 +3,8 @@
 //! [`Picture::new`] says what to draw, [`Layout::new`] says where, and [`Picture::svg`] joins the two. Tokens are no
 //! part of a layout, so one layout serves every marking of a net.
 //!
-//! This crate is not an API boundary. Programs should use the `petri` crate. What this crate has once released keeps
-//! working all the same.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 mod dot;
 mod kinds;

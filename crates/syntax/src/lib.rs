@@ -3,7 +3,8 @@
 //! Each format has a folder, and describes itself to the rest in one table (`format.rs`). Reading gives a `ParsedFile`:
 //! the net, a map from its nodes to the text, and errors. `steps/` tells how that is done again after an edit.
 //!
-//! This crate is not an API boundary: programs should use the `petri` crate. What it has once released keeps working.
+//! This crate is not an API boundary, so new programs should use the `petri` crate. Its items that were public in an
+//! earlier release keep working all the same.
 
 mod apt;
 mod builder;

@@ -1,7 +1,8 @@
-//! What a name that the user gives stands for, where the list of the net's nodes does not tell.
+//! Resolves the names that a user may type and that are not in the list of the net's nodes.
 //!
-//! A pruned unfolding lacks bindings that the user's net has, and these can still be named. In PNML a node also has a
-//! display name, which reports print, and which may be the id of another node. This is for the sibling crates only.
+//! The unfolding of a large coloured net is *pruned*: it leaves out bindings that can never fire. These can still be
+//! named. A node may also have a *label*, which PNML calls its display name. Reports print that, and it may be the id
+//! of another node. Only the sibling crates use this module.
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +10,7 @@ use crate::meaning::Colours;
 use crate::text::quoted;
 use crate::{Format, Model, ParsedFile, Symbol, SymbolId, SymbolKind};
 
-/// The label or display name of a node, without the indices of its instances.
+/// The label of a node. The instances of a coloured node have their indices after its label, and those are cut off.
 pub fn label<'m>(model: &'m Model, symbol: &Symbol) -> Option<&'m str> {
     let first = symbol.nodes().next()?;
     let indices = model.names.of(first).strip_prefix(&symbol.name).unwrap_or_default();
@@ -31,6 +32,7 @@ pub(crate) fn is_omitted_from(model: &Model, symbols: &[Symbol], colours: &Colou
             let Some(indices) = name.strip_prefix(prefix) else { continue };
             match colours.has_instance(SymbolId(id), indices) {
                 Some(true) => return false,
+                // It is a binding of this transition, and has no instance.
                 Some(false) => is_binding = true,
                 None => {}
             }

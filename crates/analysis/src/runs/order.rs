@@ -1,8 +1,11 @@
 //! The partial order of a run: causes, concurrent events, cuts and lines.
 //!
 //! One node precedes another if a path of arcs leads from it to the other. Nodes of which neither precedes the other
-//! are concurrent. A cut is a maximal set of concurrent conditions, and a line is a maximal set of ordered nodes. There
-//! can be exponentially many of both, so each list takes a limit.
+//! are concurrent. A cut is the set of conditions that hold at one stage of the run; where every event has inputs and
+//! outputs, these are the maximal sets of concurrent conditions. A line is a maximal set of ordered nodes. There can be
+//! exponentially many of both, so each list takes a limit.
+//!
+//! Events are numbered in the order of their firing, so a cause has a lower number than its effects.
 
 use std::collections::VecDeque;
 
@@ -33,11 +36,11 @@ impl Run<'_> {
     pub fn concurrent_events(&self, limit: usize) -> Listing<(usize, usize)> {
         let pairs = self.causality();
         let causes = Table::grouped(self.events().len(), pairs.iter().map(|&(cause, effect)| (effect, cause)));
-        // All events before `settled[e]` precede e, so a sequential run takes linear time.
+        // All events numbered below `settled[e]` precede e, so a sequential run takes linear time.
         let mut settled = Vec::new();
         let mut items = Vec::new();
         for event in 0..self.events().len() {
-            // Every event before `floor` precedes this one, and `past` has the later ones that do.
+            // Every event numbered below `floor` precedes this one, and `past` has the others that do.
             let mut floor = 0;
             let mut past = FxHashSet::default();
             let mut stack = causes[event].to_vec();
@@ -68,7 +71,7 @@ impl Run<'_> {
         outset.extend((0..self.conditions().len()).filter(|&c| self.conditions()[c].producer.is_none()));
 
         // A breadth-first search. An event without inputs is enabled at every cut, so each cut comes with the events
-        // that have occurred.
+        // that have occurred. The search first reaches a cut with the fewest of those, which leaves the most to occur.
         let mut seen = FxHashSet::from_iter([outset.clone()]);
         let mut queue = VecDeque::from([(outset, FixedBitSet::with_capacity(self.events().len()))]);
         let mut items = Vec::new();
@@ -79,6 +82,7 @@ impl Run<'_> {
             items.push(cut.ones().collect());
 
             for event in occurred.zeroes().filter(|&event| presets[event].iter().all(|&c| cut.contains(c))) {
+                // One cut past the limit is enough to show that the list is incomplete.
                 if seen.len() > limit {
                     break;
                 }
@@ -155,7 +159,7 @@ mod tests {
     use crate::runs::process::tests::random_trace;
     use crate::runs::{Origin, PlainNet};
 
-    /// The nodes of a run, and for each pair whether one precedes the other.
+    /// The nodes of a run, and for each pair whether either precedes the other.
     fn naive_order(run: &Run<'_>) -> (Vec<RunNode>, Vec<Vec<bool>>) {
         let events = (0..run.events().len()).map(RunNode::Event);
         let nodes: Vec<_> = events.chain((0..run.conditions().len()).map(RunNode::Condition)).collect();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use petri_analysis::behaviour::{Options, Outcome, Reason, Scrutiny};
-use petri_db::{FileReader, Meaning, Structure};
+use petri_db::{FileReader, Structure};
+use petri_syntax::steps::Lowered;
 
 use super::file::Text;
 use super::{FileId, Revision, carry};
@@ -123,14 +124,18 @@ impl Job {
             Work::Read { reader, text, earlier } => read(&reader, text, &earlier, &tell),
             Work::Structure { reader } => Some(News::Structure(revision, reader.structure()?)),
             Work::Search { snapshot, limits, scope, scrutiny } => {
-                let hints = snapshot.known.answers.hints.clone();
-                let options = Options { cancelled, hints, ..limits.options() };
                 let topics: Vec<_> = match scope {
                     Scope::Everything => snapshot.document().topics.iter().collect(),
                     Scope::Findings => findings::topics(&snapshot),
                 };
-                let options = if limits.time.is_zero() { None } else { Some(&options) };
-                Some(News::Searched(search(&snapshot, &topics, options, &scrutiny, &tell)))
+                if limits.time.is_zero() {
+                    // The user has turned the search off, so the portfolio is not even set up.
+                    let unknown = |topic| (topic, Outcome::Unknown(Reason::TimeLimit));
+                    return Some(News::Searched(topics.into_iter().map(unknown).collect()));
+                }
+                let hints = snapshot.known.answers.hints.clone();
+                let options = Options { cancelled, hints, ..limits.options() };
+                Some(News::Searched(search(&snapshot, &topics, &options, &scrutiny, &tell)))
             }
         };
         match panic::catch_unwind(AssertUnwindSafe(do_work)) {
@@ -147,16 +152,16 @@ impl Job {
 fn read(reader: &FileReader, text: Text, earlier: &Snapshot, tell: &dyn Fn(News)) -> Option<News> {
     let before = earlier.document();
     // This much is cheap. The unfolding and the facts should not have to share a core with a search that is of no use.
-    let is_same_net = match reader.meaning()? {
-        Meaning::Plain(parsed) => before.has_net_of(&parsed),
-        Meaning::Coloured(new) => {
-            before.parsed.coloured.as_ref().is_some_and(|old| old.net.has_same_behaviour(&new.net))
-        }
+    let is_surely_same = match (reader.lowered()?, &before.parsed.coloured) {
+        (Lowered::Complete(parsed), _) => before.has_net_of(parsed),
+        (Lowered::Draft(new), Some(old)) => old.net.has_same_behaviour(&new.coloured.net),
+        (Lowered::Draft(_), None) => false,
     };
-    if !is_same_net {
+    if !is_surely_same {
         tell(News::NetChanged);
     }
     let mut document = Document::new(text.version, text.text, reader.parsed()?, reader.facts()?, &before.text);
+    // Two coloured nets that differ may still have one unfolding.
     let has_same_net = before.has_net_of(&document.parsed);
     if has_same_net {
         document.inherit(before);
@@ -169,17 +174,13 @@ fn read(reader: &FileReader, text: Text, earlier: &Snapshot, tell: &dyn Fn(News)
     Some(News::Read(Box::new(Reading { revision: text.revision, document: Arc::new(document), carried })))
 }
 
-/// Without `options` there is no time at all, and the portfolio is not even set up.
 fn search(
     snapshot: &Snapshot,
     topics: &[Topic],
-    options: Option<&Options>,
+    options: &Options,
     scrutiny: &Scrutiny,
     tell: &(dyn Fn(News) + Sync),
 ) -> Vec<(Topic, Outcome)> {
-    let Some(options) = options else {
-        return topics.iter().map(|&topic| (topic, Outcome::Unknown(Reason::TimeLimit))).collect();
-    };
     let report =
         |index: usize, outcome: &Outcome| tell(News::Answer(topics[index], kept(topics[index], outcome.clone())));
     let outcomes = ask::scrutinise(snapshot.model(), &snapshot.goals(topics), options, scrutiny, &report);

@@ -19,9 +19,11 @@ pub(crate) struct Args {
     client_process_id: Option<u32>,
 }
 
+/// The log has been opened before any command runs, and the other flags change nothing.
 pub(crate) fn run(_: Args) -> anyhow::Result<Status> {
     Ok(match petri_lsp::serve_stdio()? {
         Ending::Orderly => Status::Done,
+        // The protocol asks for the status 1 if no `shutdown` request came before the end.
         Ending::Abrupt => Status::No,
     })
 }

@@ -7,13 +7,15 @@ use super::{formatter, write};
 use crate::patch::Patch;
 use crate::{Format, ParsedFile, Refusal, Role, SymbolId, SymbolKind, apply_edits};
 
+/// The difference between a net's text and the text of the same net, folded or unfolded.
 pub(super) struct Rewrite<'a> {
     /// New `color` statements.
     pub(super) colours: Vec<String>,
-    /// A statement is written anew if it names one of these.
-    pub(super) changes: &'a dyn Fn(SymbolId) -> bool,
-    /// The statement that stands where a node stood, if any.
+    /// Whether a symbol is folded or unfolded. A statement that names such a symbol is written anew.
+    pub(super) is_changed: &'a dyn Fn(SymbolId) -> bool,
+    /// The new statement for a node. It is `None` for a node that the statement of an earlier one declares too.
     pub(super) statement: &'a dyn Fn(Node) -> Option<String>,
+    /// How an assertion writes a node after the change.
     pub(super) name: &'a dyn Fn(Node) -> String,
 }
 
@@ -31,12 +33,18 @@ impl Rewrite<'_> {
         formatter::format(&rewritten)
     }
 
+    /// The whole net as new `.petri` text, for a file in another format.
     fn written(&self, parsed: &ParsedFile) -> String {
-        write::sections(&parsed.model, &self.colours, self.statement, Vec::new())
+        // Only `.petri` has assertions.
+        let assertions = Vec::new();
+        write::sections(&parsed.model, &self.colours, self.statement, assertions)
     }
 
+    /// `text` with the changed statements replaced, each where it stood.
     fn patched(&self, text: &str, parsed: &ParsedFile) -> String {
-        let (source, mut patch) = (&parsed.source, Patch::new(text, Some("#")));
+        let comment_mark = Some("#");
+        let (source, mut patch) = (&parsed.source, Patch::new(text, comment_mark));
+        // Statements, occurrences and assertions are all in the order of the text, so one pass pairs them.
         let (mut occurrences, mut assertions) = (&source.occurrences[..], parsed.assertions.iter().peekable());
         let mut are_colours_pending = !self.colours.is_empty();
         for (at, &statement) in source.statements.iter().enumerate() {
@@ -55,7 +63,7 @@ impl Rewrite<'_> {
                 }
             }
             let assertion = assertions.next_if(|assertion| assertion.range == statement);
-            if inside.iter().any(|occurrence| (self.changes)(occurrence.symbol)) {
+            if inside.iter().any(|occurrence| (self.is_changed)(occurrence.symbol)) {
                 let mut lines: Vec<String> =
                     declared.flat_map(|symbol| symbol.nodes()).filter_map(self.statement).collect();
                 if let Some(assertion) = assertion {

@@ -14,13 +14,13 @@ use crate::{ErrorKind, Model, ParsedFile, SourceMap, SymbolId, SyntaxError, lang
 
 /// What resolving names and checking types gives.
 pub enum Lowered {
-    Complete(Box<ParsedFile>),
+    Complete(Arc<ParsedFile>),
     Draft(Box<Draft>),
 }
 
 impl From<ParsedFile> for Lowered {
     fn from(parsed: ParsedFile) -> Self {
-        Lowered::Complete(Box::new(parsed))
+        Lowered::Complete(Arc::new(parsed))
     }
 }
 
@@ -51,7 +51,7 @@ impl Lowered {
     /// The file as far as it has been read.
     pub(crate) fn file_mut(&mut self) -> &mut ParsedFile {
         match self {
-            Lowered::Complete(parsed) => parsed,
+            Lowered::Complete(parsed) => Arc::make_mut(parsed),
             Lowered::Draft(draft) => &mut draft.file,
         }
     }

@@ -65,7 +65,7 @@ impl Tree {
             return ParsedFile::refused(self.format(), TextRange::default(), encoding::file_too_large()).into();
         }
         match (self.format().notation().lower)(self, checkpoint) {
-            Lowered::Complete(parsed) => self.detection.reconsider(&self.text, *parsed).into(),
+            Lowered::Complete(parsed) => self.detection.reconsider(&self.text, Arc::unwrap_or_clone(parsed)).into(),
             // Unfolding it takes no longer than lowering did, so it is not worth the memory of a step of its own.
             Lowered::Draft(draft) if draft.coloured.net.is_plain() => {
                 let unfolded = draft.coloured.unfold(Pruning::Never, checkpoint);
@@ -82,7 +82,7 @@ impl Tree {
 
     pub(super) fn read(&self, pruning: Pruning) -> ParsedFile {
         match self.lower(UNCANCELLED) {
-            Lowered::Complete(parsed) => *parsed,
+            Lowered::Complete(parsed) => Arc::unwrap_or_clone(parsed),
             Lowered::Draft(draft) => {
                 let unfolded = draft.coloured.unfold(pruning, UNCANCELLED);
                 self.finish(*draft, &unfolded)

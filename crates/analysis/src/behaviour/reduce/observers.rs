@@ -1,8 +1,8 @@
 //! What the queries can see of a net: the weighted sums of places that they *observe*.
 //!
-//! A condition has no negation, and each of its inequalities asks for a sum to be high. A bound is about a high sum
-//! too. So a transition that raises no observed sum brings no goal nearer by itself, and one that lowers none spoils no
-//! goal.
+//! The goal of a query is built with "and" and "or" from inequalities of the form `sum >= k`, without negation. The
+//! queries about bounds also ask how high a sum can get. So a transition that raises no observed sum brings no goal
+//! nearer by itself, and one that lowers none spoils no goal.
 
 use petri_net::{PlaceId, Table};
 use rustc_hash::FxHashSet;
@@ -35,27 +35,34 @@ impl Graph {
                 }),
                 Query::Maximum(places) => bounded.push(places.iter().map(|&place| (place, 1)).collect()),
                 Query::Bounded(places) => bounded.extend(places.iter().map(|&place| vec![(place, 1)])),
-                _ => {}
+                // Liveness watches transitions, which the rules keep by their labels.
+                Query::Live(_) => {}
+                // No net is reduced for these.
+                Query::Avoid { .. } | Query::Finite | Query::Count => {}
             }
         }
 
         let sums: Vec<_> = compared.into_iter().chain(bounded.iter().map(Vec::as_slice)).collect();
-        let numbered = sums.iter().zip(0..);
-        let terms = numbered.flat_map(|(terms, sum)| terms.iter().map(move |&(p, weight)| (p.index(), (sum, weight))));
-        self.observers = Table::grouped(self.places.len(), terms);
+        let mut by_place = Vec::new();
+        for (sum_index, terms) in (0..).zip(sums) {
+            for &(place, weight) in terms {
+                by_place.push((place.index(), (sum_index, weight)));
+            }
+        }
+        self.observers = Table::grouped(self.places.len(), by_place.iter().copied());
     }
 
     pub(super) fn is_observed(&self, place: PlaceId) -> bool {
         !self.observers[place.index()].is_empty()
     }
 
-    /// The transition must have no special arcs.
+    /// The transition must have only input and output arcs.
     pub(super) fn visibility(&self, transition: &Transition) -> Visibility {
         let mut changes = Vec::new();
         for (arcs, sign) in [(&transition.pre, -1), (&transition.post, 1)] {
             for &(place, tokens) in arcs {
-                for &(sum, weight) in &self.observers[place.index()] {
-                    changes.push((sum, sign * i128::from(weight) * i128::from(tokens)));
+                for &(sum_index, weight) in &self.observers[place.index()] {
+                    changes.push((sum_index, sign * i128::from(weight) * i128::from(tokens)));
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! `petri check`: the editor's findings for files and folders.
+//! `petri check`: prints the findings that an editor would show, for files and folders.
 
 mod json;
 mod list;
@@ -68,7 +68,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     if args.format == OutputFormat::Sarif {
         output::print_json_text(sarif::before_results())?;
     }
-    pool::run(settings::with_settings(files), &args.limits, args.cross_check.scrutiny(), |result| {
+    let files_with_settings = settings::with_settings(files);
+    pool::run(files_with_settings, &args.limits, args.cross_check.scrutiny(), |result| {
         let checked = match result {
             Ok(checked) => checked,
             Err(error) => {
@@ -77,7 +78,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
                 return Ok(());
             }
         };
-        is_faulty |= checked.snapshot.findings().iter().any(|finding| finding.severity <= Severity::Warning);
+        let fails = |severity| matches!(severity, Severity::Error | Severity::Warning);
+        is_faulty |= checked.snapshot.findings().iter().any(|finding| fails(finding.severity));
         tally.count(&checked);
         match args.format {
             OutputFormat::Text => output::print(text::render(&checked))?,
@@ -102,9 +104,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     if let Some(note) = tally.unsettled() {
         output::note(&note);
     }
-    Ok(args.cross_check.status(match (failures.is_empty(), is_faulty) {
-        (false, _) => Status::Failed,
-        (true, true) => Status::No,
-        (true, false) => Status::Done,
-    }))
+    let status = if !failures.is_empty() {
+        Status::Failed
+    } else if is_faulty {
+        Status::No
+    } else {
+        Status::Done
+    };
+    // With `--cross-check`, two engines that disagree fail the command too.
+    Ok(args.cross_check.status(status))
 }

@@ -26,12 +26,12 @@ fn wrap_since(terms: &mut [Term], start: usize, wrap: impl Fn(Bag) -> Bag) {
 }
 
 impl Checker<'_> {
-    /// Adds to `out` the inputs, outputs or resets in `expr`, which belong to the transition `with`.
+    /// Adds to `out` the inputs, outputs or resets in `expr`, which belong to `transition`.
     pub(in crate::language) fn side(
         &mut self,
         expr: &Expr,
         kind: ArcKind,
-        with: SymbolId,
+        transition: SymbolId,
         out: &mut Vec<Term>,
     ) -> Option<()> {
         let start = out.len();
@@ -39,21 +39,21 @@ impl Checker<'_> {
             Shape::Missing => return None,
             Shape::Tuple(items) if items.is_empty() => {}
             Shape::Name(_) | Shape::Indexed(..) => {
-                let (place, colour) = self.place(expr, kind, with, kind == ArcKind::Reset)?;
+                let (place, colour) = self.place(expr, kind, transition, kind == ArcKind::Reset)?;
                 out.push(Term { kind, place, bag: Bag::one(colour) });
             }
             Shape::Sum(terms) if terms.iter().all(|(operator, _)| *operator == Arithmetic::Add) => {
-                self.each(terms, |this, (_, term)| this.side(term, kind, with, out))?;
+                self.each(terms, |this, (_, term)| this.side(term, kind, transition, out))?;
             }
-            Shape::Sum(terms) => self.difference(terms, kind, with, out)?,
+            Shape::Sum(terms) => self.difference(terms, kind, transition, out)?,
             Shape::Product(factors) => {
                 let (weight, last) = self.weighted(factors, "a place")?;
-                self.side(last, kind, with, out)?;
+                self.side(last, kind, transition, out)?;
                 let weight = weight?;
                 wrap_since(out, start, |bag| bag.times(weight.clone()));
             }
             Shape::If(inner, condition) => {
-                let inner = self.side(inner, kind, with, out);
+                let inner = self.side(inner, kind, transition, out);
                 let condition = Arc::new(self.condition(condition)?);
                 inner?;
                 wrap_since(out, start, |bag| bag.provided(condition.clone()));
@@ -64,10 +64,10 @@ impl Checker<'_> {
     }
 
     /// A sum with `-` in it gives one term for each place: what is added to it, without what is taken.
-    fn difference(&mut self, terms: &Chain, kind: ArcKind, with: SymbolId, out: &mut Vec<Term>) -> Option<()> {
+    fn difference(&mut self, terms: &Chain, kind: ArcKind, transition: SymbolId, out: &mut Vec<Term>) -> Option<()> {
         let (mut added, mut taken) = (Vec::new(), Vec::new());
         self.each(terms, |this, (operator, term)| {
-            this.side(term, kind, with, if *operator == Arithmetic::Add { &mut added } else { &mut taken })
+            this.side(term, kind, transition, if *operator == Arithmetic::Add { &mut added } else { &mut taken })
         })?;
         let mut by_place = BTreeMap::<_, (Vec<Bag>, Vec<Bag>)>::new();
         for term in added {
@@ -76,8 +76,8 @@ impl Checker<'_> {
         }
         for term in taken {
             let Some((_, taken)) = by_place.get_mut(&term.place) else {
-                return self
-                    .fail(range_of(terms), "`-` takes from a place of the same side, as in `p[all] - p[i]`".into());
+                let message = "`-` can only take from a place that the same side adds, as in `p[all] - p[i]`";
+                return self.fail(range_of(terms), message.into());
             };
             taken.push(term.bag);
         }
@@ -97,6 +97,7 @@ impl Checker<'_> {
         if *operator != Arithmetic::Multiply {
             return self.expected(what, range_of(factors));
         }
+        // In `p*2` the name is no constant, so it is most likely the place.
         if let ([(_, first)], Shape::Number(number)) = (weight, &last.shape)
             && first.as_node().is_some_and(|(name, _)| self.find(SymbolKind::Constant, &name.text).is_none())
         {
@@ -117,11 +118,11 @@ impl Checker<'_> {
         &mut self,
         expr: &Expr,
         kind: ArcKind,
-        with: SymbolId,
+        transition: SymbolId,
         may_be_whole: bool,
     ) -> Option<(SymbolId, Vec<Component>)> {
         let Some((name, indices)) = expr.as_node() else { return self.expected("a place", expr.range) };
-        let place = self.resolve(SymbolKind::Place, name, Role::Arc { kind, with });
+        let place = self.resolve(SymbolKind::Place, name, Role::Arc { kind, with: transition });
         // The indices of an unknown place are still checked, so that their names are recorded.
         let domain = place.and_then(|place| self.colours.domain(place)).map(<[_]>::to_vec);
         let colour = match (indices, domain) {
@@ -138,22 +139,23 @@ impl Checker<'_> {
     }
 
     /// One test after `when`: a lower bound is a read arc, and an upper bound an inhibitor arc.
-    pub(in crate::language) fn test(&mut self, expr: &Expr, with: SymbolId, out: &mut Vec<Term>) -> Option<()> {
+    pub(in crate::language) fn test(&mut self, expr: &Expr, transition: SymbolId, out: &mut Vec<Term>) -> Option<()> {
         let start = out.len();
         match &expr.bare().shape {
             Shape::Missing => None,
-            Shape::And(tests) => self.each(tests, |this, test| this.test(test, with, out)).map(drop),
+            Shape::And(tests) => self.each(tests, |this, test| this.test(test, transition, out)).map(drop),
             Shape::If(inner, condition) => {
-                let inner = self.test(inner, with, out);
+                let inner = self.test(inner, transition, out);
                 let condition = Arc::new(self.condition(condition)?);
                 inner?;
                 wrap_since(out, start, |bag| bag.provided(condition.clone()));
                 Some(())
             }
-            Shape::Compare(place, relation, bound) => self.bound(place, *relation, bound, with, out),
+            Shape::Compare(place, relation, bound) => self.bound(place, *relation, bound, transition, out),
             _ => {
+                // A bare place is no test, but its name is recorded all the same.
                 if expr.as_node().is_some() {
-                    self.place(expr, ArcKind::Read, with, true)?;
+                    self.place(expr, ArcKind::Read, transition, true)?;
                 }
                 self.expected("a test such as `p >= 1` or `p == 0`", expr.range)
             }
@@ -165,16 +167,17 @@ impl Checker<'_> {
         place: &Expr,
         relation: Relation,
         bound: &Expr,
-        with: SymbolId,
+        transition: SymbolId,
         out: &mut Vec<Term>,
     ) -> Option<()> {
         let number = self.number(bound);
         let constant = number.as_ref().and_then(colour::Expr::constant);
+        // A place is empty exactly if each of its colours is, so only this test needs no index on a coloured place.
         let is_emptiness = matches!(
             (relation, constant),
             (Relation::Equal | Relation::LessOrEqual, Some(0)) | (Relation::Less, Some(1))
         );
-        // Each arc's kind, and what its weight adds to the number.
+        // Each arc's kind, and what its weight adds to the number. An empty list is refused below.
         let arcs: &[(ArcKind, i64)] = match relation {
             Relation::GreaterOrEqual => &[(ArcKind::Read, 0)],
             Relation::Greater => &[(ArcKind::Read, 1)],
@@ -186,7 +189,7 @@ impl Checker<'_> {
             Relation::NotEqual => &[],
         };
         let first_kind = arcs.first().map_or(ArcKind::Read, |&(kind, _)| kind);
-        let (symbol, colour) = self.place(place, first_kind, with, is_emptiness)?;
+        let (symbol, colour) = self.place(place, first_kind, transition, is_emptiness)?;
         let number = number?;
         if arcs.is_empty() {
             let message = "no arc tests for `!=`: write one transition with `<` and one with `>`";
@@ -195,6 +198,7 @@ impl Checker<'_> {
         for &(kind, extra) in arcs {
             let count = match number.clone().then(Arithmetic::Add, colour::Expr::Const(extra)) {
                 colour::Expr::Const(..0) => return self.fail(bound.range, "a count cannot be negative".into()),
+                // A sum of two constants is left unfolded only if it overflows.
                 colour::Expr::Chain(..) if constant.is_some() => return self.too_large(bound.range),
                 count => count,
             };
@@ -225,7 +229,8 @@ impl Checker<'_> {
         }
     }
 
-    /// `+` adds tokens. `-` takes tokens away, except after a single value, as in `0 + N-1`.
+    /// `+` adds tokens, and `-` takes tokens away, as in `all - 0`. After a bare number or name, `-` is arithmetic on
+    /// the colour instead: `0 + N-1` is one token of the colour 0 and one of the colour N-1.
     fn marking_sum(&mut self, terms: &Chain, place: &Name, domain: &[SortId]) -> Option<Bag> {
         let (mut added, mut taken) = (Vec::new(), Vec::new());
         // A run is a term with all that is subtracted directly after it.

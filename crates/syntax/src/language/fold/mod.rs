@@ -33,7 +33,7 @@ impl ParsedFile {
         let folding = Folding::of(self, groups)?;
         let rewrite = Rewrite {
             colours: folding.colours.iter().map(Colour::statement).collect(),
-            changes: &|symbol| self.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
+            is_changed: &|symbol| self.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
             statement: &|node| folding.statement(node),
             name: &|node| folding.name(node),
         };

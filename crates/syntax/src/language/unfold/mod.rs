@@ -33,9 +33,10 @@ impl ParsedFile {
         require_no_errors(&parsed)?;
         let (model, source) = (&parsed.model, &parsed.source);
         let name = |node: Node| quote(model.names.of(node)).into_owned();
-        let changes =
+        let is_changed =
             |id: SymbolId| source.symbol(id).kind != SymbolKind::Constant && source.colours.meanings.contains_key(&id);
         let statement = |node| Some(write::statement(model, node, &name));
-        Ok(Rewrite { colours: Vec::new(), changes: &changes, statement: &statement, name: &name }.apply(text, &parsed))
+        Ok(Rewrite { colours: Vec::new(), is_changed: &is_changed, statement: &statement, name: &name }
+            .apply(text, &parsed))
     }
 }
