@@ -18,6 +18,8 @@ jobs:
         with:
           node-version: 20
       - run: rustup update stable && rustup default stable
+      # Neovim comes from conda-forge.
+      - run: echo "$CONDA/condabin" >> "$GITHUB_PATH"
       - run: .ci/run
         env:
           # Ubuntu's own Chromium is a snap.

@@ -1,6 +1,7 @@
 //! The language server.
 
 mod actions;
+mod clients;
 mod diagnostics;
 mod game;
 mod lifecycle;
@@ -17,11 +18,14 @@ use crate::client::{Client, position};
 /// A document that was never saved.
 const URI: &str = "untitled:Untitled-1";
 
-fn editor(capabilities: Value) -> Result<Client> {
+/// It takes code actions as literals, beside what `capabilities` says.
+fn editor(mut capabilities: Value) -> Result<Client> {
+    let literals = json!({"codeActionKind": {"valueSet": ["quickfix", "refactor"]}});
+    capabilities["textDocument"]["codeAction"]["codeActionLiteralSupport"] = literals;
     Client::start(crate::binary(), json!({"capabilities": capabilities}))
 }
 
-/// An editor with no optional capability, and one open document.
+/// An editor with no other capability, and one open document.
 fn editing(language: &str, text: &str) -> Result<Client> {
     let mut client = editor(json!({}))?;
     client.open(URI, language, text)?;

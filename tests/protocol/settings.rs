@@ -22,7 +22,7 @@ fn the_editors_settings_apply_whether_sent_or_fetched() -> Result<()> {
 }
 
 #[test]
-fn petri_toml_is_watched_or_else_read_at_the_next_edit() -> Result<()> {
+fn petri_toml_is_watched_and_read_at_each_edit() -> Result<()> {
     for watches in [true, false] {
         let folder = tempfile::tempdir()?;
         let uri = url::Url::from_file_path(folder.path().join("a net.net")).unwrap();
@@ -40,6 +40,36 @@ fn petri_toml_is_watched_or_else_read_at_the_next_edit() -> Result<()> {
         client.diagnostics(uri.as_str(), lacks("unmarked-siphon"))?;
         let warning = client.receive("window/showMessage")?["message"].to_string();
         assert!(warning.contains("petri.toml") && warning.contains("dedlock"), "{warning}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_petri_toml_that_the_editor_does_not_watch_is_read_again_without_an_edit() -> Result<()> {
+    let above = tempfile::tempdir()?;
+    let uri = url::Url::from_file_path(above.path().join("workspace/a.net")).unwrap();
+    let mut client = editor(json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}}))?;
+    client.open(uri.as_str(), "tina", LOCKED)?;
+    client.diagnostics(uri.as_str(), has("unmarked-siphon"))?;
+    let utf16 = "\u{feff}[findings]\r\nunmarked-siphon = \"off\"\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    std::fs::write(above.path().join("petri.toml"), utf16.collect::<Vec<_>>())?;
+    client.diagnostics(uri.as_str(), lacks("unmarked-siphon"))?;
+    Ok(())
+}
+
+#[test]
+fn a_null_configuration_keeps_the_initialisation_options() -> Result<()> {
+    let options = json!({"findings": {"unmarked-siphon": "error"}});
+    let params = json!({"capabilities": {"workspace": {"configuration": true}}, "initializationOptions": options});
+    let mut client = Client::start(crate::binary(), params)?;
+    client.receive("workspace/configuration")?;
+    client.open(URI, "tina", LOCKED)?;
+    let off = json!({"petri": {"findings": {"unmarked-siphon": "off"}}});
+    for nothing in [json!(null), json!({"petri": null})] {
+        client.notify("workspace/didChangeConfiguration", json!({"settings": off}))?;
+        client.diagnostics(URI, lacks("unmarked-siphon"))?;
+        client.notify("workspace/didChangeConfiguration", json!({"settings": nothing}))?;
+        client.diagnostics(URI, |all| all.iter().any(|found| found["severity"] == 1))?;
     }
     Ok(())
 }

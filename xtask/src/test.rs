@@ -27,11 +27,13 @@ enum Suite {
     Manual,
     /// The extension's types, lints, grammars and snippets
     Extension,
+    /// ruff on all Python, and mypy on what is no test
+    Python,
     /// pm4py reads the PNML that petri writes
     Pm4py,
     /// The release archive unpacks to a binary that works
     Archive,
-    /// The plugin, in Neovim
+    /// The plugin, in each version of Neovim
     Neovim,
     /// The packed extension, in VS Code
     Vscode,
@@ -67,6 +69,7 @@ impl Suite {
             Suite::Rust => Ok(cmd!(sh, "cargo test --workspace --locked --no-fail-fast").run()?),
             Suite::Manual => manual::check(sh, &workspace::build_petri(sh, Profile::Dev)?),
             Suite::Extension => extension(sh),
+            Suite::Python => python(sh),
             Suite::Pm4py => pm4py(sh),
             Suite::Archive => archive(sh),
             Suite::Neovim => neovim(sh),
@@ -95,6 +98,14 @@ fn extension(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
+fn python(sh: &Shell) -> Result<()> {
+    let ruff = tools::ruff(sh)?;
+    cmd!(sh, "{ruff} check --no-cache --line-length 120 xtask tests/pm4py").run()?;
+    sh.set_var("PYTHONPATH", tools::mypy(sh)?);
+    // pm4py has no type stubs.
+    Ok(cmd!(sh, "python3 -m mypy --strict --ignore-missing-imports --cache-dir target/mypy xtask").run()?)
+}
+
 fn pm4py(sh: &Shell) -> Result<()> {
     sh.set_var("PYTHONPATH", tools::pm4py(sh)?);
     sh.set_var("PETRI", workspace::build_petri(sh, Profile::Dev)?);
@@ -113,9 +124,11 @@ fn archive(sh: &Shell) -> Result<()> {
 }
 
 fn neovim(sh: &Shell) -> Result<()> {
-    let nvim = tools::neovim(sh)?;
     sh.set_var("PETRI", workspace::build_petri(sh, Profile::Dev)?);
-    Ok(cmd!(sh, "{nvim} --clean --headless -l tests/editors/nvim/run.lua").run()?)
+    for nvim in tools::neovims(sh)? {
+        cmd!(sh, "{nvim} --clean --headless -l tests/editors/nvim/run.lua").run()?;
+    }
+    Ok(())
 }
 
 /// Runs a script of `tests/editors/vscode` against a freshly packed extension.

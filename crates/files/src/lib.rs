@@ -16,7 +16,7 @@ use petri_syntax::limits::MAX_FILE_BYTES;
 pub use folders::nets_in;
 pub use settings::{SETTINGS_FILE_NAME, SettingsFile};
 
-/// Reads a net's text in any of the encodings that tools write. One that cannot be decoded is `InvalidData`.
+/// Reads a text in any of the encodings that tools write. One that cannot be decoded is `InvalidData`.
 pub fn read(source: impl Read) -> io::Result<Decoded> {
     let mut bytes = Vec::new();
     // One byte past the limit is enough for the decoder to refuse, even if the input has no end.

@@ -1,5 +1,6 @@
 //! Finds the `petri.toml` that applies to a net.
 
+use std::fs::File;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -19,6 +20,7 @@ impl SettingsFile {
         let climbs = folder.components().any(|part| part == Component::ParentDir);
         let folder = if climbs { folder.canonicalize().ok()? } else { folder.to_owned() };
         let path = folder.ancestors().map(|folder| folder.join(SETTINGS_FILE_NAME)).find(|path| path.is_file())?;
-        Some(SettingsFile { text: std::fs::read_to_string(&path), path })
+        let text = File::open(&path).and_then(crate::read).map(|decoded| decoded.text);
+        Some(SettingsFile { path, text })
     }
 }

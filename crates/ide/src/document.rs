@@ -21,7 +21,7 @@ pub(crate) struct Document {
     pub(crate) parsed: Arc<ParsedFile>,
     pub(crate) facts: Arc<Facts>,
     pub(crate) topics: Topics,
-    /// The display names that stand in for PNML ids.
+    /// The labels that stand in for names.
     labels: OnceLock<FxHashMap<Node, String>>,
     /// It takes a pass over the whole net, so the versions that have one net share it.
     is_strongly_connected: Arc<OnceLock<bool>>,
@@ -109,15 +109,15 @@ pub fn names_for_people(parsed: &ParsedFile) -> Names {
     names
 }
 
-/// PNML ids often mean nothing to a person. A display name that nodes of one kind share keeps the id beside it.
+/// A label that nodes of one kind share keeps the name beside it.
 fn labels(parsed: &ParsedFile) -> FxHashMap<Node, String> {
     let model = &parsed.model;
-    if parsed.format != Format::Pnml {
+    if model.decorations.is_empty() {
         return FxHashMap::default();
     }
     let label = |node| {
         let label = model.decorations.get(&node)?.label.as_deref()?.trim();
-        if label.is_empty() { None } else { Some(label) }
+        if label.is_empty() || label == model.names.of(node) { None } else { Some(label) }
     };
     let key = |node| (matches!(node, Node::Place(_)), label(node).unwrap_or(model.names.of(node)));
     let mut uses = FxHashMap::<_, usize>::default();

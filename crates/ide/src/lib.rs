@@ -11,6 +11,7 @@ pub mod ask;
 mod assists;
 mod convert;
 mod document;
+mod ends;
 mod findings;
 mod fixes;
 pub mod game;
@@ -29,6 +30,7 @@ mod snapshot;
 mod testing;
 mod topics;
 pub mod wording;
+mod workflow;
 
 pub use actions::{Action, ActionKind};
 #[doc(hidden)]

@@ -101,7 +101,7 @@ pub mod workspace {
 /// `search` limits the search for bounds. With `force`, what the target cannot express is dropped with a warning.
 #[deprecated = "it takes a `Parsed`"]
 pub fn convert(text: &str, parsed: &Parsed, to: Format, force: bool, search: &Options) -> Result<Converted, Refusal> {
-    crate::convert_file(text, &parsed.into(), to, force, search)
+    crate::convert_file(text, &parsed.into(), to, force, petri_syntax::Identifiers::Ids, search)
 }
 
 /// What to call the nodes in front of a person.
@@ -134,7 +134,11 @@ pub fn decide<'a>(
 /// A sentence for a verdict that may not hold once the features that the analysis ignores are counted in.
 #[deprecated = "it takes an `Answer`"]
 pub fn caveat(parsed: &Parsed, goal: &Goal, answer: &Answer) -> Option<String> {
-    if answer.method == Method::NoWorkflow { None } else { ask::doubt_on_runs(&parsed.ignored, goal, answer.verdict) }
+    if answer.method == Method::NoWorkflow {
+        None
+    } else {
+        ask::doubt_on_runs(ask::ignored(&parsed.ignored, &parsed.source), goal, answer.verdict)
+    }
 }
 
 /// An outcome, with room for the view of it that [`Snapshot::bound`] lends.

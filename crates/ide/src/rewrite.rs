@@ -90,6 +90,7 @@ pub(crate) fn add_complement(
     if new_arcs.is_empty() {
         return None;
     }
-    let name = fresh_names(snapshot, &format!("{}_free", snapshot.name(place))).next()?;
+    let name =
+        fresh_names(snapshot, &format!("{}_free", snapshot.name_in_text(snapshot.source().symbol_of(place)))).next()?;
     Some((name.clone(), NetEdit::AddPlace { name, tokens, arcs: new_arcs }))
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use petri_analysis::behaviour::{Goal, Outcome, Verdict};
 use petri_db::{Facts, Structure};
 use petri_net::{Marking, Net, Node, PlaceId, TransitionId};
-use petri_syntax::{Format, Model, ParsedFile, SourceMap, Symbol, SymbolId, TextRange};
+use petri_syntax::{Format, Model, ParsedFile, SourceMap, Symbol, SymbolId, TextRange, naming};
 use rustc_hash::FxHashSet;
 
 use crate::document::{self, Document};
@@ -94,7 +94,7 @@ impl Snapshot {
         &self.known.settings
     }
 
-    /// What to call a node in front of a person: in PNML its display name.
+    /// What to call a node in front of a person: its label or display name, if it has one.
     pub fn name(&self, node: impl Into<Node>) -> &str {
         self.document().name(node.into())
     }
@@ -104,8 +104,17 @@ impl Snapshot {
         let symbol = self.source().symbol(id);
         match symbol.nodes().next() {
             Some(node) if symbol.parameters.is_empty() && symbol.instances.len() == 1 => self.name(node),
+            // A label that another node has too is shown with the id, and then the id alone has to do.
+            Some(node) if Some(self.name(node)) == document::label_of(self.file(), symbol) => {
+                naming::label(self.model(), symbol).unwrap_or(&symbol.name)
+            }
             _ => &symbol.name,
         }
+    }
+
+    /// The name by which the text knows a symbol, for what helps to edit the text. PNML ids say too little for that.
+    pub(crate) fn name_in_text(&self, id: SymbolId) -> &str {
+        if self.format() == Format::Pnml { self.symbol_name(id) } else { &self.source().symbol(id).name }
     }
 
     /// Everything that the file names.
@@ -173,7 +182,7 @@ impl Snapshot {
     }
 
     pub(crate) fn goals(&self, topics: &[Topic]) -> Vec<Goal> {
-        topics.iter().map(|&topic| self.document().topics.goal(self.net(), topic)).collect()
+        topics.iter().map(|&topic| self.document().topics.goal(self.model(), topic)).collect()
     }
 
     pub(crate) fn facts(&self) -> &Facts {

@@ -7,11 +7,13 @@
 use std::sync::Arc;
 
 use petri_analysis::behaviour::{Goal, Outcome, Reason, Verdict};
-use petri_analysis::structure;
-use petri_net::{Formula, Net, PlaceId, Question, Relation, TransitionId};
+use petri_analysis::structure::is_isolated;
+use petri_net::{Formula, PlaceId, Question, Relation, TransitionId};
 use petri_syntax::{Model, ParsedFile};
 
+use crate::ends::Ends;
 use crate::released::Viewable;
+use crate::workflow::Workflow;
 
 /// A question, named so that it can be found again after an edit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,36 +26,45 @@ pub(crate) enum Topic {
     Live,
     Reversible,
     Sound,
+    /// Whether a case of a workflow can lose all its tokens.
+    Vanishes,
     Assertion(usize),
     Bound(PlaceId),
     CanFire(TransitionId),
 }
 
-const WHOLE_NET_TOPICS: [Topic; 7] =
-    [Topic::Stuck, Topic::DeadlockFree, Topic::Bounded, Topic::Safe, Topic::Live, Topic::Reversible, Topic::Sound];
+const WHOLE_NET_TOPICS: [Topic; 8] = [
+    Topic::Stuck,
+    Topic::DeadlockFree,
+    Topic::Bounded,
+    Topic::Safe,
+    Topic::Live,
+    Topic::Reversible,
+    Topic::Sound,
+    Topic::Vanishes,
+];
 
 /// All the questions about one version of a file.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Topics {
-    pub(crate) final_markings: Vec<petri_net::Marking>,
+    pub(crate) ends: Ends,
     assertions: Vec<Question>,
     places: usize,
     transitions: usize,
-    /// The source holds the only token, and every node lies on a path from it to a sink.
-    pub(crate) is_workflow: bool,
+    pub(crate) workflow: Option<Workflow>,
 }
 
 impl Topics {
     pub(crate) fn of(parsed: &ParsedFile) -> Self {
-        let Model { net, final_markings, .. } = &*parsed.model;
+        let (net, ends) = (&parsed.model.net, Ends::of(parsed));
         // A file with errors gets no verdict on its assertions.
         let assertions = if parsed.errors.is_empty() { &parsed.assertions[..] } else { &[] };
         Topics {
-            final_markings: final_markings.clone(),
             assertions: assertions.iter().map(|assertion| assertion.question.clone()).collect(),
             places: net.place_count(),
             transitions: net.transition_count(),
-            is_workflow: is_workflow(&parsed.model),
+            workflow: Workflow::of(&parsed.model, &ends),
+            ends,
         }
     }
 
@@ -71,23 +82,35 @@ impl Topics {
 
     /// Whether `topic` is one of this file's questions.
     pub(crate) fn asks(&self, topic: Topic) -> bool {
-        self.slot(topic).is_some() && (topic != Topic::Sound || self.is_workflow)
+        match topic {
+            Topic::Sound => self.workflow.is_some(),
+            Topic::Vanishes => self.workflow.is_some_and(|workflow| workflow.may_vanish && !workflow.is_unmarked),
+            _ => self.slot(topic).is_some(),
+        }
+    }
+
+    /// Whether the net is a workflow beyond doubt.
+    pub(crate) fn is_workflow(&self) -> bool {
+        self.workflow.is_some_and(|workflow| workflow.is_certain)
     }
 
     /// What to ask the search, to get an answer on `topic`.
-    pub(crate) fn goal(&self, net: &Net, topic: Topic) -> Goal {
-        let reachable = |goal| Question::Reachable { goal, avoiding: None };
+    pub(crate) fn goal(&self, Model { net, marking, .. }: &Model, topic: Topic) -> Goal {
         Goal::Ask(match topic {
-            Topic::Stuck => reachable(self.stuck(net)),
+            Topic::Stuck => return can_reach(self.ends.stuck(net, marking)),
             Topic::DeadlockFree => Question::DeadlockFree,
             Topic::Bounded => Question::Bounded,
             Topic::Safe => Question::Safe,
             Topic::Live => Question::Live,
             Topic::Reversible => Question::Reversible,
             Topic::Sound => Question::Sound,
+            Topic::Vanishes => {
+                let places = net.places().filter(|&place| !is_isolated(net, place));
+                return can_reach(Formula::tokens(places, Relation::LessOrEqual, 0));
+            }
             Topic::Assertion(index) => self.assertions[index].clone(),
             Topic::Bound(place) => return Goal::Bound(vec![place]),
-            Topic::CanFire(transition) => reachable(Formula::Enabled(vec![transition])),
+            Topic::CanFire(transition) => return can_reach(Formula::Enabled(vec![transition])),
         })
     }
 
@@ -103,17 +126,10 @@ impl Topics {
             Goal::Ask(Question::Safe) => Some(Topic::Safe),
             Goal::Ask(Question::Live) => Some(Topic::Live),
             Goal::Ask(Question::Reversible) => Some(Topic::Reversible),
-            Goal::Ask(Question::Sound) if self.is_workflow => Some(Topic::Sound),
+            Goal::Ask(Question::Sound) if self.asks(Topic::Sound) => Some(Topic::Sound),
             Goal::Ask(question) => self.assertions.iter().position(|own| own == question).map(Topic::Assertion),
             _ => None,
         }
-    }
-
-    /// Dead, with a token on a place that is no sink, and not a declared final marking.
-    pub(crate) fn stuck(&self, net: &Net) -> Formula {
-        let waiting = Formula::tokens(net.places().filter(|&place| !net.is_sink(place)), Relation::GreaterOrEqual, 1);
-        let unfinished = self.final_markings.iter().map(|marking| Formula::exactly(marking).negated());
-        Formula::And([Formula::Deadlock, waiting].into_iter().chain(unfinished).collect())
     }
 
     /// The index of the answer on `topic`, or `None` if the file has no such assertion or node.
@@ -131,19 +147,9 @@ impl Topics {
     }
 }
 
-fn is_workflow(Model { net, marking, omitted, .. }: &Model) -> bool {
-    // A pruned unfolding has other sources and paths than the user's net.
-    if omitted.is_some() || net.transition_count() == 0 {
-        return false;
-    }
-    let mut marked = marking.marked();
-    let (Some((start, 1)), None) = (marked.next(), marked.next()) else { return false };
-    // This spares most other nets the search for paths.
-    if !net.producers(start).is_empty() {
-        return false;
-    }
-    let shape = structure::workflow_shape(net);
-    shape.is_workflow() && shape.source() == Some(start)
+/// The question whether a marking that satisfies `goal` can be reached.
+pub(crate) fn can_reach(goal: Formula) -> Goal {
+    Goal::Ask(Question::Reachable { goal, avoiding: None })
 }
 
 /// What the search has said so far. An answer may also be that a question was left undecided.

@@ -127,7 +127,8 @@ impl Answer {
 
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        verdict::text(&self.file, &self.goal, &self.outcome).fmt(f)
+        let names = petri_ide::names_for_people(&self.file);
+        verdict::text(&self.file, &names, &self.goal, &self.outcome).fmt(f)
     }
 }
 

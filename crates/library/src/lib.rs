@@ -24,6 +24,7 @@ mod check;
 mod error;
 mod json;
 mod limits;
+mod misshapen;
 mod net;
 mod position;
 mod verdict;

@@ -11,6 +11,7 @@ use petri_syntax::ParsedFile;
 use serde_json::{Map, json};
 
 use crate::json::Json;
+use crate::misshapen;
 
 pub(crate) fn json<'a>(parsed: &'a ParsedFile, goal: &Goal, outcome: &'a Outcome) -> Json<'a> {
     let names = &parsed.model.names;
@@ -47,6 +48,9 @@ pub(crate) fn json<'a>(parsed: &'a ParsedFile, goal: &Goal, outcome: &'a Outcome
     if let Some(clause) = outcome.unsoundness() {
         object.put("clause", json!(describe_clause(clause).0));
     }
+    if let Some(reason) = misshapen::reason(&parsed.model, names, goal, outcome) {
+        object.put("reason", json!(reason));
+    }
     if !outcome.proofs().is_empty() {
         object.put("proofs", outcome.proofs().iter().map(|proof| proof_json(proof, names)).collect::<Vec<_>>());
     }
@@ -57,15 +61,23 @@ pub(crate) fn json<'a>(parsed: &'a ParsedFile, goal: &Goal, outcome: &'a Outcome
 }
 
 /// The verdict and its method on one line, and each piece of evidence on an indented line below.
-pub(crate) fn text(parsed: &ParsedFile, goal: &Goal, outcome: &Outcome) -> impl Display {
-    fmt::from_fn(move |f| write_text(f, parsed, goal, outcome))
+pub(crate) fn text(parsed: &ParsedFile, names: &Names, goal: &Goal, outcome: &Outcome) -> impl Display {
+    fmt::from_fn(move |f| write_text(f, parsed, names, goal, outcome))
 }
 
-fn write_text(f: &mut fmt::Formatter, parsed: &ParsedFile, goal: &Goal, outcome: &Outcome) -> fmt::Result {
-    let names = &parsed.model.names;
+fn write_text(
+    f: &mut fmt::Formatter,
+    parsed: &ParsedFile,
+    names: &Names,
+    goal: &Goal,
+    outcome: &Outcome,
+) -> fmt::Result {
     let separator = if outcome.verdict() == Verdict::Unknown { ":" } else { ", by" };
     writeln!(f, "{}{separator} {}", outcome.verdict().name(), outcome.method())?;
     let mut line = |label: &str, value: &dyn Display| writeln!(f, "  {label}: {value}");
+    if let Some(reason) = misshapen::reason(&parsed.model, names, goal, outcome) {
+        line("reason", &reason)?;
+    }
     if let Some(bound) = outcome.bound() {
         line("bound", &bound)?;
     }
@@ -95,7 +107,7 @@ fn write_text(f: &mut fmt::Formatter, parsed: &ParsedFile, goal: &Goal, outcome:
     for proof in outcome.proofs() {
         match proof {
             Proof::Invariant { weights, total, exact } => {
-                let sum = words::sum(weights, &|node| names.of(node).to_owned(), usize::MAX);
+                let sum = words::sum(weights, &|node| word(names.of(node)), usize::MAX);
                 line("invariant", &format!("{} {} {total}", printable(&sum), relation(*exact)))?;
             }
             Proof::MarkedTrap(places) => line("marked trap", &spaced(places, names))?,
@@ -112,10 +124,15 @@ fn spaced(nodes: &[impl Into<Node> + Copy], names: &Names) -> impl Display {
     fmt::from_fn(move |f| {
         for (index, &node) in nodes.iter().enumerate() {
             f.write_str(if index > 0 { " " } else { "" })?;
-            f.write_str(&printable(names.of(node)))?;
+            f.write_str(&word(names.of(node)))?;
         }
         Ok(())
     })
+}
+
+/// A name in a line of several. One with a blank in it stands in quotes.
+fn word(name: &str) -> String {
+    if name.contains(' ') { format!("\"{}\"", printable(name)) } else { printable(name).into_owned() }
 }
 
 fn named<'a>(nodes: &[impl Into<Node> + Copy], names: &'a Names) -> Vec<&'a str> {

@@ -1,7 +1,6 @@
 //! What the editor can do.
 
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::ClientCapabilities;
 
 use crate::positions::Encoding;
 
@@ -9,6 +8,13 @@ use crate::positions::Encoding;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Abilities {
     pub(crate) encoding: Encoding,
+    pub(crate) markdown_hovers: bool,
+    pub(crate) action_literals: bool,
+    pub(crate) label_offsets: bool,
+    /// Whether it takes the kinds of completion that came after the protocol's first version.
+    pub(crate) newer_completion_kinds: bool,
+    /// The same for the kinds of symbol, in a document and in the workspace.
+    pub(crate) newer_symbol_kinds: bool,
     pub(crate) code_descriptions: bool,
     pub(crate) pulls_diagnostics: bool,
     pub(crate) resolves_edits: bool,
@@ -26,8 +32,9 @@ pub(crate) struct Abilities {
 }
 
 impl Abilities {
-    pub(crate) fn of(capabilities: &ClientCapabilities) -> Self {
-        let all = json!(capabilities);
+    /// `all` is what the editor has sent. It is read as JSON, so that no value in it is too new to be read.
+    pub(crate) fn of(all: &Value) -> Self {
+        let declares = |pointer| all.pointer(pointer).is_some_and(|value| !value.is_null());
         let has = |pointer| all.pointer(pointer) == Some(&Value::Bool(true));
         let lists = |pointer, item| all.pointer(pointer).and_then(Value::as_array).is_some_and(|it| it.contains(&item));
         Abilities {
@@ -36,8 +43,16 @@ impl Abilities {
             } else {
                 Encoding::Utf16
             },
+            markdown_hovers: prefers_markdown(all.pointer("/textDocument/hover/contentFormat")),
+            action_literals: declares("/textDocument/codeAction/codeActionLiteralSupport"),
+            label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            newer_completion_kinds: declares("/textDocument/completion/completionItemKind/valueSet"),
+            newer_symbol_kinds: declares("/textDocument/documentSymbol/symbolKind/valueSet")
+                && declares("/workspace/symbol/symbolKind/valueSet"),
             code_descriptions: has("/textDocument/publishDiagnostics/codeDescriptionSupport"),
-            pulls_diagnostics: all.pointer("/textDocument/diagnostic").is_some(),
+            pulls_diagnostics: declares("/textDocument/diagnostic"),
             resolves_edits: lists("/textDocument/codeAction/resolveSupport/properties", json!("edit")),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
@@ -46,10 +61,18 @@ impl Abilities {
             has_configuration: has("/workspace/configuration"),
             registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
-            refreshes_diagnostics: has("/workspace/diagnostic/refreshSupport"),
+            // Some editors leave out the `s`.
+            refreshes_diagnostics: has("/workspace/diagnostics/refreshSupport")
+                || has("/workspace/diagnostic/refreshSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
         }
     }
+}
+
+/// An editor lists its formats with the one that it prefers first.
+fn prefers_markdown(formats: Option<&Value>) -> bool {
+    let mut formats = formats.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str);
+    formats.find(|format| matches!(*format, "markdown" | "plaintext")) == Some("markdown")
 }

@@ -85,7 +85,12 @@ struct Signals {
 
 impl Document {
     pub(crate) fn open(driver: &Driver, item: TextDocumentItem, encoding: Encoding) -> Document {
-        let hint = Format::from_language_id(&item.language_id).or_else(|| Format::from_path(item.uri.path().as_ref()));
+        let by_extension = Format::from_path(item.uri.path().as_ref());
+        let hint = match Format::from_language_id(&item.language_id) {
+            // Some editors send the server's own name for every file that it serves.
+            Some(Format::Petri) => by_extension.or(Some(Format::Petri)),
+            by_id => by_id.or(by_extension),
+        };
         let signals = Arc::<Signals>::default();
         let listener = signals.clone();
         let file = driver.open(hint, move |change| match change {

@@ -19,11 +19,16 @@ use crate::view::View;
 /// cores to themselves. A larger value covers slower requests, and delays every later finding by as much.
 const TIME_FOR_REQUESTS: Duration = Duration::from_millis(10);
 
+/// How often `petri.toml` is looked at between edits. An editor watches no folder above its workspace, and some watch
+/// none. A smaller value notices a change sooner, and wakes an idle server more often.
+const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(2);
+
 pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
     let mut follower = Follower {
         session: session.clone(),
         document: document.clone(),
-        limits: Settings::default().limits(),
+        settings: Settings::default(),
+        next_look: Instant::now(),
         submitted: None,
         search_for: None,
         analysis_due: None,
@@ -38,10 +43,11 @@ pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
         }
         follower.submit(text).await;
         follower.show().await;
-        match follower.publisher.due().into_iter().chain(follower.analysis_due).min() {
-            Some(due) => _ = tokio::time::timeout_at(due, document.changed()).await,
-            None => document.changed().await,
-        }
+        let due = [follower.publisher.due(), follower.analysis_due]
+            .into_iter()
+            .flatten()
+            .fold(follower.next_look, Instant::min);
+        _ = tokio::time::timeout_at(due, document.changed()).await;
     }
     tracing::info!(file = ?document.file, "a document is closed");
     session.driver.close(document.file);
@@ -53,8 +59,10 @@ pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
 struct Follower {
     session: Arc<Session>,
     document: Arc<Document>,
-    /// For the search after an edit.
-    limits: Limits,
+    /// What the driver was last given.
+    settings: Settings,
+    /// When to read `petri.toml` again, if no edit comes first.
+    next_look: Instant,
     /// The last text that the driver was given.
     submitted: Option<(Revision, Text)>,
     /// The time limit of the analysis that the driver has not been asked for yet.
@@ -73,17 +81,16 @@ impl Follower {
     async fn submit(&mut self, text: Text) {
         let orders = self.document.take_orders();
         let is_edit = self.submitted.as_ref().is_none_or(|(_, submitted)| submitted.serial != text.serial);
-        // Where the editor does not watch `petri.toml`, an edit is the moment to look at it.
-        let may_be_stale = is_edit && !self.session.editor.abilities().watches_files;
-        if self.submitted.is_none() || orders.reload_settings || may_be_stale {
-            self.load_settings().await;
+        let mut has_new_settings = orders.reload_settings;
+        if is_edit || orders.reload_settings || self.next_look <= Instant::now() {
+            has_new_settings |= self.load_settings().await;
         }
         let (driver, file) = (&self.session.driver, self.document.file);
         if is_edit {
             self.submitted = Some((driver.set_text(file, text.version, text.lines.text().into()), text));
         }
-        if is_edit || orders.reload_settings || orders.search_for.is_some() {
-            let time = orders.search_for.unwrap_or(self.limits.time);
+        if is_edit || has_new_settings || orders.search_for.is_some() {
+            let time = orders.search_for.unwrap_or(self.settings.limits().time);
             *self.document.search_time.lock() = time;
             (self.search_for, self.analysis_due) = (Some(time), None);
             self.must_stop = false;
@@ -91,20 +98,21 @@ impl Follower {
         self.must_stop |= orders.stop_search;
     }
 
-    async fn load_settings(&mut self) {
+    /// Tells whether they have changed.
+    async fn load_settings(&mut self) -> bool {
+        self.next_look = Instant::now() + TIME_BETWEEN_LOOKS;
         let (session, uri) = (self.session.clone(), self.document.uri.clone());
         let load = move || session.settings.load(&session.editor, &uri);
-        if let Ok(settings) = self.session.lanes.run(Lane::Quick, load).await {
-            self.limits = settings.limits();
-            self.session.driver.configure(self.document.file, settings);
-        }
+        let Ok(settings) = self.session.lanes.run(Lane::Quick, load).await else { return false };
+        self.session.driver.configure(self.document.file, settings.clone());
+        std::mem::replace(&mut self.settings, settings) != self.settings
     }
 
     fn start_analysis_if_due(&mut self) {
         if self.analysis_due.take_if(|due| *due <= Instant::now()).is_some()
             && let Some(time) = self.search_for.take()
         {
-            self.session.driver.analyze(self.document.file, Limits { time, ..self.limits });
+            self.session.driver.analyze(self.document.file, Limits { time, ..self.settings.limits() });
             // A needless analysis starts no job, and so nothing else would end its progress report.
             self.document.wake();
         }

@@ -66,10 +66,11 @@ impl Server {
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = Abilities::of(&params.capabilities);
+        // The transport has moved the capabilities there.
+        let abilities = Abilities::of(&params.capabilities.experimental.unwrap_or_default());
         tracing::info!(editor = ?params.client_info, ?abilities, "an editor has connected");
         self.session.editor.set_abilities(abilities);
-        self.session.settings.set(params.initialization_options.unwrap_or_default());
+        self.session.settings.initialise(params.initialization_options.unwrap_or_default());
         let folders = params.workspace_folders.into_iter().flatten().map(|folder| folder.uri);
         for folder in folders.chain(params.root_uri) {
             self.session.folders.add(&folder);
@@ -243,6 +244,12 @@ impl LanguageServer for Server {
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
         self.session.read(Slow, &params.text_document.uri, formatting::format).await
+    }
+
+    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.session
+            .read(Slow, &params.text_document.uri, move |view| formatting::format_range(view, params.range))
+            .await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

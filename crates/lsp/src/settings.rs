@@ -19,14 +19,24 @@ const SECTION: &str = "petri";
 #[derive(Default)]
 pub(crate) struct EditorSettings {
     section: RwLock<Value>,
+    /// The `initializationOptions`, which stand while the editor has no settings to give.
+    initial: RwLock<Value>,
     /// What the user has been told is wrong. It is told again once the settings have changed.
     reported: DashSet<(Option<PathBuf>, String)>,
 }
 
 impl EditorSettings {
-    /// `settings` is the section `petri`, or an object that holds it. Tells whether that changed anything.
-    pub(crate) fn set(&self, mut settings: Value) -> bool {
-        let section = settings.get_mut(SECTION).map(Value::take).unwrap_or(settings);
+    pub(crate) fn initialise(&self, options: Value) {
+        *self.initial.write() = section_of(options);
+        self.set(Value::Null);
+    }
+
+    /// Tells whether that changed anything.
+    fn set(&self, settings: Value) -> bool {
+        let mut section = section_of(settings);
+        if !has_keys(&section) {
+            section = self.initial.read().clone();
+        }
         let mut current = self.section.write();
         std::mem::replace(&mut *current, section) != *current
     }
@@ -70,11 +80,7 @@ impl EditorSettings {
         if !registrations.is_empty() {
             let _ = editor.ask::<RegisterCapability>(RegistrationParams { registrations }).await;
         }
-        match fetch(editor).await {
-            Some(section) if has_keys(&section) => self.replace(section),
-            // An editor that has no settings to give leaves its `initializationOptions` standing.
-            _ => false,
-        }
+        fetch(editor).await.is_some_and(|section| self.replace(section))
     }
 
     /// An editor either sends its new settings, or only says that there are some. Tells whether they have changed.
@@ -99,6 +105,11 @@ impl EditorSettings {
     pub(crate) fn forget_file_errors(&self) {
         self.reported.retain(|(file, _)| file.is_none());
     }
+}
+
+/// `settings` is the section `petri`, or an object that holds it.
+fn section_of(mut settings: Value) -> Value {
+    settings.get_mut(SECTION).map(Value::take).unwrap_or(settings)
 }
 
 fn has_keys(settings: &Value) -> bool {

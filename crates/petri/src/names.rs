@@ -1,4 +1,4 @@
-//! Warns of a name from the user that is one PNML node's id and another's display name.
+//! Warns of a name from the user that is one node's id and another's label.
 //!
 //! The id wins. Reports print display names, so a name that was copied from one may mean another node than it did there.
 

@@ -13,6 +13,12 @@ use crate::output::{safe, safe_lines};
 /// An excerpt shows at most this many lines of one range.
 const MAX_LINES: usize = 3;
 
+/// A line of more bytes than this is cut to the part around one mark. A larger value shows several marks on a longer
+/// line, and fills the terminal.
+const LONG_LINE_BYTES: usize = 200;
+/// How much of a range is marked on such a line.
+const MARKED_BYTES: usize = 80;
+
 /// An error that is printed as it stands.
 #[derive(Debug)]
 pub(crate) struct Rendered(pub(crate) String);
@@ -74,7 +80,22 @@ impl SourceText {
     /// The message for `stream`, in colour if that is a terminal. It has no final line break.
     pub(crate) fn render(&self, message: &Message, stream: &impl IsTerminal) -> String {
         let primary = self.span(message.range);
-        let related: Vec<_> = message.related.iter().map(|&(range, label)| (self.span(range), safe(label))).collect();
+        // The renderer cuts a long line well only around a single mark, so the others are listed below the excerpt.
+        let is_alone = self.is_long(self.locate(primary.start).0);
+        let (mut related, mut notes) = (Vec::new(), Vec::new());
+        for &(range, label) in &message.related {
+            let (line, before) = self.locate(range.start());
+            if is_alone || (line.saturating_sub(1)..=line + 1).any(|line| self.is_long(line)) {
+                notes.push(Level::NOTE.message(format!(
+                    "{}:{}: {}",
+                    line + 1,
+                    before.chars().count() + 1,
+                    safe(label)
+                )));
+            } else {
+                related.push((self.span(range), safe(label)));
+            }
+        }
         let spans = || related.iter().map(|(span, _)| span).chain([&primary]);
         let first = self.locate(spans().map(|span| span.start).min().unwrap_or(0)).0;
         let last = self.locate(spans().map(|span| span.end).max().unwrap_or(0)).0;
@@ -93,16 +114,27 @@ impl SourceText {
         let footer = message.footer.iter().map(|(level, text)| level.clone().message(safe_lines(text)));
         let coloured = stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[title.element(snippet).elements(footer)])
+        renderer.render(&[title.element(snippet).elements(notes).elements(footer)])
     }
 
     fn line_start(&self, line: usize) -> usize {
         self.line_starts.get(line).copied().unwrap_or(self.text.len())
     }
 
+    fn is_long(&self, line: usize) -> bool {
+        self.line_start(line + 1) - self.line_start(line) > LONG_LINE_BYTES
+    }
+
     fn span(&self, range: TextRange) -> Range<usize> {
         let start = self.text.floor_char_boundary(range.start().into());
-        let limit = self.line_start(self.locate(start).0 + MAX_LINES);
+        let line = self.locate(start).0;
+        let limit = match (line..line + MAX_LINES).find(|&line| self.is_long(line)) {
+            Some(long) if long == line => {
+                self.text.floor_char_boundary(start + MARKED_BYTES).min(self.line_start(line + 1))
+            }
+            Some(long) => self.line_start(long) - 1,
+            None => self.line_start(line + MAX_LINES),
+        };
         start..self.text.floor_char_boundary(range.end().into()).min(limit)
     }
 }
@@ -120,6 +152,18 @@ mod tests {
             let shown = SourceText::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
             assert!(shown.contains("a.net:2:9"), "{shown}");
             assert!(!shown.contains(|c| c != '\n' && is_hidden(c)), "{shown:?}");
+        }
+    }
+
+    #[test]
+    fn a_long_line_is_clipped_however_far_apart_its_marks_are() {
+        let text = format!("pl a\n{}\n", "é ".repeat(5000));
+        let at = |start: u32, length: u32| TextRange::at(start.into(), length.into());
+        for range in [at(3, 1), at(3, 9000), at(8, 2), at(6005, 6000)] {
+            let message =
+                Message { related: vec![(at(0, 2), "near"), (at(12005, 2), "far")], ..Message::error("bad", range) };
+            let shown = SourceText::new("a.net", &text).render(&message, &tempfile::tempfile().unwrap());
+            assert!(shown.lines().all(|line| line.chars().count() < 300) && shown.contains("2:8001: far"), "{shown}");
         }
     }
 }

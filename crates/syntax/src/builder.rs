@@ -7,9 +7,10 @@ use petri_net::{ArcKind, Capacity, MAX_TOKENS, Marking, NetBuilder, Node, PlaceI
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
+use crate::ends::{is_room_for_final_marking, too_many_final_markings};
 use crate::limits::{MAX_ARCS, MAX_ERRORS, MAX_NODES};
 use crate::steps::{Checkpoint, Statements};
-use crate::text::{count_line_breaks, indentation, is_blank, is_line_break, quoted, too_large};
+use crate::text::{count_line_breaks, indentation, is_blank, is_line_break, quoted, too_large, without_marks};
 use crate::{
     Decoration, ErrorKind, Feature, Format, IgnoredFeature, Model, Occurrence, ParsedFile, Role, SourceMap, Symbol,
     SymbolId, SymbolKind, SyntaxError,
@@ -216,10 +217,8 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn add_final_marking(&mut self, tokens: Vec<(PlaceId, Tokens)>, range: TextRange) {
-        // Each is stored with a count for every place.
-        if (self.final_markings.len() + 1).saturating_mul(self.model.names.places.len()) > MAX_ARCS {
-            let message = format!("there are too many final markings: the limit is {MAX_ARCS} counts in all");
-            return self.refuse(range, message);
+        if !is_room_for_final_marking(self.final_markings.len(), self.model.names.places.len()) {
+            return self.refuse(range, too_many_final_markings());
         }
         self.final_markings.push(tokens);
     }
@@ -335,10 +334,4 @@ pub(crate) fn attach_docs(text: &str, source: &mut SourceMap) {
         lines.reverse();
         symbol.doc = if lines.is_empty() { None } else { Some(lines.join("\n")) };
     }
-}
-
-fn without_marks(comment: &str) -> &str {
-    let marks = [("<!--", "-->"), ("/*", "*/"), ("{", "}"), ("//", "")];
-    let inside = marks.iter().find_map(|(open, close)| comment.strip_prefix(open)?.strip_suffix(close));
-    inside.unwrap_or_else(|| comment.trim_start_matches('#'))
 }

@@ -89,9 +89,14 @@ fn other_kind(lines: &[&str], claimed: Option<Format>) -> Option<&'static str> {
         starts_statement(line, &["p", "t"]) && line.split(' ').nth(1).is_some_and(|x| x.parse::<f64>().is_ok())
     };
     let is_flow = |line: &&str| starts_statement(line, &["flow"]) && (line.contains("--") || line.contains("<-"));
+    let is_signal_graph = lines.contains(&".graph") || any(&[".state graph"]);
     Some(match claimed {
         Some(Format::Petri) if lines.iter().any(is_flow) => "a Synet net",
         Some(Format::Petri) if any(&["trans "]) && lines.iter().any(|line| line.ends_with(';')) => "a Woflan net",
+        Some(Format::Apt) if any(&[".arcs"]) && !any(&[".flows", ".states"]) => {
+            "a net in another notation, which lists its `.arcs`"
+        }
+        Some(Format::Apt) | None if is_signal_graph => "a signal transition graph in the notation of petrify",
         Some(_) => return None,
         None if starts(first, &["(export", "(kicad", "( { eeschema", "# eeschema", "eeschema"]) => "a KiCad file",
         None if any(&["*vertices", "*network"]) => "a Pajek graph",
@@ -153,6 +158,9 @@ mod tests {
             ("(export (version \"E\")\n (design))\n", "KiCad"),
             ("*Vertices 2\n1 \"a\"\n2 \"b\"\n*Arcs\n1 2\n", "Pajek"),
             ("* filter\nR1 in out 1k\n.tran 1m\n.end\n", "SPICE"),
+            (".model m\n.inputs a\n.graph\na+ a-\na- a+\n.marking {<a-,a+>}\n.end\n", "signal transition graph"),
+            (".name m\n.dummy t\n.graph\np t\n.end\n", "signal transition graph"),
+            (".type pn\n.transitions\nt a\n.places\np 1\n.arcs\np t\n", "another notation"),
             ("|0|\n|\nf 0 2 0 1 0 0 0\n", "GreatSPN"),
             ("p 30.0 50.0 p0 1 n\nt 90.0 50.0 t0 0 w n\n", ".ndr"),
             ("<definitions xmlns=\"http://www.omg.org/spec/BPMN/20100524/MODEL\"/>", "BPMN"),

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use petri_net::ArcKind;
+use petri_net::{ArcKind, MAX_TOKENS, Tokens};
 
+use crate::content::Content;
 use crate::steps::{Checkpoint, Lowered, StatementReader, Tree};
-use crate::{Assertion, Format, Model, NetEdit, ParsedFile, TextEdit, language, tina};
+use crate::{Format, NetEdit, ParsedFile, TextEdit, TextRange, language, tina};
 
 type Edit = fn(&str, &ParsedFile, &[NetEdit]) -> Option<Vec<TextEdit>>;
 
@@ -28,7 +29,7 @@ pub(crate) struct Notation {
     /// Is given only texts without errors.
     pub(crate) format_text: Option<fn(&str) -> Option<String>>,
     /// Is given only what `holds` allows, and only names that `spell` accepts. Lines end in `\n`.
-    pub(crate) write: fn(&Model, &[Assertion]) -> String,
+    pub(crate) write: fn(&Content) -> String,
     pub(crate) holds: Holds,
 }
 
@@ -43,10 +44,15 @@ pub(crate) struct Holds {
     pub(crate) capacities: bool,
     pub(crate) labels: bool,
     pub(crate) positions: bool,
-    pub(crate) final_markings: bool,
+    pub(crate) silence: bool,
+    pub(crate) final_formulas: bool,
     pub(crate) assertions: bool,
     /// A place and a transition of one name.
     pub(crate) shared_names: bool,
+    /// The largest count or weight that the format's own tool reads.
+    pub(crate) most_tokens: Tokens,
+    /// A net without places, or without transitions.
+    pub(crate) empty_nets: bool,
 }
 
 impl Holds {
@@ -58,9 +64,12 @@ impl Holds {
         capacities: false,
         labels: false,
         positions: false,
-        final_markings: false,
+        silence: false,
+        final_formulas: false,
         assertions: false,
         shared_names: false,
+        most_tokens: MAX_TOKENS,
+        empty_nets: true,
     };
 }
 
@@ -112,6 +121,12 @@ impl Format {
         (self.notation().spell)(name)
     }
 
+    /// Whether the format's own tools take this as the name of a node.
+    #[doc(hidden)]
+    pub fn allows_name(self, name: &str) -> bool {
+        (self.notation().holds.name)(name) && self.spell(name).is_some()
+    }
+
     /// Whether a place and a transition may have one name.
     pub fn allows_shared_names(self) -> bool {
         self.notation().holds.shared_names
@@ -133,5 +148,10 @@ impl ParsedFile {
     pub fn format_text(&self, text: &str) -> Option<String> {
         let format_text = self.format.notation().format_text?;
         if self.errors.is_empty() { format_text(text) } else { None }
+    }
+
+    /// The part of [`format_text`](Self::format_text) that falls on the lines of `range`.
+    pub fn format_lines(&self, text: &str, range: TextRange) -> Option<Vec<TextEdit>> {
+        Some(crate::respace::edits_on_lines(text, &self.format_text(text)?, range))
     }
 }

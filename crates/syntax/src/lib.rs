@@ -8,10 +8,12 @@
 
 mod apt;
 mod builder;
+mod content;
 mod convert;
 mod detect;
 mod edit;
 mod encoding;
+mod ends;
 mod error;
 mod format;
 pub mod language;
@@ -27,6 +29,7 @@ mod patch;
 mod plan;
 mod pnml;
 mod released;
+mod respace;
 mod source_map;
 #[doc(hidden)]
 pub mod spelling;
@@ -39,7 +42,7 @@ mod text;
 mod tina;
 pub mod xml;
 
-pub use convert::{ConvertOptions, Converted, ProveBounds};
+pub use convert::{ConvertOptions, Converted, Identifiers, ProveBounds};
 pub use edit::{NetEdit, NewArc, TextEdit, apply_edits};
 pub use encoding::{Decoded, Encoding, decode};
 pub use error::{ErrorKind, Refusal, SyntaxError};

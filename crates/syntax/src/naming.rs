@@ -8,13 +8,36 @@ use rustc_hash::FxHashMap;
 
 use crate::meaning::Colours;
 use crate::text::quoted;
-use crate::{Format, Model, ParsedFile, Symbol, SymbolId, SymbolKind};
+use crate::{Model, ParsedFile, Symbol, SymbolId, SymbolKind};
 
 /// The label of a node. The instances of a coloured node have their indices after its label, and those are cut off.
 pub fn label<'m>(model: &'m Model, symbol: &Symbol) -> Option<&'m str> {
     let first = symbol.nodes().next()?;
     let indices = model.names.of(first).strip_prefix(&symbol.name).unwrap_or_default();
     model.decorations.get(&first)?.label.as_deref()?.strip_suffix(indices)
+}
+
+/// The symbols of these kinds whose label is `name`, as it is written or as it is printed.
+pub fn with_label(model: &Model, symbols: &[Symbol], kinds: &[SymbolKind], name: &str) -> Vec<SymbolId> {
+    let mut found = Vec::new();
+    for (symbol, id) in symbols.iter().zip(0..) {
+        if kinds.contains(&symbol.kind)
+            && let Some(label) = label(model, symbol)
+            && (label == name || as_printed(label) == name)
+        {
+            found.push(SymbolId(id));
+        }
+    }
+    found
+}
+
+/// The message for a label that all of `found` have.
+pub fn ambiguity(symbols: &[Symbol], name: &str, found: &[SymbolId]) -> String {
+    /// A larger value lists more of a common label's nodes, and makes a longer line.
+    const LISTED: usize = 12;
+    let names: Vec<_> = found.iter().take(LISTED).map(|id| quoted(&symbols[id.0 as usize].name)).collect();
+    let more = if found.len() > LISTED { ", …" } else { "" };
+    format!("{} nodes are labelled {}: name one of {}{more}", found.len(), quoted(name), names.join(", "))
 }
 
 /// Whether `name`, such as `open[3,3]`, is a binding that a pruned unfolding has no instance for. It can never fire.
@@ -41,7 +64,7 @@ pub(crate) fn is_omitted_from(model: &Model, symbols: &[Symbol], colours: &Colou
     is_binding
 }
 
-/// The PNML nodes, by their ids and by their display names.
+/// The nodes, by their ids and by their display names.
 pub struct DisplayNames<'a> {
     model: &'a Model,
     by_id: FxHashMap<(SymbolKind, &'a str), &'a Symbol>,
@@ -52,7 +75,7 @@ impl<'a> DisplayNames<'a> {
     pub fn of(parsed: &'a ParsedFile) -> Self {
         let model = &parsed.model;
         let mut names = DisplayNames { model, by_id: FxHashMap::default(), by_label: FxHashMap::default() };
-        if parsed.format != Format::Pnml {
+        if model.decorations.is_empty() {
             return names;
         }
         for symbol in &parsed.source.symbols {

@@ -3,7 +3,11 @@
 use std::ops::Range;
 
 use petri_net::{ArcKind, Node, PlaceId, TransitionId};
+use rustc_hash::FxHashSet;
 use text_size::{TextRange, TextSize};
+
+use crate::ends::DeclaredEnd;
+use crate::{Feature, IgnoredFeature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SymbolId(pub u32);
@@ -70,6 +74,14 @@ pub struct SourceMap {
     pub(crate) passed_over: Vec<&'static str>,
     /// The only nodes with several instances are XOR splits and joins.
     pub(crate) has_choices: bool,
+    /// The transitions that stand for no activity.
+    pub(crate) silent: FxHashSet<SymbolId>,
+    /// The `final` statements.
+    pub(crate) ends: Vec<DeclaredEnd>,
+    /// The inhibitor arcs that lead from their transition, in a file whose tool is not known to draw them so.
+    pub(crate) reversed_inhibitors: Vec<TextRange>,
+    /// Where a transition first waits for a partner at a port. That is set aside as a guard is.
+    pub(crate) first_port: Option<TextRange>,
     pub(crate) colours: crate::meaning::Colours,
 }
 
@@ -103,6 +115,25 @@ impl SourceMap {
         match node.into() {
             Node::Place(place) => self.place_symbols[place.index()],
             Node::Transition(transition) => self.transition_symbols[transition.index()],
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn reversed_inhibitors(&self) -> &[TextRange] {
+        &self.reversed_inhibitors
+    }
+
+    /// What messages call a feature of this file.
+    #[doc(hidden)]
+    pub fn name_of_feature(&self, ignored: &IgnoredFeature) -> &'static str {
+        match ignored.feature {
+            Feature::Time => "time constraints",
+            Feature::Stopwatches => "stopwatches",
+            Feature::Priorities => "priorities",
+            Feature::Rates => "rates",
+            Feature::DataGuards if self.first_port == Some(ignored.range) => "ports",
+            Feature::DataGuards => "data guards",
+            Feature::SplitAndJoinKinds => "split and join kinds",
         }
     }
 

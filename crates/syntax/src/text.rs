@@ -3,6 +3,8 @@
 use petri_net::{MAX_TOKENS, Tokens};
 use text_size::{TextRange, TextSize};
 
+use crate::SyntaxError;
+
 /// White space of any kind, and the invisible characters that pasting leaves behind.
 pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
@@ -89,6 +91,13 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("`{}{more}`", shown.collect::<String>())
 }
 
+/// The text of a comment in any format.
+pub(crate) fn without_marks(comment: &str) -> &str {
+    let marks = [("<!--", "-->"), ("/*", "*/"), ("{", "}"), ("//", "")];
+    let inside = marks.iter().find_map(|(open, close)| comment.strip_prefix(open)?.strip_suffix(close));
+    inside.unwrap_or_else(|| comment.trim_start_matches('#'))
+}
+
 pub(crate) fn is_number(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -105,6 +114,14 @@ pub(crate) fn parse_count(digits: &str, scale: Tokens) -> Result<Tokens, String>
         return Ok(count);
     }
     Err(too_large("this number"))
+}
+
+/// The error for a number such as `0.5`, if the digits at `digits` start one.
+pub(crate) fn fraction(text: &str, digits: TextRange) -> Option<SyntaxError> {
+    let point = usize::from(digits.end());
+    let [b'.', b'0'..=b'9', ..] = text.as_bytes()[point..] else { return None };
+    let range = span(digits.start().into(), skip(text, point + 1, |c| c.is_ascii_digit()));
+    Some(SyntaxError::new(range, format!("expected a whole number, found {}", quoted(&text[range]))))
 }
 
 /// A coordinate in a drawing, which must be finite.

@@ -7,6 +7,9 @@ syntax keyword petriDeclaration color nextgroup=petriColour skipwhite
 syntax keyword petriDeclaration transition nextgroup=petriTransition skipwhite
 syntax keyword petriDeclaration assert nextgroup=petriProperty skipwhite
 syntax keyword petriKeyword capacity strict where when reset if always never home reachable avoiding and or not
+" These two are names anywhere else.
+syntax match petriDeclaration /^\s*\zsfinal\>\ze\s*\%(\k\|["(]\)/
+syntax match petriKeyword /\<label\ze\s*"/
 syntax keyword petriBuiltin all deadlock
 syntax match petriBuiltin /\<enabled\ze\s*(/
 syntax keyword petriProperty contained bounded safe deadlock_free quasi_live live reversible sound ordinary homogeneous

@@ -75,7 +75,8 @@ local VIEWS = {
     :map(function(d) return d.code .. ": " .. d.message end):join("\n")]],
   hover = [[vim.b.lsp_floating_preview and vim.api.nvim_win_is_valid(vim.b.lsp_floating_preview)
     and table.concat(vim.fn.getbufline(vim.fn.winbufnr(vim.b.lsp_floating_preview), 1, "$"), "\n")]],
-  lenses = [[vim.iter(vim.lsp.codelens.get(0))
+  lenses = [[vim.iter(vim.lsp.codelens.get(vim.fn.has("nvim-0.12") == 1 and { bufnr = 0 } or 0))
+    :map(function(l) return l.lens or l end)
     :map(function(l) return vim.fn.getline(l.range.start.line + 1) .. " <- " .. l.command.title end):join("\n")]],
   screen = [[vim.cmd.redraw() and vim.iter(vim.fn.range(1, vim.o.lines)):map(function(row)
     return vim.iter(vim.fn.range(1, vim.o.columns)):map(function(c) return vim.fn.screenstring(row, c) end):join("")

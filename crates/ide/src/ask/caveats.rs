@@ -6,7 +6,7 @@
 
 use petri_analysis::behaviour::{Goal, Outcome, Technique, Verdict};
 use petri_net::{Formula, Question};
-use petri_syntax::{Feature, IgnoredFeature, ParsedFile};
+use petri_syntax::{IgnoredFeature, ParsedFile, SourceMap};
 
 use crate::wording;
 
@@ -16,13 +16,13 @@ pub fn doubt(parsed: &ParsedFile, goal: &Goal, outcome: &Outcome) -> Option<Stri
     if outcome.technique() == Some(Technique::NoWorkflow) {
         None
     } else {
-        doubt_on_runs(&parsed.ignored, goal, outcome.verdict())
+        doubt_on_runs(ignored(&parsed.ignored, &parsed.source), goal, outcome.verdict())
     }
 }
 
-/// [`doubt`] for a verdict about runs.
-pub(crate) fn doubt_on_runs(features: &[IgnoredFeature], goal: &Goal, verdict: Verdict) -> Option<String> {
-    let features = ignored(features)?;
+/// [`doubt`] for a verdict about runs. `features` is what [`ignored`] gives.
+pub(crate) fn doubt_on_runs(features: Option<String>, goal: &Goal, verdict: Verdict) -> Option<String> {
+    let features = features?;
     let carries_over = match (goal, verdict) {
         (_, Verdict::Unknown) | (Goal::Ask(Question::Class(_)), _) => true,
         (Goal::Ask(Question::Bounded | Question::Safe | Question::PlacesBounded(_)), _) => verdict == Verdict::Yes,
@@ -50,25 +50,14 @@ pub(super) fn survives(formula: &Formula, value: bool) -> bool {
 }
 
 /// The ignored features of a file in words, if it has any.
-pub(crate) fn ignored(features: &[IgnoredFeature]) -> Option<String> {
+pub(crate) fn ignored(features: &[IgnoredFeature], source: &SourceMap) -> Option<String> {
     if features.is_empty() {
         return None;
     }
-    let mut features: Vec<_> = features.iter().map(|ignored| ignored.feature).collect();
-    features.sort_unstable();
-    features.dedup();
-    Some(wording::list(features.into_iter().map(feature_name), usize::MAX))
-}
-
-pub(crate) fn feature_name(feature: Feature) -> &'static str {
-    match feature {
-        Feature::Time => "time constraints",
-        Feature::Stopwatches => "stopwatches",
-        Feature::Priorities => "priorities",
-        Feature::Rates => "rates",
-        Feature::DataGuards => "data guards",
-        Feature::SplitAndJoinKinds => "split and join kinds",
-    }
+    let mut features = features.to_vec();
+    features.sort_unstable_by_key(|ignored| ignored.feature);
+    features.dedup_by_key(|ignored| ignored.feature);
+    Some(wording::list(features.iter().map(|ignored| source.name_of_feature(ignored)), usize::MAX))
 }
 
 #[cfg(test)]
@@ -81,7 +70,9 @@ mod tests {
     #[test]
     fn only_what_holds_of_all_runs_survives_time() {
         let timed = ParsedFile::read("pl p (1)\ntr t [1,2] p -> p\n", Format::Tina);
-        let doubted = |question, verdict| doubt_on_runs(&timed.ignored, &Goal::Ask(question), verdict).is_some();
+        let doubted = |question, verdict| {
+            doubt_on_runs(ignored(&timed.ignored, &timed.source), &Goal::Ask(question), verdict).is_some()
+        };
         let enabled = Formula::Enabled(vec![TransitionId(0)]);
         assert!(!doubted(Question::Bounded, Verdict::Yes) && doubted(Question::Bounded, Verdict::No));
         assert!(doubted(Question::Live, Verdict::Yes) && doubted(Question::DeadlockFree, Verdict::No));

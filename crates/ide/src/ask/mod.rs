@@ -13,7 +13,7 @@ use petri_syntax::{Model, ParsedFile, SyntaxError};
 
 #[doc(hidden)]
 pub use self::caveats::doubt;
-pub(crate) use self::caveats::{doubt_on_runs, feature_name, ignored};
+pub(crate) use self::caveats::{doubt_on_runs, ignored};
 use self::pruned::{by_omission, on_whole_unfolding};
 
 #[allow(deprecated)]
@@ -37,25 +37,26 @@ pub fn outcomes<'a>(
         None => outcome,
     };
     let report = |index, outcome: &Outcome| report(index, &on_file(index, outcome.clone()));
-    let outcomes = scrutinise(&parsed.model, goals, options, scrutiny, &report);
+    let outcomes = scrutinise(parsed, goals, options, scrutiny, &report);
     Ok(outcomes.into_iter().enumerate().map(|(index, outcome)| on_file(index, outcome)).collect())
 }
 
 /// Answers `goals` with the default checks, and reports nothing on the way.
-pub(crate) fn decide_model(model: &Model, goals: &[Goal], options: &Options) -> Vec<Outcome> {
-    scrutinise(model, goals, options, &Scrutiny::default(), &|_, _| ())
+pub(crate) fn decide_quietly(parsed: &ParsedFile, goals: &[Goal], options: &Options) -> Vec<Outcome> {
+    scrutinise(parsed, goals, options, &Scrutiny::default(), &|_, _| ())
 }
 
-/// Like [`outcomes`], but for a model, which knows nothing of errors and ignored features.
+/// Like [`outcomes`], but blind to errors and ignored features.
 pub(crate) fn scrutinise(
-    model: &Model,
+    parsed: &ParsedFile,
     goals: &[Goal],
     options: &Options,
     scrutiny: &Scrutiny,
     report: &(dyn Fn(usize, &Outcome) + Sync),
 ) -> Vec<Outcome> {
-    let search = Search::new(&model.net, &model.marking, options);
-    let search = search.with_final_markings(&model.final_markings).with_scrutiny(scrutiny);
+    let (model, final_formulas) = (&parsed.model, parsed.final_formulas());
+    let search = Search::new(&model.net, &model.marking, options).with_scrutiny(scrutiny);
+    let search = search.with_final_markings(&model.final_markings).with_final_formulas(&final_formulas);
     if model.omitted.is_none() {
         return search.decide(goals, report);
     }
@@ -84,7 +85,7 @@ pub fn bounds(model: &Model, places: &[PlaceId], search: &Options) -> Vec<Option
     }
     let goals: Vec<_> = places.iter().map(|&place| Goal::Bound(vec![place])).collect();
     let options = Options { traces: Traces::None, ..search.clone() };
-    decide_model(model, &goals, &options).iter().map(Outcome::bound).collect()
+    Search::new(&model.net, &model.marking, &options).decide(&goals, &|_, _| ()).iter().map(Outcome::bound).collect()
 }
 
 #[cfg(test)]

@@ -63,7 +63,7 @@ fn complement(
     absorbed: Option<GuardKind>,
 ) -> Option<(String, NetEdit)> {
     let edit = if absorbed.is_some() { NeutralEdit::ReplaceGuardsByComplement } else { NeutralEdit::AddComplement };
-    if !snapshot.model().final_markings.is_empty() || !edit.keeps_behaviour(snapshot.file()) {
+    if snapshot.file().declares_an_end() || !edit.keeps_behaviour(snapshot.file()) {
         return None;
     }
     rewrite::add_complement(snapshot, place, limit, absorbed)

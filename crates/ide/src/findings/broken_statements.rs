@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use petri_syntax::{ErrorKind, Format, SymbolKind};
+use petri_syntax::{ErrorKind, Format, Symbol, SymbolKind};
 use rustc_hash::FxHashSet;
 
 use crate::Snapshot;
@@ -33,6 +33,29 @@ impl<'a> BrokenWords<'a> {
 
     fn has_every_word_of(&self, name: &str) -> bool {
         words(name).all(|word| self.0.contains(word))
+    }
+}
+
+/// Tells which transitions may have lost arcs to an error, and so only seem to be enabled.
+pub(crate) struct BrokenTransitions<'a> {
+    spans: Vec<Range<usize>>,
+    /// For the formats in which a transition's arcs may stand outside its declaration.
+    named: Option<BrokenWords<'a>>,
+}
+
+impl<'a> BrokenTransitions<'a> {
+    pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
+        let spans = broken_spans(snapshot, |_| true);
+        let has_arcs_elsewhere = !spans.is_empty() && !matches!(snapshot.format(), Format::Petri | Format::Lola);
+        let named = if has_arcs_elsewhere { Some(BrokenWords::within(snapshot.text(), spans.clone())) } else { None };
+        BrokenTransitions { spans, named }
+    }
+
+    pub(crate) fn contains(&self, symbol: &Symbol) -> bool {
+        let own = Range::<usize>::from(symbol.declaration.unwrap_or(symbol.range));
+        let next = self.spans.get(self.spans.partition_point(|span| span.end <= own.start));
+        next.is_some_and(|span| span.start < own.end)
+            || self.named.as_ref().is_some_and(|words| words.may_declare(&symbol.name))
     }
 }
 
@@ -81,7 +104,7 @@ fn broken_spans(snapshot: &Snapshot, wanted: impl Fn(&ErrorKind) -> bool) -> Vec
         let start = start.max(spans.last().map_or(0, |span| span.end));
         let end = statements.get(next).map_or(text.len(), |statement| statement.start().into());
         let Some(statement) = text.get(start..end) else { continue };
-        // An assertion adds nothing to the net.
+        // An assertion adds nothing to the net. A broken `final` may be about to make a deadlock a proper end.
         let is_assertion = snapshot.format() == Format::Petri && statement.trim_start().starts_with("assert");
         if !is_assertion {
             spans.push(start..end);

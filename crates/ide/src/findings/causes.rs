@@ -5,14 +5,16 @@
 //! fault leads to. These nodes get the warnings. The other functions answer small questions about why tokens are
 //! missing or stuck, for the rules and fixes that share them.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, VecDeque};
 
 use petri_analysis::structure::{self, RootCause};
-use petri_net::{ArcKind, Marking, Net, Node, PlaceId, TransitionId};
-use rustc_hash::FxHashMap;
+use petri_net::{ArcKind, Guard, Marking, Net, Node, PlaceId, TransitionId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::phrases;
 use crate::Snapshot;
+use crate::ends::is_resource;
 
 /// For each node that `leads_to` reaches from `seeds`, a seed that explains it. The seeds that explain themselves are
 /// as few as can be: one for each group of them that leads to itself, and that no other leads to.
@@ -61,6 +63,64 @@ pub(crate) fn takers(net: &Net, place: PlaceId) -> impl Iterator<Item = Transiti
 /// The marked places that are no sinks.
 pub(super) fn waiting<'a>(net: &'a Net, marking: &'a Marking) -> impl Iterator<Item = PlaceId> + 'a {
     marking.marked().map(|(place, _)| place).filter(|&place| !net.is_sink(place))
+}
+
+/// The places whose tokens stand for work that is not done: something takes from them, they are no resources, and no
+/// final marking has them so.
+pub(super) fn unfinished_work(snapshot: &Snapshot, marking: &Marking) -> Vec<PlaceId> {
+    let (net, model) = (snapshot.net(), snapshot.model());
+    let mut places = Vec::new();
+    for (place, tokens) in marking.marked() {
+        let is_final = model.final_markings.iter().any(|end| end[place] == tokens);
+        if !net.consumers(place).is_empty() && !is_resource(net, &model.marking, place) && !is_final {
+            places.push(place);
+        }
+    }
+    places
+}
+
+/// A resource that is too short for a transition, which is one of `blocked` or must fire before one of them can. It is
+/// the nearest one, by a breadth-first search along what each transition waits for.
+pub(super) fn awaited_resource(
+    snapshot: &Snapshot,
+    dead: &Marking,
+    blocked: &[TransitionId],
+) -> Option<(TransitionId, Guard)> {
+    let (net, initial) = (snapshot.net(), &snapshot.model().marking);
+    let mut pending: VecDeque<_> = blocked.iter().copied().collect();
+    let mut seen = FxHashSet::default();
+    while let Some(transition) = pending.pop_front() {
+        let lacks =
+            || net.guards(transition).iter().filter(|guard| guard.needs_tokens() && !guard.admits(dead[guard.place]));
+        // A transition whose start place is used up has had its turn, and waits for nothing.
+        if lacks().any(|guard| net.producers(guard.place).is_empty()) {
+            continue;
+        }
+        for guard in lacks() {
+            if is_resource(net, initial, guard.place) && dead[guard.place] < initial[guard.place] {
+                return Some((transition, *guard));
+            }
+            if seen.insert(guard.place) {
+                pending.extend(net.producers(guard.place).iter().map(|&(producer, _)| producer));
+            }
+        }
+    }
+    None
+}
+
+/// Where to point if `reached` is no end, and yet nothing waits there: at a token that no end has, or else at the last
+/// step. The words fit after "after `t`".
+pub(super) fn missed_end(snapshot: &Snapshot, reached: &Marking, trace: &[TransitionId]) -> Option<(Node, String)> {
+    let (net, ends) = (snapshot.net(), &snapshot.model().final_markings);
+    let marked: Vec<_> = reached.marked().filter(|&(place, _)| !structure::is_isolated(net, place)).collect();
+    let stray = marked.iter().find(|&&(place, tokens)| ends.iter().all(|end| end[place] != tokens));
+    let last_step = trace.last().map(|&step| Node::Transition(step));
+    let node =
+        stray.map(|&(place, _)| place.into()).or(last_step).or(marked.first().map(|&(place, _)| place.into()))?;
+    if marked.is_empty() {
+        return Some((node, "no token is left".to_owned()));
+    }
+    Some((node, format!("it stops at {}, which is no declared end", phrases::marking(snapshot, &marked))))
 }
 
 /// Whether the structure alone shows that a place never gets a token, or that a transition never fires.

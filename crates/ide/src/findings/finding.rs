@@ -6,6 +6,7 @@ use petri_syntax::TextRange;
 
 use super::Rule;
 use crate::topics::Topic;
+use crate::wording::{quoted, single_spaced};
 use crate::{Snapshot, ask};
 
 /// The most related locations of one finding. A larger value shows more of a large siphon, and crowds the editor's
@@ -64,6 +65,8 @@ pub struct Finding {
     pub witness: Option<Witness>,
     /// Whether it only follows from another finding.
     pub(crate) secondary: bool,
+    /// Whether what it describes may well be meant, so that it is information at most.
+    pub(crate) doubtful: bool,
     /// The question whose answer it rests on.
     pub(crate) topic: Option<Topic>,
 }
@@ -81,6 +84,7 @@ impl Finding {
             nodes: Vec::new(),
             witness: None,
             secondary: false,
+            doubtful: false,
             topic: None,
         }
     }
@@ -106,6 +110,19 @@ impl Finding {
 
     pub(super) fn secondary(self, secondary: bool) -> Self {
         Finding { secondary, ..self }
+    }
+
+    pub(super) fn doubtful(self) -> Self {
+        Finding { doubtful: true, severity: self.severity.max(Severity::Information), ..self }
+    }
+
+    /// What it is about, in a few words that tell it from the other findings of its kind.
+    #[doc(hidden)]
+    pub fn subject(&self, snapshot: &Snapshot) -> String {
+        match self.nodes.first() {
+            Some(&node) => super::phrases::symbol(snapshot, node),
+            None => quoted(&single_spaced(snapshot.text().get(std::ops::Range::from(self.range)).unwrap_or_default())),
+        }
     }
 
     /// Adds a related location, unless the finding already points there or has enough of them.
@@ -144,7 +161,7 @@ impl Finding {
         self.topic = Some(topic);
         self.witness = answer.trace().map(|trace| Witness { trace: trace.to_vec(), pumps: answer.pumps().to_vec() });
         if !snapshot.file().ignored.is_empty() {
-            let goal = snapshot.document().topics.goal(snapshot.net(), topic);
+            let goal = snapshot.document().topics.goal(snapshot.model(), topic);
             if let Some(caveat) = ask::doubt(snapshot.file(), &goal, answer) {
                 self.message = format!("{}; {caveat}", self.message);
             }

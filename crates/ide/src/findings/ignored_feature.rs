@@ -11,8 +11,8 @@ pub(super) const RULE: Rule = Rule {
     severity: Severity::Information,
     summary: "The file uses something that restricts behaviour and is not analysed.",
     explanation: "\
-Time intervals, stopwatches, priorities, rates and data guards are read and left out. The net without them has more
-runs. So a bound, a dead transition or an unreachable marking holds for the real net too, while a trace may be one that
+Time intervals, stopwatches, priorities, rates, data guards and the ports of an open net are read and left out. The net
+without them has more runs. So a bound, a dead transition or an unreachable marking holds for the real net too, while a trace may be one that
 it forbids. Each finding and verdict that may depend on this says so.
 
 It is reported once for a file, at the first use.",
@@ -27,12 +27,13 @@ tr tick [2,5] idle -> idle
 fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     let uses = &snapshot.file().ignored;
     let Some(first) = uses.iter().min_by_key(|ignored| ignored.range.start()) else { return };
-    let Some(features) = ask::ignored(uses) else { return };
+    let Some(features) = ask::ignored(uses, snapshot.source()) else { return };
     let message =
         format!("the net is analysed without its {features}: bounds still hold, but a trace may not be possible");
     let mut finding = Finding::at(&RULE, first.range, message);
     for ignored in uses {
-        finding = finding.see(ignored.range, format!("the first use of {}", ask::feature_name(ignored.feature)));
+        finding =
+            finding.see(ignored.range, format!("the first use of {}", snapshot.source().name_of_feature(ignored)));
     }
     report.add(finding);
 }

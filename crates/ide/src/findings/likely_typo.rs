@@ -14,9 +14,10 @@ use petri_net::{Marking, Node, PlaceId, TransitionId};
 use petri_syntax::{Format, SourceMap};
 
 use super::similar_names::{is_similar, is_word_form};
-use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes};
 use crate::Snapshot;
 use crate::topics::Topic;
+use crate::wording::quoted;
 
 pub(super) const RULE: Rule = Rule {
     code: "likely-typo",
@@ -65,7 +66,7 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     }
     let typos = report.nearest(typos, |&(typo, _)| snapshot.range_of(typo));
     for &(typo, meant) in &typos {
-        let (written, other) = (phrases::node(snapshot, typo), phrases::node(snapshot, meant));
+        let (written, other) = (quoted(snapshot.model().names.of(typo)), quoted(snapshot.model().names.of(meant)));
         let message = format!("{written} is used only here: did you mean {other}?");
         report.add(Finding::on(&RULE, snapshot, typo, message).involving(snapshot, [meant], "is the similar name"));
     }
@@ -168,7 +169,10 @@ fn misdirects_tokens(snapshot: &Snapshot, typo: PlaceId, meant: PlaceId) -> bool
         return true;
     }
     // A sink may be the end that the author wants, so its name must not be a form of the other: `sent`, `started`.
-    if is_isolated(net, typo) || net.is_sink(meant) || is_word_form(snapshot.name(typo), snapshot.name(meant)) {
+    if is_isolated(net, typo)
+        || net.is_sink(meant)
+        || is_word_form(snapshot.model().names.of(typo), snapshot.model().names.of(meant))
+    {
         return false;
     }
     let is_only_sink = || net.places().all(|place| place == typo || !net.is_sink(place) || is_isolated(net, place));

@@ -9,7 +9,7 @@
 
 mod assertion_failed;
 mod assertion_undecided;
-mod broken_statements;
+pub(crate) mod broken_statements;
 pub(crate) mod causes;
 mod dead_transition;
 mod deadlock;
@@ -18,13 +18,15 @@ mod finding;
 mod ignored_feature;
 mod isolated_node;
 mod likely_typo;
+mod no_net;
 mod no_tokens;
 mod not_live;
 mod not_reversible;
-mod phrases;
+pub(crate) mod phrases;
 mod redundant_place;
 mod reference;
 mod report;
+mod reversed_arc;
 mod shown;
 pub(crate) mod silence;
 mod similar_names;
@@ -47,6 +49,8 @@ const RULES: &[&Rule] = &[
     &syntax::RULE,
     &unknown_name::RULE,
     &duplicate_name::RULE,
+    &no_net::RULE,
+    &reversed_arc::RULE,
     &no_tokens::RULE,
     &likely_typo::RULE,
     &unmarked_siphon::RULE,
@@ -96,7 +100,7 @@ pub(crate) fn topics(snapshot: &Snapshot) -> Vec<Topic> {
     let matters = |topic: &Topic| match topic {
         // The rules read `Stuck` and the bound of each place instead.
         Topic::DeadlockFree | Topic::Bounded => false,
-        Topic::Safe => topics.is_workflow,
+        Topic::Safe => topics.workflow.is_some(),
         Topic::Live | Topic::Reversible => is_cyclic,
         _ => true,
     };

@@ -59,9 +59,4 @@ tr arrive -> queue
 ",
         );
     }
-
-    #[test]
-    fn an_empty_file_has_no_finding() {
-        check("");
-    }
 }

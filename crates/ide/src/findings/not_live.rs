@@ -90,7 +90,7 @@ pub(super) fn refuted<'a>(snapshot: &'a Snapshot, report: &ReportBuilder, topic:
 
 /// Whether the net is strongly connected but for isolated nodes, and declares no end.
 pub(super) fn is_cyclic(snapshot: &Snapshot) -> bool {
-    snapshot.model().final_markings.is_empty() && snapshot.document().is_strongly_connected()
+    !snapshot.file().declares_an_end() && snapshot.document().is_strongly_connected()
 }
 
 #[cfg(test)]

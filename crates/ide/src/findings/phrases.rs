@@ -1,9 +1,10 @@
 //! Pieces of messages that several findings share.
 
-use petri_net::{Guard, GuardKind, Marking, Node, PlaceId, TransitionId};
+use petri_analysis::structure::words;
+use petri_net::{Guard, GuardKind, Marking, Node, PlaceId, Tokens, TransitionId};
 
 use crate::Snapshot;
-use crate::wording::{count, list, quoted, sequence};
+use crate::wording::{count, list, printable, quoted, sequence, shortened};
 
 // A message is one line. Higher limits tell more of the net, and make that line harder to take in.
 
@@ -78,6 +79,14 @@ pub(super) fn siphon(snapshot: &Snapshot, places: &[PlaceId]) -> String {
         }
         _ => format!("the siphon of {}", list(places.iter().map(|&place| node(snapshot, place)), MAX_NAMES)),
     }
+}
+
+/// "`done + 2*tool`", for the marked places with their tokens.
+pub(crate) fn marking(snapshot: &Snapshot, marked: &[(PlaceId, Tokens)]) -> String {
+    let terms: Vec<_> = marked.iter().map(|&(place, tokens)| (place, tokens as i64)).collect();
+    let shown = fitting(marked.iter().map(|&(place, _)| snapshot.name(place)));
+    let name = |node| words::spelled(&shortened(snapshot.name(node), MAX_WIDTH));
+    format!("`{}`", printable(&words::sum(&terms, &name, shown)))
 }
 
 /// What a guard asks for, to follow "needs".

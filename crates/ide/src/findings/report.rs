@@ -55,6 +55,11 @@ impl<'a> ReportBuilder<'a> {
         }
     }
 
+    /// For a finding that is about another marking than the one that has muted its component.
+    pub(super) fn add_even_if_muted(&mut self, finding: Finding) {
+        self.found.push(finding);
+    }
+
     /// Drops all later findings on the component of `node`.
     pub(super) fn mute(&mut self, node: impl Into<Node>) {
         self.muted[self.snapshot.facts().component_of(node)] = true;
@@ -134,7 +139,11 @@ impl<'a> ReportBuilder<'a> {
         for mut finding in self.found {
             let Some(severity) = self.snapshot.settings().severity_of(finding.code) else { continue };
             if !self.silences.cover(&finding) {
-                finding.severity = if finding.secondary { Severity::Hint } else { severity };
+                finding.severity = match (finding.secondary, finding.doubtful) {
+                    (true, _) => Severity::Hint,
+                    (false, true) => severity.max(Severity::Information),
+                    (false, false) => severity,
+                };
                 shown.push(finding);
             }
         }

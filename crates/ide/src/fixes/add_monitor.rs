@@ -5,13 +5,13 @@
 //! for a deadlock more are added until the search finds no deadlock.
 
 use petri_analysis::behaviour::{Goal, Search, Verdict};
-use petri_net::{ArcKind, Marking, Net, Node, PlaceId, Tokens, TransitionId};
+use petri_net::{ArcKind, Formula, Marking, Net, Node, PlaceId, Tokens, TransitionId};
 use petri_syntax::{NetEdit, NewArc};
 
 use super::Fix;
 use crate::findings::causes;
 use crate::rewrite::{self, Proposal, fresh_names, trial_options};
-use crate::topics::Topic;
+use crate::topics::can_reach;
 use crate::wording::{list, quoted};
 use crate::{Finding, Snapshot};
 
@@ -45,7 +45,7 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
 
 fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<MonitorPlace>> {
     // Monitors change what a declared final marking is.
-    if !snapshot.model().final_markings.is_empty() {
+    if snapshot.file().declares_an_end() {
         return None;
     }
     let (mut net, mut marking) = (snapshot.net().clone(), snapshot.model().marking.clone());
@@ -59,7 +59,7 @@ fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<MonitorPlace>>
     };
     let mut monitors = vec![add(&mut net, &mut marking, &first_siphon)?];
     if finding.witness.is_some() {
-        while let Some(stuck) = decide(&net, &marking, &[topics.goal(&net, Topic::Stuck)]).pop()
+        while let Some(stuck) = decide(&net, &marking, &[can_reach(topics.ends.stuck(&net, &marking))]).pop()
             && stuck.verdict() == Verdict::Yes
         {
             if monitors.len() == MAX_MONITORS {
@@ -72,7 +72,7 @@ fn monitors(snapshot: &Snapshot, finding: &Finding) -> Option<Vec<MonitorPlace>>
 
     // A monitor that keeps a transition from ever firing mends nothing.
     let held_back = monitors.iter().flat_map(|monitor| &monitor.arcs).filter(|arc| arc.kind == ArcKind::Input);
-    let goals: Vec<_> = held_back.map(|arc| topics.goal(&net, Topic::CanFire(arc.other))).collect();
+    let goals: Vec<_> = held_back.map(|arc| can_reach(Formula::Enabled(vec![arc.other]))).collect();
     let all_can_fire = decide(&net, &marking, &goals).iter().all(|answer| answer.verdict() == Verdict::Yes);
     if all_can_fire { Some(monitors) } else { None }
 }
@@ -140,6 +140,6 @@ mod tests {
     #[test]
     fn none_is_offered_where_it_would_only_stop_the_net() {
         let editor = Editor::check("pl key (1)\npl idle (1)\ntr use idle key -> idle key\ntr lose key ->\n");
-        assert_eq!(editor.titles("key"), ["Allow `deadlock` here"]);
+        assert_eq!(editor.titles("key"), ["Declare this a proper end: `idle`", "Allow `deadlock` here"]);
     }
 }

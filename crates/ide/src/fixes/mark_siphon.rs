@@ -14,7 +14,7 @@ use petri_syntax::{NetEdit, SymbolId};
 
 use super::Fix;
 use crate::rewrite::Proposal;
-use crate::topics::Topic;
+use crate::topics::can_reach;
 use crate::wording::quoted;
 use crate::{Finding, Snapshot};
 
@@ -108,7 +108,7 @@ fn faults_left(snapshot: &Snapshot, marked: &[Invariant], tokens: &[(PlaceId, To
     }
     let chosen = tokens.first().map(|&(place, _)| place);
     let mut weights = marked.iter().flat_map(|invariant| &invariant.weights);
-    let goal = snapshot.document().topics.goal(net, Topic::Stuck);
+    let goal = can_reach(snapshot.document().topics.ends.stuck(net, &marking));
     let options = Options::within(snapshot.settings().trial_times.ranking);
     let stuck = Search::new(net, &marking, &options).decide(&[goal], &|_, _| ());
     Faults {

@@ -7,6 +7,7 @@ mod add_capacity;
 mod add_complement;
 mod add_monitor;
 mod declare;
+mod declare_end;
 mod mark_siphon;
 mod nearest_name;
 mod remove;
@@ -70,6 +71,8 @@ pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials)
         let preferred = actions.is_empty() && !finding.secondary && matches!(side_effects, SideEffects::Harmless);
         actions.push(action(proposal, preferred));
     }
+    // These two change what is reported and not the net, so they need no trial of side effects and are never preferred.
+    actions.extend(declare_end::propose(snapshot, finding).map(|proposal| action(proposal, false)));
     actions.extend(allow(snapshot, finding).map(|proposal| action(proposal, false)));
     actions
 }
@@ -101,10 +104,10 @@ fn mends(before: &Snapshot, finding: &Finding, after: &Snapshot) -> bool {
             let places = symbol.instances.clone().map(PlaceId).collect();
             (Goal::Ask(Question::PlacesBounded(places)), Verdict::Yes)
         }
-        Some(Topic::Stuck) => (after.document().topics.goal(after.net(), Topic::Stuck), Verdict::No),
+        Some(Topic::Stuck) => (after.document().topics.goal(after.model(), Topic::Stuck), Verdict::No),
         Some(_) => return false,
     };
-    ask::decide_model(after.model(), &[goal], &trial_options(before)).iter().all(|answer| answer.verdict() == wanted)
+    ask::decide_quietly(after.file(), &[goal], &trial_options(before)).iter().all(|answer| answer.verdict() == wanted)
 }
 
 /// The comment that silences a finding, where it fits on the line above. An error should be mended, so it gets none.

@@ -117,7 +117,7 @@ fn with_answers(snapshot: &Snapshot, topics: &[Topic], options: &Options) -> Sna
     }
     let (all, goals) = (&snapshot.document().topics, snapshot.goals(topics));
     let mut known = snapshot.known.clone();
-    for (&topic, answer) in topics.iter().zip(ask::decide_model(snapshot.model(), &goals, options)) {
+    for (&topic, answer) in topics.iter().zip(ask::decide_quietly(snapshot.file(), &goals, options)) {
         Arc::make_mut(&mut known.answers).set(all, topic, answer);
     }
     Snapshot::new(known)
@@ -157,7 +157,7 @@ fn cost(after: &Snapshot, finding: &Finding, was_hinted: bool) -> String {
         "assertion-failed" => format!("{name} {then} fails"),
         code => format!("{name} {then} has the finding `{code}`"),
     };
-    match ask::ignored(&after.file().ignored) {
+    match ask::ignored(&after.file().ignored, after.source()) {
         Some(features) if finding.witness.is_some() => format!("{cost} without the {features}"),
         _ => cost,
     }

@@ -11,7 +11,7 @@ pub(super) const FIX: Fix = Fix { codes: &["likely-typo"], propose };
 
 fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let meant = finding.nodes.iter().skip(1);
-    meant.filter_map(|&node| nearest_name::replace(snapshot, finding, snapshot.name(node))).collect()
+    meant.filter_map(|&node| nearest_name::replace(snapshot, finding, snapshot.model().names.of(node))).collect()
 }
 
 #[cfg(test)]

@@ -34,6 +34,13 @@ fn every_offered_fix_removes_its_finding_and_a_preferred_one_brings_no_warning()
                 assert_eq!(ParsedFile::read(&edited, format).errors, [], "seed {seed}, {}:\n{edited}", action.title);
                 let Some(after) = Editor::settled(&edited, format).map(|editor| editor.snapshot()) else { continue };
                 let context = format!("seed {seed}, {}:\n{text}\n{}", action.title, after.text());
+                if action.title.starts_with("Declare this a proper end") {
+                    // Another dead marking may then be the finding.
+                    let end = |of: &Finding| before.net().replay(before.marking(), &of.witness.as_ref()?.trace).ok();
+                    let mut deadlocks = after.findings().iter().filter(|left| left.code == "deadlock");
+                    assert!(!action.preferred && deadlocks.all(|left| end(left) != end(finding)), "{context}");
+                    continue;
+                }
                 let silences = action.title.starts_with("Allow");
                 assert!(!(silences && action.preferred), "{context}");
                 let is_left = |left: &Finding| identity(&after, left) == identity(&before, finding);

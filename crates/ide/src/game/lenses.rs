@@ -61,11 +61,6 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
 /// The lenses of one transition of the text, from its enabled bindings.
 fn firings(play: &Play<'_>, bindings: &[TransitionId], pairs: &[Pair]) -> Vec<Lens> {
     let symbol = play.snapshot.symbol_of(bindings[0]);
-    // A transition with an error in it has lost arcs, and only seems to be enabled.
-    let errors = &play.snapshot.file().errors;
-    if symbol.declaration.is_some_and(|text| errors.iter().any(|error| text.intersect(error.range).is_some())) {
-        return Vec::new();
-    }
     let lens = |title, name: &str| Lens { range: symbol.range, title, command: Command::Fire(vec![name.to_owned()]) };
     let is_plain = play.id_of(bindings[0]) == symbol.name;
     let shown = if bindings.len() > MOST_BINDINGS { MOST_BINDINGS - 1 } else { MOST_BINDINGS };
@@ -106,8 +101,8 @@ fn replays(play: &Play<'_>) -> Vec<Lens> {
         let length = witness.trace.len() + witness.pumps.iter().map(|pump| pump.cycle.len()).sum::<usize>();
         if length > 0 && carried + length <= MOST_REPLAYED {
             let what = if witness.pumps.is_empty() { count(length, "step") } else { "a pump".to_owned() };
-            let (title, command) =
-                (format!("Replay {} ({what})", finding.code), Command::replay(play.snapshot, witness));
+            let title = format!("Replay {} at {} ({what})", finding.code, finding.subject(play.snapshot));
+            let command = Command::replay(play.snapshot, witness);
             lenses.push(Lens { range: finding.range, title, command });
             carried += length;
         }

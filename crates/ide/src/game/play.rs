@@ -78,7 +78,7 @@ impl<'a> Play<'a> {
         if naming::is_omitted(parsed, name) || naming::is_omitted(parsed, &name.replace(' ', "")) {
             return Err(GameError::Blocked(format!("{} is not enabled: this binding can never fire", quoted(name))));
         }
-        let Some(coloured) = self.find_coloured(name) else { return Err(self.unknown(name)) };
+        let coloured = self.find_coloured(name)?;
         let bindings = coloured.instances.clone().map(TransitionId);
         let enabled: Vec<_> = bindings.filter(|&t| self.snapshot.net().is_enabled(&self.marking, t)).collect();
         match enabled[..] {
@@ -103,15 +103,15 @@ impl<'a> Play<'a> {
     }
 
     /// A coloured transition by its name, or by a label that no other transition has.
-    fn find_coloured(&self, name: &str) -> Option<&'a Symbol> {
+    fn find_coloured(&self, name: &str) -> Result<&'a Symbol, GameError> {
         if let Some(symbol) = self.transition_symbols().find(|symbol| symbol.name == name) {
-            return Some(symbol);
+            return Ok(symbol);
         }
-        let model = self.snapshot.model();
-        let mut labelled = self.transition_symbols().filter(|symbol| naming::label(model, symbol) == Some(name));
-        match (labelled.next(), labelled.next()) {
-            (Some(only), None) if !only.parameters.is_empty() => Some(only),
-            _ => None,
+        let source = self.snapshot.source();
+        match &naming::with_label(self.snapshot.model(), &source.symbols, &[SymbolKind::Transition], name)[..] {
+            [] => Err(self.unknown(name)),
+            &[only] => Ok(source.symbol(only)),
+            several => Err(GameError::refused(naming::ambiguity(&source.symbols, name, several))),
         }
     }
 

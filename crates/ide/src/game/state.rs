@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::Play;
+use crate::findings::broken_statements::BrokenTransitions;
 use crate::wording::{list, quoted};
 
 /// Pairs are formed among this many of the enabled transitions. A larger value covers larger nets, at quadratic cost.
@@ -41,8 +42,10 @@ pub struct Pair {
 }
 
 impl Play<'_> {
+    /// Without those that an error may have cost arcs.
     pub fn enabled(&self) -> Vec<TransitionId> {
-        self.snapshot.net().enabled(self.marking()).collect()
+        let (snapshot, broken) = (self.snapshot, BrokenTransitions::of(self.snapshot));
+        snapshot.net().enabled(self.marking()).filter(|&t| !broken.contains(snapshot.symbol_of(t))).collect()
     }
 
     /// The pairs of enabled transitions, and whether those are all.

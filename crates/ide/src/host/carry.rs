@@ -33,16 +33,16 @@ pub(super) fn answers(earlier: &Snapshot, document: &Document, has_same_net: boo
     answers
 }
 
-/// Only the assertions or the final markings have changed.
+/// Only the assertions or the declared ends have changed.
 fn keep_same_goals(earlier: &Snapshot, document: &Document, answers: &mut Answers) {
-    let (before, net) = (&earlier.document().topics, earlier.net());
+    let (before, model) = (&earlier.document().topics, earlier.model());
     for topic in document.topics.iter() {
-        let goal = document.topics.goal(net, topic);
-        if goal == Goal::Ask(Question::Sound) && before.final_markings != document.topics.final_markings {
+        let goal = document.topics.goal(model, topic);
+        if goal == Goal::Ask(Question::Sound) && before.ends != document.topics.ends {
             continue;
         }
-        let asked =
-            if topic == Topic::Stuck && before.goal(net, topic) == goal { Some(topic) } else { before.topic(&goal) };
+        let is_formula = matches!(topic, Topic::Stuck | Topic::Vanishes);
+        let asked = if is_formula && before.goal(model, topic) == goal { Some(topic) } else { before.topic(&goal) };
         if let Some(answer) = asked.and_then(|asked| earlier.answer_on(asked))
             && is_decided(answer)
         {
@@ -97,7 +97,7 @@ fn replay(earlier: &Snapshot, document: &Document, answers: &mut Answers) {
         let Some(answer) = answer.renumbered(&|p| renumbering.place(p), &|t| renumbering.transition(t)) else {
             continue;
         };
-        if let Some(checked) = answer.rechecked(&model.net, &model.marking, &topics.goal(&model.net, topic)) {
+        if let Some(checked) = answer.rechecked(&model.net, &model.marking, &topics.goal(model, topic)) {
             answers.set(topics, topic, checked);
         } else if let Some(trace @ [_, ..]) = answer.trace() {
             answers.hints.push(trace.to_vec());
@@ -109,7 +109,7 @@ fn replay(earlier: &Snapshot, document: &Document, answers: &mut Answers) {
 /// Whether an answer may be the basis of a finding, or of the mark of an assertion.
 fn is_shown(earlier: &Snapshot, topic: Topic, answer: &Outcome) -> bool {
     match topic {
-        Topic::Stuck => answer.verdict() == Verdict::Yes,
+        Topic::Stuck | Topic::Vanishes => answer.verdict() == Verdict::Yes,
         Topic::Assertion(_) => is_decided(answer),
         Topic::CanFire(transition) if earlier.facts().is_starved(transition) => false,
         Topic::Live | Topic::Reversible | Topic::Safe => {

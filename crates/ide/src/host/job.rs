@@ -183,7 +183,7 @@ fn search(
 ) -> Vec<(Topic, Outcome)> {
     let report =
         |index: usize, outcome: &Outcome| tell(News::Answer(topics[index], kept(topics[index], outcome.clone())));
-    let outcomes = ask::scrutinise(snapshot.model(), &snapshot.goals(topics), options, scrutiny, &report);
+    let outcomes = ask::scrutinise(snapshot.file(), &snapshot.goals(topics), options, scrutiny, &report);
     topics.iter().zip(outcomes).map(|(&topic, outcome)| (topic, kept(topic, outcome))).collect()
 }
 

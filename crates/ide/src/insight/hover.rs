@@ -1,10 +1,9 @@
 //! Finds what the cursor is on, and writes the parts that all hovers share.
 
-use petri_syntax::{Symbol, SymbolId, SymbolKind, TextRange, TextSize};
+use petri_syntax::{Symbol, SymbolId, SymbolKind, TextRange, TextSize, naming};
 
 use super::page::HoverPage;
 use super::{assertion, place, transition};
-use crate::document::label_of;
 use crate::wording::{code, escape, shortened, single_spaced};
 use crate::{Snapshot, ask};
 
@@ -60,7 +59,7 @@ fn cut(text: &str) -> String {
 }
 
 fn heading(snapshot: &Snapshot, id: SymbolId) -> String {
-    let (symbol, name) = (snapshot.source().symbol(id), snapshot.symbol_name(id));
+    let (symbol, name) = (snapshot.source().symbol(id), snapshot.name_in_text(id));
     let signature = match symbol.parameters.join(", ") {
         parameters if parameters.is_empty() => name.to_owned(),
         parameters if symbol.kind == SymbolKind::Transition => format!("{name}({parameters})"),
@@ -68,7 +67,7 @@ fn heading(snapshot: &Snapshot, id: SymbolId) -> String {
         parameters => format!("{name}: ({parameters})"),
     };
     let heading = format!("{} {}", symbol.kind.noun(), code(&cut(&signature)));
-    match label_of(snapshot.file(), symbol) {
+    match naming::label(snapshot.model(), symbol) {
         Some(label) if !name.contains(label.trim()) => format!("{heading} — {}", escape(&cut(label))),
         _ => heading,
     }
@@ -94,7 +93,7 @@ fn doubts(page: &mut HoverPage) {
     if parsed.model.omitted.is_some() {
         page.say("*The arcs, invariants, siphons and traps leave out bindings that can never fire.*");
     }
-    if let Some(features) = ask::ignored(&parsed.ignored) {
+    if let Some(features) = ask::ignored(&parsed.ignored, &parsed.source) {
         page.say(format!("*This is about the net without its {features}.*"));
     }
 }

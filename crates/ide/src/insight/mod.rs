@@ -13,7 +13,7 @@ mod transition;
 
 pub use hints::{HintKind, InlayHint, inlay_hints};
 pub use hover::{Hover, hover};
-pub use summary::{Summary, summary};
+pub use summary::{Summary, summary, summary_in_full};
 
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@ use petri_analysis::structure::Property;
 use petri_net::{NetClass, Question};
 use petri_syntax::TextRange;
 
+use super::page::why_open;
 use crate::topics::Topic;
 use crate::wording::{count, list};
 use crate::{Snapshot, Stage, Structure, ask};
@@ -86,7 +87,7 @@ fn verdicts(snapshot: &Snapshot) -> Vec<String> {
     let deadlock_free = holds(snapshot, Question::DeadlockFree, Some(Property::DeadlockFree));
     let stuck = snapshot.verdict(Topic::Stuck);
     // A net that is meant to end is not blamed for being neither live nor reversible.
-    if snapshot.document().topics.is_workflow {
+    if snapshot.document().topics.is_workflow() {
         add(holds(snapshot, Question::Sound, None), "sound", "unsound");
     } else if deadlock_free == Some(false) && stuck == Verdict::No && !snapshot.file().may_have_false_sinks() {
         add(Some(true), "stops only at a proper end", "");
@@ -101,12 +102,52 @@ fn verdicts(snapshot: &Snapshot) -> Vec<String> {
     }
     let mut parts = Vec::new();
     if !proved.is_empty() {
-        let ignored = ask::ignored(&snapshot.file().ignored).map(|features| format!(" (without its {features})"));
+        let ignored = ask::ignored(&snapshot.file().ignored, snapshot.source())
+            .map(|features| format!(" (without its {features})"));
         parts.push(proved.join(", ") + &ignored.unwrap_or_default());
     }
     if !open.is_empty() {
-        let state = if snapshot.stage() == Stage::Done { "undecided" } else { "checking" };
-        parts.push(format!("{state}: {}", list(open, usize::MAX)));
+        let names = list(open, usize::MAX);
+        parts.push(match snapshot.stage() {
+            Stage::Done => format!("undecided: {names} ({})", why_undecided(snapshot)),
+            _ => format!("checking: {names}"),
+        });
     }
     parts
+}
+
+/// The properties of the summary, as `petri query` calls them.
+const PROPERTIES: [(&str, Topic); 6] = [
+    ("bounded", Topic::Bounded),
+    ("safe", Topic::Safe),
+    ("deadlock-free", Topic::DeadlockFree),
+    ("live", Topic::Live),
+    ("reversible", Topic::Reversible),
+    ("sound", Topic::Sound),
+];
+
+/// The questions share one search, and so mostly one reason.
+fn why_undecided(snapshot: &Snapshot) -> &'static str {
+    why_open(snapshot, PROPERTIES.iter().find_map(|&(_, topic)| snapshot.answer_if(topic, Verdict::Unknown)))
+}
+
+/// Each property with its verdict and its method, or with the reason why it has none.
+#[doc(hidden)]
+pub fn summary_in_full(snapshot: &Snapshot) -> String {
+    if !snapshot.file().errors.is_empty() {
+        return "There are no verdicts while the file has errors.".to_owned();
+    }
+    let mut sentences = Vec::new();
+    for (name, topic) in PROPERTIES.into_iter().filter(|&(_, topic)| snapshot.document().topics.asks(topic)) {
+        sentences.push(match snapshot.answer_on(topic) {
+            Some(answer) if answer.verdict() != Verdict::Unknown => {
+                format!("{name}: {}, by {}.", answer.verdict().name(), answer.method())
+            }
+            open => format!("{name}: unknown, as {}.", why_open(snapshot, open)),
+        });
+    }
+    if let Some(features) = ask::ignored(&snapshot.file().ignored, snapshot.source()) {
+        sentences.push(format!("All this is about the net without its {features}."));
+    }
+    sentences.join("\n")
 }

@@ -8,6 +8,7 @@ use petri_syntax::Symbol;
 use super::page::{self, HoverPage, NAMES, folded, name, steps, why_open};
 use super::place::meets;
 use crate::Snapshot;
+use crate::findings::broken_statements::BrokenTransitions;
 use crate::topics::Topic;
 use crate::wording::{code, count, list};
 
@@ -23,6 +24,9 @@ fn blockers(snapshot: &Snapshot, transition: TransitionId) -> impl Iterator<Item
 /// Writes whether the transition is enabled at the marking in view, and why.
 pub(super) fn state(page: &mut HoverPage, symbol: &Symbol) {
     let (snapshot, marking) = (page.snapshot, page.marking_in_view());
+    if BrokenTransitions::of(snapshot).contains(symbol) {
+        return page.say("Whether it is enabled is unknown, as an error may have cost it arcs.");
+    }
     let enabled: Vec<_> = instances(symbol).filter(|&t| snapshot.net().is_enabled(snapshot.marking(), t)).collect();
     let verdict = if enabled.is_empty() { "Not enabled" } else { "Enabled" };
     let nearest = enabled.first().copied().or_else(|| instances(symbol).min_by_key(|&t| blockers(snapshot, t).count()));
@@ -64,7 +68,7 @@ fn conditions(page: &mut HoverPage, lead: &str, transition: TransitionId) {
 
 /// Writes whether the transition can ever fire, its arcs, and the cycles that it lies on.
 pub(super) fn facts(page: &mut HoverPage, symbol: &Symbol) {
-    if symbol.instances.is_empty() {
+    if symbol.instances.is_empty() || BrokenTransitions::of(page.snapshot).contains(symbol) {
         return;
     }
     if let Some(sentence) = ever_fires(page.snapshot, symbol) {

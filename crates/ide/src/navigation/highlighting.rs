@@ -4,6 +4,7 @@ use petri_net::Node;
 use petri_syntax::{Role, Symbol, SymbolKind, TextRange};
 
 use crate::Snapshot;
+use crate::findings::broken_statements::BrokenTransitions;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
@@ -24,6 +25,7 @@ pub fn tokens(snapshot: &Snapshot, range: TextRange) -> Vec<Token> {
     let first = source.occurrences.partition_point(|occurrence| occurrence.range.end() < range.start());
     // The state of a coloured node takes a look at each instance, so it is computed once for all its mentions.
     let mut states = vec![None; source.symbols.len()];
+    let broken = BrokenTransitions::of(snapshot);
     let mut tokens: Vec<Token> = Vec::new();
     for occurrence in &source.occurrences[first..] {
         if occurrence.range.start() > range.end() {
@@ -34,13 +36,13 @@ pub fn tokens(snapshot: &Snapshot, range: TextRange) -> Vec<Token> {
             continue;
         }
         let state = &mut states[occurrence.symbol.0 as usize];
-        let token = *state.get_or_insert_with(|| token(snapshot, source.symbol(occurrence.symbol)));
+        let token = *state.get_or_insert_with(|| token(snapshot, source.symbol(occurrence.symbol), &broken));
         tokens.push(Token { range: occurrence.range, declaration: occurrence.role == Role::Declaration, ..token });
     }
     tokens
 }
 
-fn token(snapshot: &Snapshot, symbol: &Symbol) -> Token {
+fn token(snapshot: &Snapshot, symbol: &Symbol, broken: &BrokenTransitions) -> Token {
     let marking = snapshot.marking();
     Token {
         range: symbol.range,
@@ -49,7 +51,8 @@ fn token(snapshot: &Snapshot, symbol: &Symbol) -> Token {
         marked: symbol.nodes().any(|node| matches!(node, Node::Place(p) if marking[p] > 0)),
         enabled: symbol
             .nodes()
-            .any(|node| matches!(node, Node::Transition(t) if snapshot.net().is_enabled(marking, t))),
+            .any(|node| matches!(node, Node::Transition(t) if snapshot.net().is_enabled(marking, t)))
+            && !broken.contains(symbol),
         dead: symbol.kind == SymbolKind::Transition
             && snapshot.file().errors.is_empty()
             && symbol.nodes().all(|node| matches!(node, Node::Transition(t) if snapshot.is_dead(t))),
@@ -72,5 +75,20 @@ mod tests {
         assert_eq!(with(|token| token.enabled), ["t"]);
         assert_eq!(with(|token| token.dead), ["v"]);
         assert_eq!(tokens(&snapshot, TextRange::new(9.into(), 20.into())).len(), 3);
+    }
+
+    #[test]
+    fn a_transition_that_an_error_has_cost_its_arcs_is_not_enabled_anywhere() {
+        for (format, text) in [
+            (petri_syntax::Format::Petri, "place a, b\ntransition mo|ve: a, b -> a\n"),
+            (petri_syntax::Format::Tina, "tr mo|ve\npl a -> move*(\n"),
+            (petri_syntax::Format::Apt, ".type PN\n.places a\n.transitions mo|ve\n.flows\nmove: {a -> {}\n"),
+            (petri_syntax::Format::Lola, "PLACE a;\nMARKING;\nTRANSITION mo|ve CONSUME b; PRODUCE;\n"),
+        ] {
+            let (snapshot, at) = crate::navigation::testing::cursor(format, text);
+            assert!(!crate::insight::hover(&snapshot, at).unwrap().markdown.contains("Enabled"), "{text}");
+            assert!(tokens(&snapshot, TextRange::up_to(at)).iter().all(|token| !token.enabled), "{text}");
+            assert_eq!(crate::game::Play::new(&snapshot).enabled(), [], "{text}");
+        }
     }
 }

@@ -38,7 +38,7 @@ pub fn outline(snapshot: &Snapshot) -> Vec<Entry> {
 }
 
 pub fn entry(snapshot: &Snapshot, id: SymbolId) -> Entry {
-    named_entry(snapshot.file(), id, snapshot.symbol_name(id))
+    named_entry(snapshot.file(), id, snapshot.name_in_text(id))
 }
 
 /// One entry for each name and each label that fits `query`.

@@ -2,6 +2,7 @@
 
 use petri_syntax::{Format, ParsedFile, Symbol, SymbolKind, TextEdit, TextRange, TextSize, apply_edits};
 
+use super::completion::comment_around;
 use super::symbols;
 use crate::Snapshot;
 use crate::wording::quoted;
@@ -24,9 +25,14 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
     if name == symbol.name {
         return Ok(Vec::new());
     }
-    let spelled = format
-        .spell(name)
-        .ok_or_else(|| format!("{} cannot be written as a name in {}", quoted(name), format.name()))?;
+    let spelled = match format.spell(name) {
+        Some(spelled) if format.allows_name(name) => spelled,
+        _ if format == Format::Pnml => {
+            let rule = "an id starts with a letter or `_`, and has only letters, digits, `_`, `-` and `.`";
+            return Err(format!("{} cannot be written as an id in PNML: {rule}", quoted(name)));
+        }
+        _ => return Err(format!("{} cannot be written as a name in {}", quoted(name), format.name())),
+    };
     if let Some((_, other)) = symbols(source).find(|(_, other)| other.name == name && clash(format, symbol, other)) {
         return Err(format!("there is already a {} named {}", other.kind.noun(), quoted(name)));
     }
@@ -42,7 +48,13 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
         ranges.sort_by_key(|range| range.start());
     }
     ranges.dedup();
-    let edits: Vec<_> = ranges.into_iter().map(|range| TextEdit { range, text: spelled.clone() }).collect();
+    // In every format, a comment that declares a proper end spells its names as `.petri` does.
+    let in_comment = Format::Petri.spell(name).unwrap_or_default();
+    let spelling = |range: TextRange| match comment_around(source, range.start().into()) {
+        Some(_) => in_comment.clone(),
+        None => spelled.clone(),
+    };
+    let edits: Vec<_> = ranges.into_iter().map(|range| TextEdit { range, text: spelling(range) }).collect();
     let after = ParsedFile::read(&apply_edits(text, &edits), format);
     if !means_the_same(snapshot.file(), &after) {
         return Err(format!("renaming {} to {} would change what the file means", quoted(&symbol.name), quoted(name)));
@@ -102,6 +114,8 @@ mod tests {
         assert_eq!(renamed(Format::Tina, tina, "b"), "# a\ntr t b -> b\n");
         assert_eq!(renamed(Format::Tina, tina, "b-c"), "# a\ntr t {b-c} -> {b-c}\n");
         assert_eq!(renamed(Format::Tina, tina, "{b c}"), "# a\ntr t {b c} -> {b c}\n");
+        let ending = renamed(Format::Tina, "tr t -> |a\n# petri: final a\n", "b c");
+        assert_eq!(ending, "tr t -> {b c}\n# petri: final \"b c\"\n");
         let petri = "place |a\nassert always a == 0\n";
         assert_eq!(renamed(Format::Petri, petri, "place"), "place \"place\"\nassert always \"place\" == 0\n");
     }
@@ -128,6 +142,9 @@ mod tests {
     fn pnml_keeps_its_aliases_and_its_ids_unique() {
         let text = PNML.replacen("\"a\"", "\"|a\"", 1);
         assert_eq!(renamed(Format::Pnml, &text, "b"), PNML.replace("\"a\"", "\"b\"").replace(">a<", ">b<"));
+        for forbidden in ["in use", "2nd", "a:b"] {
+            assert!(renamed(Format::Pnml, &text, forbidden).contains("cannot be written as an id"));
+        }
         assert_eq!(renamed(Format::Pnml, &text, "x"), "another element already has the id `x`");
     }
 }

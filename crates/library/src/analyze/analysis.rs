@@ -165,9 +165,14 @@ impl Analysis {
             match (&key.1, &goals.items[..], own) {
                 (Source::Search(_, show), _, _) => write(key, &show(subject, goals, own))?,
                 (_, [goal], [answer]) if subject.json => write(key, &verdict::json(&subject.parsed, goal, answer))?,
-                (_, [goal], [answer]) => {
-                    write(key, &format_args!("{}: {}", key.0, verdict::text(&subject.parsed, goal, answer)))?
-                }
+                (_, [goal], [answer]) => write(
+                    key,
+                    &format_args!(
+                        "{}: {}",
+                        key.0,
+                        verdict::text(&subject.parsed, &subject.parsed.model.names, goal, answer)
+                    ),
+                )?,
                 _ => {}
             }
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use petri_analysis::structure::{Listing, words};
 use petri_net::{Marking, Names, Net, Node};
-use petri_syntax::{Format, Model, ParsedFile};
+use petri_syntax::{Model, ParsedFile};
 use serde_json::Value;
 
 /// How many lines of a list, and how many nodes in a line, the full report shows.
@@ -121,8 +121,8 @@ impl Subject {
 }
 
 fn with_display_names(mut parsed: Arc<ParsedFile>) -> Arc<ParsedFile> {
-    // Only PNML has any, and the others are spared a copy.
-    if parsed.format == Format::Pnml {
+    // A net without labels is spared a copy.
+    if !parsed.model.decorations.is_empty() {
         let names = petri_ide::names_for_people(&parsed);
         Arc::make_mut(&mut Arc::make_mut(&mut parsed).model).names = names;
     }

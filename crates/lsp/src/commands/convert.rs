@@ -1,7 +1,7 @@
 //! Conversion to another format. The editor opens the result as a new document.
 
 use petri_ide::Snapshot;
-use petri_syntax::Format;
+use petri_syntax::{Format, Identifiers};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
@@ -24,7 +24,8 @@ pub(super) async fn convert(session: &Session, document: &Document, arguments: &
 
 fn converted(snapshot: &Snapshot, format: Format, force: bool) -> Result<Value> {
     let options = snapshot.settings().limits().options();
-    let attempt = |force| petri_ide::convert_file(snapshot.text(), snapshot.file(), format, force, &options);
+    let attempt =
+        |force| petri_ide::convert_file(snapshot.text(), snapshot.file(), format, force, Identifiers::Labels, &options);
     match attempt(force) {
         Ok(file) => Ok(json!({"text": file.text, "languageId": format.language_id(), "warnings": file.warnings})),
         Err(refusal) => Err(Error {

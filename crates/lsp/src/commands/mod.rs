@@ -1,23 +1,27 @@
 //! `workspace/executeCommand`. The first argument of every command is the URI of an open document.
 
+mod apply;
 mod arguments;
 mod convert;
 mod game;
 mod rewrite;
 mod search;
+mod summary;
 
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Command, ExecuteCommandParams, Url};
 
+pub(crate) use self::apply::APPLY;
 use self::arguments::argument;
 pub(crate) use self::rewrite::{REWRITES, Rewrite};
 pub(crate) use self::search::SEARCH_LONGER;
+pub(crate) use self::summary::SUMMARY;
 use crate::preview;
 use crate::session::Session;
 
 pub(crate) fn names() -> Vec<String> {
-    let own = [SEARCH_LONGER, convert::CONVERT, preview::PICTURE]
+    let own = [SEARCH_LONGER, SUMMARY, APPLY, convert::CONVERT, preview::PICTURE]
         .into_iter()
         .chain(REWRITES.iter().map(|rewrite| rewrite.command));
     own.chain(petri_ide::game::COMMANDS.iter().copied()).map(String::from).collect()
@@ -33,6 +37,8 @@ pub(crate) async fn execute(session: &Session, params: ExecuteCommandParams) -> 
     let document = session.require(&uri)?;
     match (command.as_str(), Rewrite::named(&command)) {
         (SEARCH_LONGER, _) => search::longer(&document, &arguments).await,
+        (SUMMARY, _) => summary::show(session, &document).await,
+        (APPLY, _) => apply::apply(session, &document, &arguments).await,
         (convert::CONVERT, _) => convert::convert(session, &document, &arguments).await,
         (preview::PICTURE, _) => preview::picture(session, &document, &arguments).await,
         (_, Some(rewrite)) => rewrite.execute(session, &document).await,

@@ -12,6 +12,10 @@ use crate::lanes::Lane;
 use crate::session::Session;
 use crate::view::View;
 
+/// A rewrite is tried before it is offered, on a net of up to this many nodes and arcs. A larger value offers it on larger
+/// nets, and slows the menu there. The commands work at any size.
+const LARGEST_TRIED: usize = 20_000;
+
 pub(crate) struct Rewrite {
     pub(crate) command: &'static str,
     pub(crate) title: &'static str,
@@ -44,6 +48,10 @@ impl Rewrite {
         snapshot.format() == Format::Petri
             && snapshot.source().statements.iter().any(|statement| statement.intersect(range).is_some())
             && (self.applies)(snapshot.file())
+            && snapshot.net().size() <= LARGEST_TRIED
+            // The whole unfolding of a pruned net may be far larger, or past the limits.
+            && snapshot.model().omitted.is_none()
+            && (self.text)(snapshot.text(), snapshot.file()).is_ok()
     }
 
     pub(crate) async fn edit(&'static self, session: &Session, document: &Document) -> Result<WorkspaceEdit> {

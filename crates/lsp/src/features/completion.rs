@@ -4,22 +4,28 @@ use petri_ide::navigation::{self, Completion, CompletionKind};
 use petri_syntax::{SymbolKind, TextSize};
 use tower_lsp::lsp_types::*;
 
+use crate::positions::Encoding;
 use crate::view::View;
 
 pub(crate) fn complete(view: &View, at: TextSize) -> Option<CompletionResponse> {
     let found = navigation::completions(&view.snapshot, at);
     let range = view.lines.range(found.range);
     let usable = found.items.into_iter().filter(|item| view.client.snippets || item.kind != CompletionKind::Snippet);
-    let items = usable.enumerate().map(|(rank, completion)| item(completion, rank, range)).collect();
+    let items = usable.enumerate().map(|(rank, completion)| item(view, completion, rank, range)).collect();
     Some(CompletionList { is_incomplete: !found.is_complete, items }.into())
 }
 
-fn item(completion: Completion, rank: usize, range: Range) -> CompletionItem {
+fn item(view: &View, completion: Completion, rank: usize, range: Range) -> CompletionItem {
     let is_snippet = completion.kind == CompletionKind::Snippet;
     CompletionItem {
         kind: Some(match completion.kind {
             CompletionKind::Symbol(SymbolKind::Place | SymbolKind::Variable) => CompletionItemKind::VARIABLE,
             CompletionKind::Symbol(SymbolKind::Transition) => CompletionItemKind::FUNCTION,
+            CompletionKind::Symbol(SymbolKind::Constant | SymbolKind::ColourValue)
+                if !view.client.newer_completion_kinds =>
+            {
+                CompletionItemKind::VALUE
+            }
             CompletionKind::Symbol(SymbolKind::Constant) => CompletionItemKind::CONSTANT,
             CompletionKind::Symbol(SymbolKind::Colour) => CompletionItemKind::ENUM,
             CompletionKind::Symbol(SymbolKind::ColourValue) => CompletionItemKind::ENUM_MEMBER,
@@ -39,10 +45,14 @@ fn item(completion: Completion, rank: usize, range: Range) -> CompletionItem {
 
 pub(crate) fn signature(view: &View, at: TextSize) -> Option<SignatureHelp> {
     let found = navigation::signature(&view.snapshot, at)?;
-    // By offsets, since two parameters may read the same.
-    let column = |offset: usize| view.lines.encoding.width(&found.label[..offset]);
+    // Offsets are better, since two parameters may read the same. They count UTF-16 units, whatever positions do.
+    let column = |offset: usize| Encoding::Utf16.width(&found.label[..offset]);
     let parameters = found.parameters.iter().map(|range| ParameterInformation {
-        label: ParameterLabel::LabelOffsets([column(range.start), column(range.end)]),
+        label: if view.client.label_offsets {
+            ParameterLabel::LabelOffsets([column(range.start), column(range.end)])
+        } else {
+            ParameterLabel::Simple(found.label[range.clone()].to_owned())
+        },
         documentation: None,
     });
     let active_parameter = Some(found.active as u32);

@@ -26,7 +26,11 @@ fn calls<Call>(
     direction: Direction,
     call: fn(CallHierarchyItem, Vec<Range>) -> Call,
 ) -> Option<Vec<Call>> {
-    let kind = if of.kind == symbols::kind(SymbolKind::Place) { SymbolKind::Place } else { SymbolKind::Transition };
+    let kind = if of.kind == symbols::kind(SymbolKind::Place, view.client) {
+        SymbolKind::Place
+    } else {
+        SymbolKind::Transition
+    };
     let name = of.data.as_ref().and_then(|data| data.as_str()).unwrap_or(&of.name);
     let neighbours =
         navigation::neighbours(&view.snapshot, navigation::node_named(&view.snapshot, kind, name)?, direction);
@@ -38,7 +42,7 @@ fn item(view: &View, node: SymbolId) -> CallHierarchyItem {
     let entry = navigation::entry(&view.snapshot, node);
     CallHierarchyItem {
         name: entry.name,
-        kind: symbols::kind(entry.kind),
+        kind: symbols::kind(entry.kind, view.client),
         tags: None,
         detail: Some(entry.detail),
         uri: view.uri.clone(),

@@ -4,9 +4,9 @@ use petri_ide::Stage;
 use petri_ide::game::Lens;
 use petri_ide::insight::{self, Summary};
 use petri_syntax::TextRange;
-use tower_lsp::lsp_types::{CodeLens, Command};
+use tower_lsp::lsp_types::{CodeLens, Command, Position};
 
-use crate::commands::{self, SEARCH_LONGER};
+use crate::commands::{self, SEARCH_LONGER, SUMMARY};
 use crate::session::Session;
 use crate::view::View;
 
@@ -20,7 +20,21 @@ pub(crate) fn all(session: &Session, view: &View) -> Option<Vec<CodeLens>> {
         lenses.extend(summary(view));
     }
     let lens = |(range, command)| CodeLens { range: view.lines.range(range), command: Some(command), data: None };
-    Some(lenses.into_iter().map(lens).collect())
+    Some(in_fixed_order(lenses.into_iter().map(lens).collect()))
+}
+
+/// Editors sort the lenses of a line by their columns, and some shuffle those that are equal. So each lens starts at
+/// least one column after the one before it.
+fn in_fixed_order(mut lenses: Vec<CodeLens>) -> Vec<CodeLens> {
+    lenses.sort_by_key(|lens| lens.range.start);
+    for at in 1..lenses.len() {
+        let (before, range) = (lenses[at - 1].range.start, &mut lenses[at].range);
+        if range.start <= before {
+            range.start = Position::new(before.line, before.character + 1);
+            range.end = range.end.max(range.start);
+        }
+    }
+    lenses
 }
 
 fn game(view: &View) -> Vec<(TextRange, Command)> {
@@ -31,7 +45,7 @@ fn game(view: &View) -> Vec<(TextRange, Command)> {
 
 fn summary(view: &View) -> Vec<(TextRange, Command)> {
     let Some(Summary { range, title }) = insight::summary(&view.snapshot) else { return Vec::new() };
-    let mut lenses = vec![(range, Command::new(title, String::new(), None))];
+    let mut lenses = vec![(range, commands::link(title, SUMMARY, &view.uri, Vec::new()))];
     let (decided, asked) = view.snapshot.progress();
     if view.snapshot.stage() == Stage::Done && decided < asked {
         lenses.push((range, commands::link("Search longer".into(), SEARCH_LONGER, &view.uri, Vec::new())));

@@ -10,8 +10,9 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Location, SymbolInformation, Url};
 
 use super::symbols;
+use crate::abilities::Abilities;
 use crate::lanes::Lane;
-use crate::positions::{Encoding, Lines};
+use crate::positions::Lines;
 use crate::session::Session;
 use crate::view::View;
 
@@ -27,12 +28,13 @@ pub(crate) async fn search(session: &Arc<Session>, query: String) -> Result<Vec<
     open.sort_by(|a, b| a.uri.cmp(&b.uri));
     let shared = session.clone();
     let search = move || {
-        let in_view = |view: &View| best(list(&view.uri, view.snapshot.file(), &view.lines, &query).iter(), &query);
+        let in_view =
+            |view: &View| best(list(&view.uri, view.snapshot.file(), &view.lines, &query, view.client).iter(), &query);
         let mut found: Vec<_> = open.iter().flat_map(in_view).collect();
         let open: Vec<_> = open.iter().filter_map(|view| view.uri.to_file_path().ok()).collect();
-        let encoding = shared.editor.abilities().encoding;
+        let client = shared.editor.abilities();
         for path in shared.folders.nets().into_iter().filter(|path| !open.contains(path)) {
-            let symbols = shared.folders.symbols(&path, || read(&path, encoding).unwrap_or_default());
+            let symbols = shared.folders.symbols(&path, || read(&path, client).unwrap_or_default());
             found.extend(best(symbols.iter(), &query));
         }
         best(found.iter(), &query)
@@ -40,15 +42,17 @@ pub(crate) async fn search(session: &Arc<Session>, query: String) -> Result<Vec<
     session.lanes.run(Lane::Slow, search).await
 }
 
-fn read(path: &Path, encoding: Encoding) -> Option<Vec<SymbolInformation>> {
+fn read(path: &Path, client: Abilities) -> Option<Vec<SymbolInformation>> {
     let text = File::open(path).and_then(petri_files::read).ok()?.text;
     let parsed = ParsedFile::read(&text, Format::from_path(path));
-    Some(list(&Url::from_file_path(path).ok()?, &parsed, &Lines::new(&text, encoding), ""))
+    Some(list(&Url::from_file_path(path).ok()?, &parsed, &Lines::new(&text, client.encoding), "", client))
 }
 
-fn list(uri: &Url, parsed: &ParsedFile, lines: &Lines, query: &str) -> Vec<SymbolInformation> {
+fn list(uri: &Url, parsed: &ParsedFile, lines: &Lines, query: &str, client: Abilities) -> Vec<SymbolInformation> {
     let entries = navigation::search_file(parsed, query).into_iter();
-    entries.map(|entry| symbols::flat(Location::new(uri.clone(), lines.range(entry.name_range)), entry)).collect()
+    entries
+        .map(|entry| symbols::flat(Location::new(uri.clone(), lines.range(entry.name_range)), entry, client))
+        .collect()
 }
 
 fn best<'a>(symbols: impl Iterator<Item = &'a SymbolInformation>, query: &str) -> Vec<SymbolInformation> {

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::lsp_types::InitializeParams;
 
 pub(super) enum Incoming {
     /// A request or a notification.
@@ -32,7 +33,7 @@ pub(super) fn parse(body: &[u8]) -> Incoming {
             if method == "initialize"
                 && let Some(params) = &mut params
             {
-                respell_capability(params);
+                make_readable(params);
             }
             Incoming::Request(request(method, id, params))
         }
@@ -56,13 +57,15 @@ pub(super) fn request(method: impl Into<Cow<'static, str>>, id: Option<Id>, para
     request.finish()
 }
 
-/// The protocol says `workspace.diagnostics`, and the types that tower-lsp uses read `workspace.diagnostic`.
-fn respell_capability(params: &mut Value) {
-    if let Some(Value::Object(workspace)) = params.pointer_mut("/capabilities/workspace")
-        && let Some(capability) = workspace.remove("diagnostics")
-    {
-        workspace.insert("diagnostic".into(), capability);
-    }
+/// tower-lsp's types refuse some values that the protocol allows, and all that it may add. So the capabilities of
+/// `initialize` pass by them as `experimental`, which takes any JSON, and another parameter that they refuse is dropped.
+fn make_readable(params: &mut Value) {
+    let Value::Object(params) = params else { return };
+    let capabilities = params.remove("capabilities");
+    params.retain(|key, value| {
+        serde_json::from_value::<InitializeParams>(json!({"capabilities": {}, key: value})).is_ok()
+    });
+    params.insert("capabilities".into(), json!({"experimental": capabilities}));
 }
 
 /// An editor's buffer may hold stray bytes or half a surrogate pair. Refusing the edit would lose the document.

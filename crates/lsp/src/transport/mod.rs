@@ -6,10 +6,11 @@
 
 mod frames;
 mod message;
+mod spellings;
 
 use std::io::{self, BufRead, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -20,6 +21,7 @@ use tower_lsp::{ClientSocket, LspService};
 use tower_service::Service;
 
 use self::message::Incoming;
+use self::spellings::Spellings;
 use crate::ending::Ending;
 use crate::server::Server;
 
@@ -43,9 +45,10 @@ pub(crate) fn start(
     end: mpsc::Sender<Ending>,
 ) -> io::Result<()> {
     let (outbox, outgoing) = mpsc::channel();
-    let broken = end.clone();
+    let spellings = Arc::<Spellings>::default();
+    let (broken, for_writer) = (end.clone(), spellings.clone());
     thread::Builder::new().name("writer".into()).spawn(move || {
-        if write_all(outgoing, output).is_err() {
+        if write_all(outgoing, output, &for_writer).is_err() {
             let _ = broken.send(Ending::Abrupt);
         }
     })?;
@@ -70,6 +73,7 @@ pub(crate) fn start(
                     if request.method() == "shutdown" {
                         ending = Ending::Orderly;
                     }
+                    spellings.note(&request);
                     dispatch(&mut service, request, &outbox);
                 }
                 // tower-lsp panics if nobody waits for the response any more.
@@ -108,11 +112,11 @@ fn dispatch(service: &mut LspService<Server>, request: Request, outbox: &mpsc::S
     }
 }
 
-fn write_all(outgoing: mpsc::Receiver<Outgoing>, mut output: impl Write) -> io::Result<()> {
+fn write_all(outgoing: mpsc::Receiver<Outgoing>, mut output: impl Write, spellings: &Spellings) -> io::Result<()> {
     for message in outgoing {
         match message {
-            Outgoing::Request(request) => frames::write(&mut output, &serde_json::to_vec(&request)?)?,
-            Outgoing::Response(response) => frames::write(&mut output, &serde_json::to_vec(&response)?)?,
+            Outgoing::Request(request) => frames::write(&mut output, &spellings.encode(&request)?)?,
+            Outgoing::Response(response) => frames::write(&mut output, &spellings.encode(&response)?)?,
             Outgoing::Flush(done) => drop(done),
         }
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use petri_syntax::Format;
+use petri_syntax::{Format, Identifiers};
 
 use crate::limits::LimitFlags;
 use crate::{Status, output};
@@ -23,6 +23,9 @@ pub(crate) struct Args {
     /// Drop the arcs that the format cannot express, although that changes the behaviour
     #[arg(long)]
     force: bool,
+    /// Make labels and display names the names of their nodes, where they are unique
+    #[arg(long)]
+    use_names: bool,
     #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
@@ -40,7 +43,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     })?;
     ensure!(!output::same_file(&args.input, &args.output), "{target} is the input, which is never overwritten");
     let net = args.limits.read(&args.input)?;
-    let converted = petri_ide::convert_file(net.text(), net.file(), to, args.force, &args.limits.options());
+    let identifiers = if args.use_names { Identifiers::Labels } else { Identifiers::Ids };
+    let converted =
+        petri_ide::convert_file(net.text(), net.file(), to, args.force, identifiers, &args.limits.options());
     let advice = if args.force { "" } else { "\nhelp: --force converts it all the same" };
     let converted = converted.map_err(|refusal| anyhow!("cannot convert {}: {refusal}{advice}", net.name()))?;
     output::write(&args.output, converted.text)?;

@@ -14,6 +14,8 @@ use petri_net::Node;
 use petri_render::{Direction, Kind, Layout, Picture, Refusal, Request, Subject, Theme};
 
 use super::run::{bounds, fire_all, open, report_block};
+use petri_syntax::naming;
+
 use crate::limits::LimitFlags;
 use crate::names::NameCheck;
 use crate::{Status, output};
@@ -117,7 +119,16 @@ fn find_node(snapshot: &Snapshot, name: &str) -> anyhow::Result<Node> {
     let coloured = || {
         snapshot.source().symbols.iter().filter(|symbol| symbol.name == name).find_map(|symbol| symbol.nodes().next())
     };
-    by_id().or_else(coloured).or_else(by_display).with_context(|| format!("there is no node {}", quoted(name)))
+    if let Some(node) = by_id().or_else(coloured) {
+        return Ok(node);
+    }
+    let symbols = &snapshot.source().symbols;
+    let labelled = naming::with_label(snapshot.model(), symbols, &NameCheck::NODES, name);
+    if labelled.len() > 1 {
+        bail!(naming::ambiguity(symbols, name, &labelled));
+    }
+    let by_label = labelled.first().and_then(|&symbol| snapshot.source().symbol(symbol).nodes().next());
+    by_label.or_else(by_display).with_context(|| format!("there is no node {}", quoted(name)))
 }
 
 fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {

@@ -1,6 +1,6 @@
 //! Turns edits of the net into edits of APT text.
 
-use petri_net::ArcKind;
+use petri_net::{ArcKind, Marking};
 use rustc_hash::FxHashSet;
 use text_size::TextRange;
 
@@ -38,6 +38,14 @@ pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> 
     }
     add_lines(&file, &mut patch, sections);
     Some(patch.finish())
+}
+
+pub(crate) fn declare_final(text: &str, parsed: &ParsedFile, markings: &[Marking]) -> Vec<TextEdit> {
+    let (file, mut patch) = (parser::parse(text, UNCANCELLED), Patch::new(text, Some("//")));
+    let section = file.sections.iter().rfind(|(keyword, _)| keyword.text == ".final_markings").map(|&(_, range)| range);
+    let bags = markings.iter().map(|marking| write::marking(&parsed.model, marking)).collect();
+    add_lines(&file, &mut patch, vec![(".final_markings", section, bags)]);
+    patch.finish()
 }
 
 fn edit_flows(file: &AptFile, plan: &mut Plan, patch: &mut Patch) {

@@ -31,7 +31,7 @@ pub(super) fn is_word_char(c: char) -> bool {
 }
 
 pub(super) struct Lexer<'a> {
-    text: &'a str,
+    pub(super) text: &'a str,
     previous: Token<'a>,
     pub(super) comments: Vec<TextRange>,
 }

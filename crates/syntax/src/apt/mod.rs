@@ -8,6 +8,8 @@ mod parser;
 mod tests;
 mod write;
 
+pub(crate) use edit::declare_final;
+
 use crate::format::{Holds, Notation};
 
 pub(crate) const NOTATION: Notation = Notation {
@@ -28,10 +30,12 @@ pub(crate) const NOTATION: Notation = Notation {
     format_text: None,
     write: write::write,
     holds: Holds {
+        // The words after `.type` are reserved everywhere.
+        name: |name| !matches!(name, "PN" | "LPN"),
         text: |text| !text.contains(|c: char| c == '"' || c.is_control()),
         labels: true,
         positions: true,
-        final_markings: true,
+        most_tokens: i32::MAX as u64,
         ..Holds::PLAIN
     },
 };

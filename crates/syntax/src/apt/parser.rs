@@ -8,7 +8,7 @@ use crate::builder::Name;
 use crate::limits::{MAX_ELEMENTS, MAX_PARSER_ERRORS, too_many_words};
 use crate::list::{Entry, List};
 use crate::steps::Checkpoint;
-use crate::text::{is_number, parse_count, quoted, span};
+use crate::text::{fraction, is_number, parse_count, quoted, span};
 
 pub(super) const SECTIONS: [&str; 9] = [
     ".type",
@@ -193,6 +193,11 @@ impl<'a> Parser<'a> {
         let mut has_more = self.token.text != "}";
         while has_more {
             let (start, mut count) = (self.token.range, 1);
+            if is_number(self.token.text)
+                && let Some(error) = fraction(self.lexer.text, start)
+            {
+                return Err(error);
+            }
             let mut name = self.name("the name of a place")?;
             if self.eat("*") {
                 if !is_number(&name.text) {

@@ -2,8 +2,9 @@
 
 use petri_net::{Marking, Node, PlaceId, Tokens};
 
+use crate::Model;
+use crate::content::Content;
 use crate::text::is_number;
-use crate::{Assertion, Model};
 
 /// APT has no quotes.
 pub(super) fn spell(name: &str) -> Option<String> {
@@ -24,11 +25,15 @@ pub(super) fn flow(transition: &str, inputs: &[String], outputs: &[String]) -> S
     format!("{transition}: {} -> {}", bag(inputs), bag(outputs))
 }
 
-pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
+pub(super) fn marking(model: &Model, marking: &Marking) -> String {
+    bag(&marking.marked().map(|(place, count)| entry(model.names.of(place), count)).collect::<Vec<_>>())
+}
+
+pub(super) fn write(content: &Content) -> String {
+    let model = &content.model;
     let Model { net, names, .. } = model;
     let entries =
         |counts: &[(PlaceId, Tokens)]| counts.iter().map(|&(p, count)| entry(names.of(p), count)).collect::<Vec<_>>();
-    let marking = |marking: &Marking| bag(&entries(&marking.marked().collect::<Vec<_>>()));
     let mut lines: Vec<String> = model.name.iter().map(|name| format!(".name \"{name}\"")).collect();
     lines.push(".type LPN\n\n.places".to_owned());
     lines.extend(net.places().map(|place| declaration(model, place.into())));
@@ -36,10 +41,10 @@ pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
     lines.extend(net.transitions().map(|transition| declaration(model, transition.into())));
     lines.push("\n.flows".to_owned());
     lines.extend(net.transitions().map(|t| flow(names.of(t), &entries(net.inputs(t)), &entries(net.outputs(t)))));
-    lines.push(format!("\n.initial_marking {}", marking(&model.marking)));
+    lines.push(format!("\n.initial_marking {}", marking(model, &model.marking)));
     if !model.final_markings.is_empty() {
         lines.push("\n.final_markings".to_owned());
-        lines.extend(model.final_markings.iter().map(marking));
+        lines.extend(model.final_markings.iter().map(|end| marking(model, end)));
     }
     lines.join("\n") + "\n"
 }

@@ -5,12 +5,11 @@ mod rename;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use petri_net::{PlaceId, Tokens};
 
+use crate::content::Content;
 use crate::text::quoted;
-use crate::{Feature, Format, Model, ParsedFile, Refusal};
+use crate::{Format, Model, ParsedFile, Refusal};
 
 #[derive(Clone, Copy)]
 pub struct ConvertOptions<'a> {
@@ -29,6 +28,16 @@ impl Default for ConvertOptions<'_> {
     }
 }
 
+/// What the nodes of a converted net are called.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Identifiers {
+    /// They keep their names, which in PNML are their ids.
+    Ids,
+    /// A label that no other node has becomes the name.
+    Labels,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Converted {
     pub text: String,
@@ -39,43 +48,66 @@ pub struct Converted {
 impl ParsedFile {
     /// Refuses a file with errors, and any change of the firing sequences unless it is forced.
     pub fn convert(&self, text: &str, to: Format, options: ConvertOptions) -> Result<Converted, Refusal> {
+        self.convert_with(text, to, options, Identifiers::Ids)
+    }
+
+    pub fn convert_with(
+        &self,
+        text: &str,
+        to: Format,
+        options: ConvertOptions,
+        identifiers: Identifiers,
+    ) -> Result<Converted, Refusal> {
         if !self.errors.is_empty() {
             return Err(Refusal("the file has errors".to_owned()));
         }
         let mut warnings = losses_of_the_reader(self);
-        let ParsedFile { model, assertions, .. } = match self.whole(text) {
-            Ok(whole) => whole,
+        let mut content = match self.whole(text) {
+            Ok(whole) => Content::of(&whole),
             Err(refusal) if options.force => {
                 warnings.push(format!("the instances that can never fire are left out, because {refusal}"));
-                self.clone()
+                Content::of(self)
             }
             Err(refusal) => return Err(refusal),
         };
-        let mut model = Arc::unwrap_or_clone(model);
-        let notation = to.notation();
-        complement::express(&mut model, to, options, &mut warnings)?;
-        rename::fit_names(&mut model, to, &mut warnings);
-        fit_decorations(&mut model, to, &mut warnings);
-        let kept = if notation.holds.assertions { &assertions[..] } else { &[] };
-        if kept.len() < assertions.len() {
-            warnings.push(format!("{} has no assertions, so they are dropped", to.name()));
+        let model = &mut content.model;
+        if identifiers == Identifiers::Labels {
+            rename::use_labels(model);
         }
-        Ok(Converted { text: (notation.write)(&model, kept), warnings })
+        complement::express(model, to, options, &mut warnings)?;
+        if let Some(problem) = beyond_the_tool(model, to) {
+            if !options.force {
+                return Err(Refusal(problem));
+            }
+            warnings.push(format!("{problem}, so its own tool will not read this file rightly"));
+        }
+        rename::fit_names(model, to, &mut warnings);
+        fit_decorations(model, to, &mut warnings);
+        fit_statements(&mut content, to, &mut warnings);
+        Ok(Converted { text: (to.notation().write)(&content), warnings })
     }
+}
+
+/// What keeps the tool of the format from reading a net that the format can spell.
+fn beyond_the_tool(model: &Model, to: Format) -> Option<String> {
+    let (holds, target, net) = (to.notation().holds, to.name(), &model.net);
+    if !holds.empty_nets && (net.place_count() == 0 || net.transition_count() == 0) {
+        return Some(format!("{target} needs at least one place and one transition"));
+    }
+    let markings = model.final_markings.iter().chain([&model.marking]);
+    let mut counts = markings.flat_map(|marking| marking.marked()).chain(net.arcs().map(|arc| (arc.place, arc.weight)));
+    let (place, count) = counts.find(|&(_, count)| count > holds.most_tokens)?;
+    let (place, most) = (quoted(model.names.of(place)), holds.most_tokens);
+    Some(format!("{target} counts only up to {most}, and {place} has a count or a weight of {count}"))
 }
 
 /// What the file has and its model does not.
 fn losses_of_the_reader(parsed: &ParsedFile) -> Vec<String> {
-    let feature = |feature| match feature {
-        Feature::Time => "time constraints",
-        Feature::Stopwatches => "stopwatch arcs",
-        Feature::Priorities => "priorities",
-        Feature::Rates => "rates",
-        Feature::DataGuards => "data guards",
-        Feature::SplitAndJoinKinds => "split and join kinds",
-    };
-    let dropped = |name| format!("{name} are dropped, so the new net may behave in ways that the old one does not");
-    let mut warnings: Vec<String> = parsed.ignored.iter().map(|ignored| dropped(feature(ignored.feature))).collect();
+    let mut warnings = Vec::new();
+    for ignored in &parsed.ignored {
+        let name = parsed.source.name_of_feature(ignored);
+        warnings.push(format!("{name} are dropped, so the new net may behave in ways that the old one does not"));
+    }
     if parsed.source.symbols.iter().any(|symbol| !symbol.parameters.is_empty()) {
         let warning = if parsed.source.has_choices {
             "an XOR split or join is written as one transition for each choice"
@@ -85,7 +117,9 @@ fn losses_of_the_reader(parsed: &ParsedFile) -> Vec<String> {
         warnings.push(warning.to_owned());
     }
     let mut extras = Vec::new();
-    if !parsed.source.comments.is_empty() {
+    // A comment that declares an end is kept, as that end.
+    let end_comments = if parsed.format == Format::Petri { 0 } else { parsed.source.ends.len() };
+    if parsed.source.comments.len() > end_comments {
         extras.push("comments");
     }
     extras.extend_from_slice(&parsed.source.passed_over);
@@ -120,12 +154,21 @@ fn fit_decorations(model: &mut Model, to: Format, warnings: &mut Vec<String>) {
     if has_positions {
         warnings.push(format!("{name} has no coordinates, so they are dropped"));
     }
-    if !holds.final_markings && !model.final_markings.is_empty() {
-        model.final_markings.clear();
-        warnings.push(format!("{name} has no final markings, so they are dropped"));
-    }
     if let Some(lost) = model.name.take_if(|name| !(holds.text)(name)) {
         warnings.push(format!("{name} cannot hold the name of the net, {}, so it is dropped", quoted(&lost)));
+    }
+}
+
+fn fit_statements(content: &mut Content, to: Format, warnings: &mut Vec<String>) {
+    let (holds, target) = (to.notation().holds, to.name());
+    if !holds.silence && !std::mem::take(&mut content.silent).is_empty() {
+        warnings.push(format!("{target} has no silent transitions, so they become ordinary ones"));
+    }
+    if !holds.final_formulas && !std::mem::take(&mut content.final_formulas).is_empty() {
+        warnings.push(format!("{target} has no `final when`, so those ends are dropped"));
+    }
+    if !holds.assertions && !std::mem::take(&mut content.assertions).is_empty() {
+        warnings.push(format!("{target} has no assertions, so they are dropped"));
     }
 }
 

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use petri_net::testing::{NaiveGraph, Shape, plain_names, random_net};
 use petri_net::{ArcKind, PlaceId};
 
+use super::Identifiers;
 use crate::{ConvertOptions, Format, Model, ParsedFile};
 
 const ODD_NAMES: [&str; 20] = [
@@ -171,21 +172,23 @@ fn what_the_target_holds_is_kept_and_the_rest_is_named() {
         Format::Lola,
         false,
         expect![[r#"
-        /* n */
+            { n }
 
-        PLACE
-          1;
+            PLACE
+              _1;
 
-        MARKING
-          1;
+            MARKING
+              _1: 1;
 
-        TRANSITION t
-          CONSUME 1: 2;
-          PRODUCE;
-        warning: labels that LoLA cannot hold are dropped: `go`
-        warning: LoLA has no coordinates, so they are dropped
-        warning: LoLA has no final markings, so they are dropped
-    "#]],
+            TRANSITION t
+              CONSUME _1: 2;
+              PRODUCE;
+
+            { petri: final () }
+            warning: names that LoLA cannot hold are changed: `1` to `_1`
+            warning: labels that LoLA cannot hold are dropped: `go`
+            warning: LoLA has no coordinates, so they are dropped
+        "#]],
     );
     check(
         "# why\ntr {a b} : {\"} [1,2] p?1 -> q\n",
@@ -212,4 +215,41 @@ fn what_the_target_holds_is_kept_and_the_rest_is_named() {
         warning: labels that APT cannot hold are dropped: `"`
     "#]],
     );
+}
+
+fn text_in(text: &str, to: Format, identifiers: Identifiers) -> Result<String, String> {
+    let converted = ParsedFile::read(text, None).convert_with(text, to, ConvertOptions::default(), identifiers);
+    converted.map(|converted| converted.text).map_err(|refusal| refusal.to_string())
+}
+
+#[test]
+fn a_label_becomes_the_name_where_no_other_node_has_it() {
+    let text = "place a label \"in tray\"\nplace b, c label \"same\"\nplace d label \"b\"\nplace e label \"d\"\n\
+                place f label \"g\"\nplace g label \"f\"\ntransition t: a -> b label \"in tray\"\n";
+    let names = ParsedFile::read(&text_in(text, Format::Tina, Identifiers::Labels).unwrap(), None).model.names.clone();
+    assert_eq!(names.places, ["in tray", "b", "c", "d", "e", "g", "f"]);
+    assert_eq!(names.transitions, ["in tray"]);
+}
+
+#[test]
+fn what_is_written_is_what_the_other_tool_looks_for() {
+    let text = "place a = 1\nplace PN, FORMULA\ntransition t: a -> PN when FORMULA == 0 label \"\"\n";
+    let pnml = text_in(text, Format::Pnml, Identifiers::Ids).unwrap();
+    assert!(pnml.contains(r#"target="t" type="inhibitor">"#) && pnml.contains(r#"activity="$invisible$""#), "{pnml}");
+    let plain = text.replace(" when FORMULA == 0", "");
+    assert!(text_in(&plain, Format::Apt, Identifiers::Ids).unwrap().contains("t: {a} -> {_PN}"));
+    let lola = text_in(&plain, Format::Lola, Identifiers::Ids).unwrap();
+    assert!(lola.contains("_FORMULA;") && lola.contains("CONSUME a: 1;"), "{lola}");
+}
+
+#[test]
+fn a_net_that_the_other_tool_cannot_hold_is_refused() {
+    let refusal = |text, to| text_in(text, to, Identifiers::Ids).unwrap_err();
+    assert_eq!(refusal("pl p (1)", Format::Lola), "LoLA needs at least one place and one transition");
+    for text in ["pl p (3G)\ntr t p ->", "tr t p*3G ->"] {
+        assert_eq!(
+            refusal(text, Format::Apt),
+            "APT counts only up to 2147483647, and `p` has a count or a weight of 3000000000"
+        );
+    }
 }

@@ -21,7 +21,14 @@ pub(super) enum Body<'a> {
     Places(Vec<PlaceGroup<'a>>),
     Transition(Box<Transition<'a>>),
     Assert(Box<Ask<'a>>),
+    Final(Box<Final<'a>>),
     Missing,
+}
+
+/// A proper end.
+pub(super) enum Final<'a> {
+    Marking(Expr<'a>),
+    When(Expr<'a>),
 }
 
 pub(super) enum ColourBody<'a> {
@@ -36,12 +43,13 @@ pub(super) struct Domain<'a> {
     pub(super) colours: Vec<Name<'a>>,
 }
 
-/// Places that share a colour, an initial marking and a capacity.
+/// Places that share a colour, an initial marking, a capacity and a label.
 pub(super) struct PlaceGroup<'a> {
     pub(super) names: Vec<Name<'a>>,
     pub(super) domain: Option<Domain<'a>>,
     pub(super) tokens: Option<Expr<'a>>,
     pub(super) capacity: Option<Box<Limit<'a>>>,
+    pub(super) label: Option<Name<'a>>,
 }
 
 pub(super) struct Limit<'a> {
@@ -59,6 +67,7 @@ pub(super) struct Transition<'a> {
     pub(super) outputs: Expr<'a>,
     pub(super) tests: Option<Clause<'a>>,
     pub(super) resets: Option<Clause<'a>>,
+    pub(super) label: Option<Name<'a>>,
 }
 
 /// Parameters that share one colour, as in `i, j: Seat`.

@@ -5,7 +5,7 @@
 use text_size::TextSize;
 
 use super::lexer::{Kind, Lexer, Token, keyword, unquote};
-use super::question;
+use super::{parser, question};
 use crate::SymbolKind::{self, Colour, ColourValue, Constant, Place, Transition, Variable};
 use crate::text::{indentation, is_line_break, span};
 
@@ -29,9 +29,9 @@ const CONDITION: Fits = (&[Variable, ColourValue, Constant], &["not"]);
 /// A word that ends at `offset`, or holds it, is the one being typed.
 pub fn context(text: &str, offset: TextSize) -> Context {
     let Some(before) = text.get(..offset.into()) else { return Context::default() };
-    let mut tokens: Vec<Token> = Lexer::new(before, statement_line(before)).collect();
+    let mut tokens: Vec<Token> = parser::tokens(before, statement_line(before));
     let is_typed = |token: &mut Token| {
-        let is_word = token.kind.is_name() || keyword(&before[token.range]).is_some();
+        let is_word = token.kind.is_name() || token.kind == Kind::Final || keyword(&before[token.range]).is_some();
         token.range.end() == offset && (is_word || matches!(token.kind, Kind::Unclosed | Kind::Comment | Kind::Number))
     };
     let typed = tokens.pop_if(is_typed);
@@ -86,8 +86,8 @@ impl<'a> StatementPrefix<'a> {
     fn new(text: &'a str, tokens: &'a [Token]) -> Self {
         let mut this = StatementPrefix { text, tokens, open: Vec::new(), part: "", has_body: false, condition: None };
         for (at, token) in tokens.iter().enumerate().skip(1) {
-            let is_keyword =
-                tokens[at - 1].kind.ends_operand() && matches!(this.word(at), "capacity" | "strict" | "reset");
+            let is_keyword = tokens[at - 1].kind.ends_operand()
+                && matches!(this.word(at), "capacity" | "strict" | "reset" | "label");
             match (token.kind, this.open.last_mut()) {
                 (kind, _) if kind.opens() => this.open.push((at, 0)),
                 (kind, _) if kind.closes() => {
@@ -133,7 +133,12 @@ impl<'a> StatementPrefix<'a> {
             Kind::Assert if self.tokens.len() == 1 => {
                 return Context { keywords: question::words().collect(), ..Context::default() };
             }
+            _ if self.part == "label" => NOTHING,
             Kind::Assert => self.in_assertion(),
+            Kind::Final if self.tokens.len() == 1 => (&[Place, Constant][..], &["when"][..]),
+            Kind::Final if self.part == "when" => self.in_assertion(),
+            Kind::Final if self.follows_operand() => NOTHING,
+            Kind::Final => (&[Place, Constant][..], &[][..]),
             Kind::Place => self.in_place(),
             Kind::Transition => self.in_transition(),
             _ if self.follows_operand() || self.part != "=" => NOTHING,
@@ -158,9 +163,10 @@ impl<'a> StatementPrefix<'a> {
     fn in_place(&self) -> Fits {
         match (self.part, self.follows_operand()) {
             (_, true) if !self.open.is_empty() => NOTHING,
-            ("capacity", true) => (&[], &["strict"]),
-            ("strict", _) | ("", false) => NOTHING,
-            (_, true) => (&[], &["capacity"]),
+            ("capacity", true) => (&[], &["strict", "label"]),
+            ("strict", _) => (&[], &["label"]),
+            ("", false) => NOTHING,
+            (_, true) => (&[], &["capacity", "label"]),
             (":", _) => (&[Colour], &[]),
             ("=", _) if self.has_body => (&[ColourValue, Constant], &["all"]),
             _ => (&[Constant], &[]),
@@ -176,9 +182,9 @@ impl<'a> StatementPrefix<'a> {
             ("", false) if self.last() == Kind::Colon || self.open.len() > 1 => (&[Colour], &[]),
             ("", _) => NOTHING,
             (_, true) if !self.open.is_empty() => (&[], &["if"]),
-            ("->", true) => (&[], &["when", "reset"]),
-            ("when", true) => (&[], &["and", "reset"]),
-            ("reset", true) => (&[], &["when"]),
+            ("->", true) => (&[], &["when", "reset", "label"]),
+            ("when", true) => (&[], &["and", "reset", "label"]),
+            ("reset", true) => (&[], &["when", "label"]),
             (_, true) => NOTHING,
             ("when", _) if !matches!(self.last(), Kind::When | Kind::And | Kind::Comma | Kind::OpenParen) => {
                 (&[Constant, Variable], &[])
@@ -196,7 +202,7 @@ impl<'a> StatementPrefix<'a> {
             ("enabled" | "live" | "bounded", true) => NOTHING,
             ("enabled" | "live", _) => (&[Transition], &[]),
             ("bounded", _) => (&[Place], &[]),
-            _ if !question::FORMULA_WORDS.contains(&self.word(1)) => NOTHING,
+            _ if self.word(1) != "when" && !question::FORMULA_WORDS.contains(&self.word(1)) => NOTHING,
             ("", true) if self.word(1) == "reachable" && self.part.is_empty() => (&[], &["and", "or", "avoiding"]),
             (_, true) => (&[], &["and", "or"]),
             _ if starts_formula => (&[Place, Constant], &["not", "enabled", "deadlock"]),
@@ -257,6 +263,10 @@ mod tests {
             "assert never enabled(t[0], ",
             "assert reachable a >= 1 ",
             "assert safe ",
+            "place a\nfinal ",
+            "place a\nfinal a + ",
+            "place a\nfinal when ",
+            "place a label ",
         ];
         expect![[r#"
             "pla": []  statement
@@ -265,9 +275,9 @@ mod tests {
             "place ": []
             "place a: (C, ": [Colour]
             "place a: C = 2*": [ColourValue, Constant] all
-            "place a = 1 ": [] capacity
+            "place a = 1 ": [] capacity label
             "place a capacity ": [Constant]
-            "place a capacity 1 s": [] strict
+            "place a capacity 1 s": [] strict label
             "color C = {a, ": []
             "color C = 0..": [Constant]
             "transition ": []
@@ -278,7 +288,7 @@ mod tests {
             "transition t: ": [Place, Constant]
             "transition t: a + b -> st": [Place, Constant]
             "transition t: a\n  # why\n  -> \"two w": [Place, Constant]
-            "transition t: a -> b\n  w": [] when reset statement
+            "transition t: a -> b\n  w": [] when reset label statement
             "transition t: a -> b when ": [Place]
             "transition t: a -> b when c >= ": [Constant, Variable]
             "transition t: a -> b reset ": [Place]
@@ -291,6 +301,10 @@ mod tests {
             "assert never enabled(t[0], ": [Transition]
             "assert reachable a >= 1 ": [] and or avoiding
             "assert safe ": []
+            "place a\nfinal ": [Place, Constant] when
+            "place a\nfinal a + ": [Place, Constant]
+            "place a\nfinal when ": [Place, Constant] not enabled deadlock
+            "place a label ": []
         "#]]
         .assert_eq(&cases.map(describe).concat());
     }

@@ -2,7 +2,8 @@
 //!
 //! The author's line breaks stay. The bodies of neighbouring transitions line up where their heads are about as long.
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Kind, Token};
+use super::parser;
 use crate::text::{count_line_breaks, is_blank, line_ending};
 
 const INDENT: &str = "    ";
@@ -18,7 +19,7 @@ struct Line {
 }
 
 pub(super) fn format(text: &str) -> String {
-    let tokens: Vec<Token> = Lexer::new(text, 0.into()).collect();
+    let tokens: Vec<Token> = parser::tokens(text, 0.into());
     let mut lines: Vec<Line> = Vec::new();
     let (mut spacing, mut end) = (Spacing::new(text), 0);
     for (token, is_inside) in tokens.iter().zip(inside_statements(&tokens)) {
@@ -172,6 +173,7 @@ mod tests {
     use expect_test::expect;
 
     use super::*;
+    use crate::language::lexer::Lexer;
     use crate::language::tests::{examples, read_clean};
 
     #[test]
@@ -225,5 +227,20 @@ mod tests {
                 assert_eq!(read_clean(&tidy).model, read_clean(&example).model);
             }
         }
+    }
+
+    #[test]
+    fn final_is_laid_out_as_a_statement_only_where_it_is_one() {
+        let text = "place final,a label\"x\"\ntransition t:a->\nfinal\n  final  2 * final\nfinal( )\nfinal when-a<0";
+        read_clean(text);
+        expect![[r#"
+            place final, a label "x"
+            transition t: a ->
+                final
+            final 2*final
+            final ()
+            final when -a < 0
+        "#]]
+        .assert_eq(&format(text));
     }
 }

@@ -21,6 +21,8 @@ pub(super) enum Kind {
     Place,
     Transition,
     Assert,
+    /// The word `final` where it starts a statement. It is a name anywhere else, so only the parser gives this kind.
+    Final,
     All,
     And,
     Or,
@@ -54,7 +56,10 @@ pub(super) enum Kind {
 
 impl Kind {
     pub(super) fn starts_statement(self) -> bool {
-        matches!(self, Kind::Net | Kind::Const | Kind::Color | Kind::Place | Kind::Transition | Kind::Assert)
+        matches!(
+            self,
+            Kind::Net | Kind::Const | Kind::Color | Kind::Place | Kind::Transition | Kind::Assert | Kind::Final
+        )
     }
 
     pub(super) fn is_name(self) -> bool {
@@ -101,6 +106,7 @@ pub(super) fn keyword(word: &str) -> Option<Kind> {
     })
 }
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
@@ -246,13 +252,17 @@ pub(super) fn quote(name: &str) -> Cow<'_, str> {
     if name.starts_with(starts_word) && name.chars().all(continues_word) && keyword(name).is_none() {
         return name.into();
     }
+    in_quotes(name).into()
+}
+
+pub(super) fn in_quotes(content: &str) -> String {
     let mut text = String::from('"');
-    for c in name.chars() {
+    for c in content.chars() {
         let _ = match c {
             '"' | '\\' | '\n' | '\r' | '\t' => write!(text, "{}", c.escape_default()),
             _ if c.is_control() => write!(text, "{}", c.escape_unicode()),
             _ => text.write_char(c),
         };
     }
-    (text + "\"").into()
+    text + "\""
 }

@@ -24,14 +24,16 @@ mod write;
 use petri_net::ArcKind;
 
 pub use context::{Context, context};
+pub(crate) use edit::add_final;
 pub use fold::Group;
-pub(crate) use lower::read_assertions;
+pub(crate) use lower::{read_assertions_and_ends, read_end_comments};
+pub(crate) use write::{end_comments, final_marking};
 
 use crate::format::{Holds, Notation};
 #[allow(deprecated)]
 pub use crate::released::{can_fold, can_unfold, declare, fold, parse_question, print_question, unfold, whole};
 
-const STATEMENTS: [&str; 6] = ["place", "transition", "assert", "color", "const", "net"];
+const STATEMENTS: [&str; 7] = ["place", "transition", "assert", "final", "color", "const", "net"];
 
 /// How deep parentheses, brackets and prefix operators may nest. The parser and the checker recurse, so a higher limit
 /// needs a larger stack.
@@ -48,6 +50,8 @@ pub(crate) const NOTATION: Notation = Notation {
         "place",
         "transition",
         "assert",
+        "final",
+        "label",
         "capacity",
         "strict",
         "where",
@@ -74,7 +78,17 @@ pub(crate) const NOTATION: Notation = Notation {
     edit: edit::text_edits,
     format_text: Some(|text| Some(formatter::format(text))),
     write: write::write,
-    holds: Holds { arcs: &ArcKind::ALL, capacities: true, assertions: true, shared_names: true, ..Holds::PLAIN },
+    holds: Holds {
+        arcs: &ArcKind::ALL,
+        text: |_| true,
+        capacities: true,
+        labels: true,
+        silence: true,
+        final_formulas: true,
+        assertions: true,
+        shared_names: true,
+        ..Holds::PLAIN
+    },
 };
 
 /// A piece of the user's text, fit for a message.

@@ -66,6 +66,9 @@ fn places<'s>(group: &'s PlaceGroup, parts: &mut Vec<Part<'s>>) -> Option<()> {
     };
     for name in &group.names {
         parts.push((ItemRole::Declared, name, count));
+        if let Some(label) = &group.label {
+            parts.push((ItemRole::Label, label, 0));
+        }
     }
     Some(())
 }
@@ -75,6 +78,9 @@ fn transition<'s>(transition: &'s Transition, parts: &mut Vec<Part<'s>>) -> Opti
         return None;
     }
     parts.push((ItemRole::Declared, &transition.name, 0));
+    if let Some(label) = &transition.label {
+        parts.push((ItemRole::Label, label, 0));
+    }
     side(&transition.inputs, ArcKind::Input, parts)?;
     side(&transition.outputs, ArcKind::Output, parts)?;
     for condition in transition.tests.iter().flat_map(|clause| &clause.items) {

@@ -23,7 +23,7 @@ pub(super) fn read_clean(text: &str) -> ParsedFile {
 #[track_caller]
 fn means(text: &str, expected: Expect) {
     let parsed = read_clean(text);
-    let plain = write::write_as(&parsed.model, &parsed.assertions, &|node| parsed.model.names.of(node).to_owned());
+    let plain = write::write_as(&crate::content::Content::of(&parsed), &|node| parsed.model.names.of(node).to_owned());
     expected.assert_eq(&plain.replace("\n\n", "\n"));
 }
 
@@ -139,14 +139,14 @@ fn a_broken_statement_has_one_error_that_says_what_was_expected() {
     "#;
     expect![[r#"
         plcae: expected `place`, found `plcae`
-        b: expected `,`, `:`, `=`, `capacity` or the next statement, found `b`
+        b: expected `,`, `:`, `=`, `capacity`, `label` or the next statement, found `b`
         net: expected a name for the place, found the keyword `net`; as a name it needs double quotes
         "open: this name lacks its closing `"`
         99999999999999999999: this number is too large: the limit is 9223372036854775807
         a: expected `:`, found `a`
         ->: expected a place or `()` after `->`
         ->: expected a place or `()`, found `->`
-        if: expected `+`, `when`, `reset` or the next statement, found `if`; a condition stands in parentheses: `(p if i == 0)`
+        if: expected `+`, `when`, `reset`, `label` or the next statement, found `if`; a condition stands in parentheses: `(p if i == 0)`
         =: expected `==`, found `=`
         ): expected `:` and a colour, found `)`
         ,: expected `+` or `->`, found `,`
@@ -285,7 +285,8 @@ fn written_nets_read_back_with_odd_names() {
             (names(model.net.place_count()), names(model.net.transition_count()));
         let formula = testing::random_formula(&mut fastrand::Rng::with_seed(seed), &model.net, 3);
         let assertion = crate::Assertion { question: Question::Always(formula.clone()), range: Default::default() };
-        let again = read_clean(&write::write(&model, &[assertion]));
+        let again =
+            read_clean(&write::write(&crate::content::Content { assertions: vec![assertion], ..(&model).into() }));
         assert_eq!(*again.model, model);
         let Question::Always(read) = &again.assertions[0].question else { panic!() };
         for marking in NaiveGraph::explore(&model.net, &model.marking, 50).map_or(vec![], |graph| graph.markings) {
@@ -317,13 +318,13 @@ fn questions_about_other_formats() {
         Ok(Question::Never(Formula::Enabled(vec![petri_net::TransitionId(0)])))
     );
     assert_eq!(ask("bounded(fork[0])"), Ok(Question::PlacesBounded(vec![petri_net::PlaceId(0)])));
-    let errors = ["", "always holdng >= 1", "safe and live", "reachable holding >=", "deadlock-free"];
+    let errors = ["", "always holdng >= 1", "safe and live", "reachable holding >=", "deadlock-fre"];
     expect![[r#"
         : expected a question such as `bounded`, `live`, `deadlock_free`, `always …` or `reachable …`
         holdng: there is no place `holdng`; did you mean `holding`?
         and: expected the end of the question, found `and`
         >=: expected a number or a name after `>=`
-        deadlock-free: expected `deadlock_free`, found `deadlock-free`
+        deadlock-fre: expected `deadlock_free`, found `deadlock-fre`
     "#]]
     .assert_eq(&errors.map(|text| ask(text).unwrap_err() + "\n").concat());
 }
@@ -363,4 +364,89 @@ fn no_mutation_of_an_example_panics() {
 fn one_letter_is_not_taken_for_a_slip_of_another() {
     use crate::spelling::nearest;
     assert_eq!([nearest("s", ["a"]), nearest("s", ["S"]), nearest("p3", ["p1"])], [None, Some("S"), Some("p1")]);
+}
+
+#[test]
+fn labels_and_proper_ends() {
+    means(
+        "const N = 2\ncolor C = {x, y}\nplace a, b label \"A \\\"pair\\\"\", c: C = all label \"Crate\"\nplace final, label\n\
+         transition t: a -> b reset label label \"\"\ntransition u(i: C): c[i] ->\nfinal\nlabel \"Use\"\n\
+         final N*final + c[all] + c[x]\nfinal ()\nfinal when c == 0 and not enabled(t)\n",
+        expect![[r#"
+            place a label "A \"pair\""
+            place b label "A \"pair\""
+            place c[x] = 1 label "Crate[x]"
+            place c[y] = 1 label "Crate[y]"
+            place final
+            place label
+            transition t: a -> b reset label label ""
+            transition u[x]: c[x] -> final label "Use[x]"
+            transition u[y]: c[y] -> final label "Use[y]"
+            final 2*c[x] + c[y] + 2*final
+            final ()
+            final when c[x] + c[y] == 0 and not enabled(t)
+        "#]],
+    );
+}
+
+#[test]
+fn a_broken_end_or_label_says_what_is_wrong() {
+    let text = "color C = 0..1\nplace a\nplace c: C\nplace b label b\nfinal c\nfinal a + 1\nfinal a - 2*a\nfinal z\nfinal a == 1\n\
+                transition t: a -> a label \"x\" when a > 0\nfinal 0.5*a\ntransition u a\nfinal when a\n";
+    expect![[r#"
+        b: expected a text in double quotes, found `b`
+        c: `c` has colours: say which, as in `c[all]`
+        a + 1: expected a sum of places such as `done + 2*tool`, found `a + 1`
+        a - 2*a: `a` cannot hold -1 tokens
+        z: there is no place `z`
+        ==: expected `+` or the next statement, found `==`
+        when: expected the next statement, as the label comes last, found `when`
+        0.5: expected a whole number, found `0.5`
+        a: expected `:`, found `a`
+        a: expected a formula such as `a >= 1`, found `a`
+    "#]]
+    .assert_eq(&errors(text));
+}
+
+#[test]
+fn a_label_names_its_node_only_in_a_question_from_outside() {
+    let text = "place a label \"one\"\nplace b, c label \"two\"\n";
+    let parsed = read_clean(text);
+    assert_eq!(parsed.parse_question("never one > 0"), parsed.parse_question("never a > 0"));
+    let error = parsed.parse_question("never two > 0").unwrap_err();
+    assert_eq!(error.message, "2 nodes are labelled `two`: name one of `b`, `c`");
+    assert_eq!(errors(&format!("{text}assert never one > 0")), "one: there is no place `one`\n");
+}
+
+#[test]
+fn the_keys_of_a_report_are_questions() {
+    let parsed = read_clean("place a");
+    assert_eq!(parsed.parse_question("deadlock-free"), Ok(Question::DeadlockFree));
+    assert_eq!(parsed.parse_question("extended-free-choice"), parsed.parse_question("extended_free_choice"));
+}
+
+#[test]
+fn unfolding_and_folding_keep_labels_and_ends() {
+    let text = "color Index = 0..1\n\nplace p: Index = all label \"Part\"\nplace q: Index\n\
+                transition t(i: Index): p[i] -> q[i] label \"\"\nfinal q[0] + q[1]\nfinal when p[1] == 0\n";
+    let unfolded = read_clean(text).unfold(text).unwrap();
+    let folded = read_clean(&unfolded).fold(&unfolded, &[]).unwrap();
+    for other in [unfolded, folded] {
+        let (other, own) = (read_clean(&other), read_clean(text));
+        assert_eq!((&other.model, other.final_formulas()), (&own.model, own.final_formulas()));
+        assert_eq!(crate::content::Content::of(&other).silent.len(), 2);
+    }
+    let differing = "place p0 label \"left\"\nplace p1 label \"right\"\n";
+    assert!(read_clean(differing).fold(differing, &[]).unwrap().contains("# p[0]: left\n# p[1]: right\nplace p:"));
+}
+
+#[test]
+fn an_edit_keeps_a_label_last_and_with_its_place() {
+    use crate::testing::expect::{edited, set_tokens};
+    let text = "place a, b label \"x\"\ntransition t: a -> b label \"y\"\n";
+    let marked = edited(Format::Petri, text, set_tokens("a", 1)).unwrap();
+    assert!(marked.starts_with("place a = 1 label \"x\"\nplace b label \"x\"\n"), "{marked}");
+    let arcs = vec![crate::NewArc { kind: ArcKind::Inhibitor, other: petri_net::TransitionId(0), weight: 1 }];
+    let guard = |_: &_| vec![crate::NetEdit::AddPlace { name: "g".into(), tokens: 0, arcs: arcs.clone() }];
+    assert!(edited(Format::Petri, text, guard).unwrap().ends_with("a -> b when g == 0 label \"y\"\n"));
 }

@@ -1,40 +1,40 @@
 //! Writes a plain net, and the pieces of statements that edits need.
 
-use petri_net::{ArcKind, Capacity, Node, PlaceId, Tokens, TransitionId};
+use petri_net::{ArcKind, Capacity, Formula, Marking, Node, PlaceId, Tokens, TransitionId};
 
 use super::formatter;
-use super::lexer::quote;
-use super::question::print_with;
-use crate::{Assertion, Model, SourceMap};
+use super::lexer::{in_quotes, quote};
+use super::question::{formula_with, print_with};
+use crate::content::Content;
+use crate::ends::END_COMMENT;
+use crate::{Assertion, Format, SourceMap};
 
-pub(super) fn write(model: &Model, assertions: &[Assertion]) -> String {
-    formatter::format(&write_as(model, assertions, &|node| quote(model.names.of(node)).into_owned()))
+/// Spells a node.
+pub(super) type Naming<'a> = &'a dyn Fn(Node) -> String;
+
+pub(super) fn write(content: &Content) -> String {
+    formatter::format(&write_as(content, &|node| quote(content.model.names.of(node)).into_owned()))
 }
 
-/// `name` spells a node.
-pub(super) fn write_as(model: &Model, assertions: &[Assertion], name: &dyn Fn(Node) -> String) -> String {
-    let assertions = assertions.iter().map(|each| assertion(each, name)).collect();
-    sections(model, &[], &|node| Some(statement(model, node, name)), assertions)
+pub(super) fn write_as(content: &Content, name: Naming) -> String {
+    sections(content, &[], &|node| Some(statement(content, node, name)), name)
 }
 
-/// A whole text. A label becomes the comment above its node.
+/// A whole text.
 pub(super) fn sections(
-    model: &Model,
+    content: &Content,
     colours: &[String],
     statement: &dyn Fn(Node) -> Option<String>,
-    assertions: Vec<String>,
+    name: Naming,
 ) -> String {
-    let labelled = |node: Node| {
-        let label = model.decorations.get(&node).and_then(|decoration| decoration.label.as_deref());
-        let comment = label.map(|label| format!("# {}\n", label.replace(char::is_control, " ").trim()));
-        Some(comment.unwrap_or_default() + &statement(node)?)
-    };
-    let sections: [Vec<String>; 5] = [
+    let model = &content.model;
+    let sections: [Vec<String>; 6] = [
         model.name.iter().map(|name| format!("net {}", quote(name))).collect(),
         colours.to_vec(),
-        model.net.places().filter_map(|place| labelled(place.into())).collect(),
-        model.net.transitions().filter_map(|transition| labelled(transition.into())).collect(),
-        assertions,
+        model.net.places().filter_map(|place| statement(place.into())).collect(),
+        model.net.transitions().filter_map(|transition| statement(transition.into())).collect(),
+        ends(content, name),
+        content.assertions.iter().map(|each| assertion(each, name)).collect(),
     ];
     sections
         .iter()
@@ -45,16 +45,68 @@ pub(super) fn sections(
 }
 
 /// Declares a node as a plain one.
-pub(super) fn statement(model: &Model, node: Node, name: &dyn Fn(Node) -> String) -> String {
-    if let Node::Place(place) = node {
-        return format!("place {}{}{}", name(node), tokens(model.marking[place]), capacity(model.net.capacity(place)));
-    }
-    let arcs = model.net.arcs_of(node).map(|arc| (arc.kind, arc_term(arc.kind, &name(arc.place.into()), arc.weight)));
-    format!("transition {}: {}", name(node), body(&arcs.collect::<Vec<_>>()))
+pub(super) fn statement(content: &Content, node: Node, name: Naming) -> String {
+    let model = &content.model;
+    let statement = match node {
+        Node::Place(p) => {
+            format!("place {}{}{}", name(node), tokens(model.marking[p]), capacity(model.net.capacity(p)))
+        }
+        Node::Transition(_) => {
+            let arcs = model.net.arcs_of(node);
+            let terms = arcs.map(|arc| (arc.kind, arc_term(arc.kind, &name(arc.place.into()), arc.weight)));
+            format!("transition {}: {}", name(node), body(&terms.collect::<Vec<_>>()))
+        }
+    };
+    labelled(&statement, content.label(node), content.is_silent(node))
 }
 
-pub(super) fn assertion(assertion: &Assertion, name: &dyn Fn(Node) -> String) -> String {
+/// A silent transition has the empty label, so the text that it is shown with goes into a comment above it.
+pub(super) fn labelled(statement: &str, label: Option<&str>, is_silent: bool) -> String {
+    match (label, is_silent) {
+        (Some(label), true) => format!("{}{statement} label \"\"", comment(label)),
+        (None, true) => format!("{statement} label \"\""),
+        (Some(label), false) => format!("{statement} label {}", in_quotes(label)),
+        (None, false) => statement.to_owned(),
+    }
+}
+
+/// One line, with its line break.
+pub(super) fn comment(text: &str) -> String {
+    format!("# {}\n", text.replace(char::is_control, " ").trim())
+}
+
+pub(super) fn assertion(assertion: &Assertion, name: Naming) -> String {
     format!("assert {}", print_with(&assertion.question, &|nodes| nodes.iter().map(|&node| name(node)).collect()))
+}
+
+fn ends(content: &Content, name: Naming) -> Vec<String> {
+    let markings = content.model.final_markings.iter().map(|marking| final_sum(marking, name));
+    markings.chain(content.final_formulas.iter().map(|formula| final_when(formula, name))).collect()
+}
+
+/// The `final` statements as comments of `format`, after an empty line. Without any, it is empty.
+pub(crate) fn end_comments(content: &Content, format: Format) -> String {
+    let statements = ends(content, &|node| quote(content.model.names.of(node)).into_owned());
+    let mut text = if statements.is_empty() { String::new() } else { "\n".to_owned() };
+    for statement in statements {
+        text += &format.comment(&format!("{END_COMMENT} {statement}"));
+        text.push('\n');
+    }
+    text
+}
+
+/// The statement that declares a marking of the file with this source map to be final.
+pub(crate) fn final_marking(source: &SourceMap, marking: &Marking) -> String {
+    final_sum(marking, &|node| instance(source, node))
+}
+
+pub(super) fn final_sum(marking: &Marking, name: Naming) -> String {
+    let terms: Vec<_> = marking.marked().map(|(place, count)| weighted(count, &name(place.into()))).collect();
+    if terms.is_empty() { "final ()".to_owned() } else { format!("final {}", terms.join(" + ")) }
+}
+
+pub(super) fn final_when(formula: &Formula, name: Naming) -> String {
+    format!("final when {}", formula_with(formula, &|nodes| nodes.iter().map(|&node| name(node)).collect()))
 }
 
 /// The initial tokens of a coloured place, such as ` = all + 2*red`. `counts` has every colour of the place.

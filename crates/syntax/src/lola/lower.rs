@@ -38,7 +38,9 @@ pub(super) fn parse(text: &str, checkpoint: Checkpoint) -> ParsedFile {
     }
     note_what_is_left_out(&mut builder, &file);
     (builder.source.statements, builder.source.comments) = (file.sections, file.comments);
-    builder.finish()
+    let mut parsed = builder.finish();
+    crate::language::read_end_comments(text, &mut parsed);
+    parsed
 }
 
 fn add_marking(builder: &mut Builder, places: &Scope, marking: &List) {

@@ -65,9 +65,9 @@ fn edits_keep_the_commas_and_the_safe_promise_right() {
     expect![[r#"
         PLACE SAFE: a, b;
         room;
-        MARKING a, room;
-        TRANSITION go CONSUME a, room; PRODUCE b;
-        TRANSITION back CONSUME b; PRODUCE room;
+        MARKING a, room: 1;
+        TRANSITION go CONSUME a, room: 1; PRODUCE b;
+        TRANSITION back CONSUME b; PRODUCE room: 1;
     "#]]
     .assert_eq(&result(&add_room));
     expect![[r#"

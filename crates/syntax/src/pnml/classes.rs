@@ -20,6 +20,12 @@ const SORT: &str = "Token";
 /// `plain` is the net with all classes counted together.
 pub(super) fn colour(text: &str, plain: &ParsedFile, index: &Index, checkpoint: Checkpoint) -> Lowered {
     let mut builder = Builder::colouring(text, plain, checkpoint);
+    if let Some((_, item, _)) = index.nodes.first()
+        && !plain.model.final_markings.is_empty()
+    {
+        builder
+            .error(item.container.name_range(), "a final marking is not supported in a net with several token classes");
+    }
     let sort = declare(&mut builder.source, index);
     let coloured = ColouredModel {
         net: coloured_net(&mut builder, plain, index, sort),

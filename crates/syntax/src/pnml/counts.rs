@@ -10,8 +10,11 @@ use text_size::{TextRange, TextSize};
 use super::labels::{holder, value_of};
 use crate::SyntaxError;
 use crate::spelling::is_near_tag;
-use crate::text::{is_blank, parse_count, quoted, too_large};
+use crate::text::{is_blank, is_number, parse_count, quoted, too_large};
 use crate::xml::{Element, Value};
+
+/// A bare `text` or `value` is an inscription without its wrapper.
+const OTHER_WEIGHTS: [&str; 6] = ["weight", "arcWeight", "multiplicity", "cardinality", "value", "text"];
 
 /// What a count may refer to, and the token classes that have been met so far.
 pub(super) struct Counts<'d> {
@@ -52,6 +55,31 @@ impl<'d> Counts<'d> {
                 let message = format!("this is {kind}: expected a number, found {}", quoted(term.name()));
                 Err(SyntaxError::unreadable(term.name_range(), message))
             }
+        }
+    }
+
+    /// The standard has `<inscription>`. Other tools use other words, as labels or attributes, and all must agree.
+    pub(super) fn weight(&mut self, arc: Element) -> Result<Tokens, SyntaxError> {
+        let mut weight = self.in_label(arc, "inscription")?;
+        let is_weight = |name: &str| OTHER_WEIGHTS.iter().any(|other| name.eq_ignore_ascii_case(other));
+        let labels = arc.children().filter(|child| is_weight(child.name())).filter_map(value_of);
+        let attributes = arc.attribute_names().filter(|name| is_weight(name)).filter_map(|name| arc.attribute(name));
+        for value in labels.chain(attributes) {
+            let stated = self.read(&value)?;
+            match weight {
+                // Beside another weight, a 1 is a tool's default for a field that it did not fill.
+                Some(first) if first != stated && first != 1 && stated != 1 => {
+                    return Err(SyntaxError::new(value.range, format!("this arc has the weight {first} already")));
+                }
+                Some(first) if first != 1 => {}
+                _ => weight = Some(stated),
+            }
+        }
+        // TAPAAL's `inscription` is an age where it is no number.
+        match (weight, arc.attribute("inscription")) {
+            (Some(weight), _) => Ok(weight),
+            (None, Some(attribute)) if is_number(&attribute.text) => self.read(&attribute),
+            (None, _) => Ok(1),
         }
     }
 

@@ -6,16 +6,16 @@
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
-use petri_net::{ArcKind, Capacity, Node, Tokens};
+use petri_net::{ArcKind, Capacity, Marking, Node, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::{TextRange, TextSize};
 
 use super::counts::count_range;
 use super::labels::{self, holder};
 use super::layout::{self, ObjectKind, PageObject};
-use super::markup::{Dialect, Style};
+use super::markup::{Dialect, NodeKind, Style};
 use super::read::{self, Index};
-use super::routing;
+use super::{ends, routing};
 use crate::names::Taken;
 use crate::patch::Patch;
 use crate::steps::UNCANCELLED;
@@ -38,6 +38,29 @@ struct PnmlEditor<'d> {
 }
 
 pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+    with_editor(text, parsed, |editor| edit_net(editor, edits))
+}
+
+/// The new markings join the last list of final markings, or start one at the end of the net.
+pub(crate) fn declare_final(text: &str, parsed: &ParsedFile, markings: &[Marking]) -> Option<Vec<TextEdit>> {
+    with_editor(text, parsed, |editor| {
+        let style = Style { dialect: Dialect::Standard, ..editor.style.clone() };
+        let markings: Vec<_> =
+            markings.iter().map(|marking| style.final_marking(&parsed.model.names, marking)).collect();
+        let root = editor.first_net.document().root()?;
+        match root.descendants().filter(|&element| ends::is_list(element)).last() {
+            Some(list) => editor.add_child(list, markings.join("\n")),
+            None => editor.add_child(editor.first_net, style.block("finalmarkings", &[], &markings)),
+        }
+        Some(())
+    })
+}
+
+fn with_editor(
+    text: &str,
+    parsed: &ParsedFile,
+    edit: impl FnOnce(&mut PnmlEditor) -> Option<()>,
+) -> Option<Vec<TextEdit>> {
     let document = Document::parse(text);
     let root = document.root()?;
     if !document.errors.is_empty() || super::is_coloured(root) {
@@ -62,6 +85,12 @@ pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> 
     for &(symbol, item, net) in &index.nodes {
         editor.items.entry(symbol).or_default().push((item, net));
     }
+    edit(&mut editor)?;
+    Some(editor.finish())
+}
+
+fn edit_net(editor: &mut PnmlEditor, edits: &[NetEdit]) -> Option<()> {
+    let parsed = editor.parsed;
     let (mut nodes, mut arcs) = (FxHashSet::default(), FxHashSet::default());
     let symbol = |node: Node| parsed.source.symbol_of(node);
     if edits.iter().any(|edit| editor.changes_a_choice(edit)) {
@@ -84,8 +113,7 @@ pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> 
             NetEdit::AddAssertion(_) => return None,
         }
     }
-    editor.remove(&nodes, &arcs)?;
-    Some(editor.finish())
+    editor.remove(&nodes, &arcs)
 }
 
 fn style_of<'d>(text: &'d str, net: Element<'d>, index: &Index<'d>) -> Style<'d> {
@@ -199,7 +227,11 @@ impl<'d> PnmlEditor<'d> {
         let home = first.or(self.index.nodes.first().map(|&(_, item, net)| (item, net)));
         let container = home.map_or(self.first_net.child("page").unwrap_or(self.first_net), |(item, _)| item.container);
         let decoration = Decoration { position: self.position_near(&neighbours), ..Decoration::default() };
-        let mut nodes = vec![self.style.node(id, &decoration, tokens.map(|tokens| (tokens, None)))];
+        let kind = match tokens {
+            Some(tokens) => NodeKind::Place { tokens, capacity: None },
+            None => NodeKind::Transition { is_silent: false },
+        };
+        let mut nodes = vec![self.style.node(id, &decoration, kind)];
         let (mut local_ids, mut new_arcs) = (FxHashMap::default(), Vec::new());
         for (arc, &neighbour) in arcs.iter().zip(&neighbours) {
             let local: &String = match local_ids.entry(neighbour) {

@@ -1,4 +1,5 @@
-//! Finds what the dialects add to restrict behaviour and the model lacks: time, rates, priorities and data guards.
+//! Finds what the dialects add to restrict behaviour and the model lacks: time, rates, priorities, data guards and
+//! the ports of an open net.
 //!
 //! These only take runs away, so the net is read without them, and the first use of each is recorded.
 
@@ -11,8 +12,12 @@ use crate::xml::Element;
 use crate::{Feature, IgnoredFeature};
 
 #[derive(Default)]
-struct Survey {
-    found: Vec<IgnoredFeature>,
+pub(super) struct Survey {
+    /// The first use of each feature.
+    pub(super) found: Vec<IgnoredFeature>,
+    pub(super) first_port: Option<TextRange>,
+    /// TAPAAL gives each transition a distribution, and says elsewhere whether those count.
+    is_without_rates: bool,
     /// Whether the first transition is timed, and its priority. Only a difference ranks transitions.
     first_rank: Option<(bool, f64)>,
     /// Yasper's first place whose tokens belong to a case, and whether some transition starts new cases.
@@ -20,25 +25,28 @@ struct Survey {
     has_emitor: bool,
 }
 
-/// The first use of each feature.
-pub(super) fn ignored<'d>(items: impl IntoIterator<Item = &'d PageObject<'d>>) -> Vec<IgnoredFeature> {
-    let mut survey = Survey::default();
-    for item in items {
-        match item.kind {
-            ObjectKind::Place => survey.place(item.element),
-            ObjectKind::Transition => survey.transition(item.element),
-            ObjectKind::Arc => survey.arc(item.element),
-            _ => {}
-        }
-    }
-    // A join takes only tokens of one case, which restricts it once there are several.
-    if survey.has_emitor {
-        survey.note(Feature::DataGuards, survey.case_place);
-    }
-    survey.found
-}
-
 impl Survey {
+    pub(super) fn of(root: Element, items: &[&PageObject]) -> Survey {
+        let is_stochastic =
+            |feature: Element| feature.attribute("isStochastic").is_some_and(|flag| flag.text == "true");
+        let is_without_rates = root.child("feature").is_some_and(|feature| !is_stochastic(feature));
+        let mut survey = Survey { is_without_rates, ..Survey::default() };
+        for item in items {
+            match item.kind {
+                ObjectKind::Place => survey.place(item.element),
+                ObjectKind::Transition => survey.transition(item.element),
+                ObjectKind::Arc => survey.arc(item.element),
+                _ => {}
+            }
+        }
+        // A join takes only tokens of one case, which restricts it once there are several.
+        if survey.has_emitor {
+            survey.note(Feature::DataGuards, survey.case_place);
+        }
+        survey.note(Feature::DataGuards, survey.first_port);
+        survey
+    }
+
     fn note(&mut self, feature: Feature, range: Option<TextRange>) {
         if let Some(range) = range
             && self.found.iter().all(|known| known.feature != feature)
@@ -73,7 +81,9 @@ impl Survey {
     fn transition(&mut self, transition: Element) {
         let is_guard = |guard: &str| !guard.is_empty() && !guard.eq_ignore_ascii_case("true");
         self.attribute(Feature::Time, transition, "urgent", |urgent| urgent == "true");
-        self.attribute(Feature::Rates, transition, "distribution", |_| true);
+        if !self.is_without_rates {
+            self.attribute(Feature::Rates, transition, "distribution", |_| true);
+        }
         self.attribute(Feature::DataGuards, transition, "guard", is_guard);
         self.note(Feature::Rates, tool_data(transition, "StochasticPetriNet").map(Element::name_range));
         self.note(Feature::Time, processing_time(transition));
@@ -84,6 +94,11 @@ impl Survey {
                 "delay" if !is_any_time(child) => Feature::Time,
                 "timed" if says(&|timed| timed == "true") => Feature::Rates,
                 "guard" if says(&is_guard) || child.child("expression").is_some() => Feature::DataGuards,
+                // The transition waits for a partner, which the file does not hold. To send, it waits for nothing.
+                "receive" | "synchronize" => {
+                    self.first_port.get_or_insert(child.name_range());
+                    continue;
+                }
                 _ => continue,
             };
             self.note(feature, Some(child.name_range()));

@@ -39,6 +39,23 @@ pub(super) fn extension<'d>(element: Element<'d>, name: &str) -> Option<Element<
     tool_data(element, TOOL)?.child(name)
 }
 
+/// ProM and pm4py mark a transition that stands for no activity so.
+pub(super) const SILENT: &str = "$invisible$";
+
+pub(super) fn is_silent(transition: Element) -> bool {
+    let is_marked = |block: Element| block.attribute("activity").is_some_and(|activity| activity.text.contains(SILENT));
+    transition.attribute("invisible").is_some_and(|flag| flag.text == "true")
+        || transition.children().any(|child| child.name() == "toolspecific" && is_marked(child))
+}
+
+pub(super) fn is_yasper(root: Element, nets: &[Element]) -> bool {
+    let names_yasper = |element: Element, attribute| {
+        element.attribute(attribute).is_some_and(|value| value.text.to_ascii_lowercase().contains("yasper"))
+    };
+    nets.iter().any(|&net| names_yasper(net, "type"))
+        || root.descendants().any(|element| element.name() == "toolspecific" && names_yasper(element, "tool"))
+}
+
 pub(super) fn display_name(node: Element) -> Option<Value> {
     label(node, "name").or_else(|| node.attribute("name"))
 }

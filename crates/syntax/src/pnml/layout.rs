@@ -39,10 +39,18 @@ pub(super) fn nets(root: Element) -> Vec<Element> {
     if root.name() == "net" {
         return vec![root];
     }
-    let is_active = |net: &Element| net.attribute("active").is_none_or(|active| active.text != "false");
     let in_modules = modules(root).flat_map(Element::children);
     let candidates = root.children().chain(in_modules);
-    candidates.filter(|element| element.name() == "net").filter(is_active).collect()
+    candidates.filter(|element| element.name() == "net").filter(|&net| is_active(net)).collect()
+}
+
+pub(super) fn is_active(net: Element) -> bool {
+    net.attribute("active").is_none_or(|active| active.text != "false")
+}
+
+/// An empty subprocess has only its border places, and its transition stays.
+pub(super) fn is_empty_subprocess(net: Element) -> bool {
+    net.descendants().all(|element| !element.name().eq_ignore_ascii_case("transition"))
 }
 
 pub(super) fn modules(root: Element) -> impl Iterator<Item = Element> {
@@ -64,16 +72,15 @@ impl<'d> Layout<'d> {
                     "place" => ObjectKind::Place,
                     "transition" => ObjectKind::Transition,
                     "referencePlace" | "referenceTransition" => ObjectKind::Reference,
-                    "finalmarkings" => ObjectKind::FinalMarkings,
                     "page" => ObjectKind::Page,
                     "instance" if element.attribute("ref").is_some() => ObjectKind::Instance,
-                    // An empty subprocess has only its border places, and its transition stays.
-                    "net" if element.child("transition").is_some() => {
+                    "net" if !is_empty_subprocess(element) => {
                         layout.refined.extend(container.attribute("id").map(|id| id.text.into_owned()));
                         nets.push_back((element, true));
                         continue;
                     }
                     "arc" => ObjectKind::Arc,
+                    _ if super::ends::is_list(element) => ObjectKind::FinalMarkings,
                     // Whatever joins two nodes is an arc, and an error if we do not know its type.
                     _ if element.attribute("source").and(element.attribute("target")).is_some() => ObjectKind::Arc,
                     _ => continue,

@@ -1,8 +1,8 @@
 //! Writes new elements, in the standard's grammar or in the dialect of the file that they go into.
 
-use petri_net::{ArcKind, Capacity, Tokens};
+use petri_net::{ArcKind, Capacity, Marking, Names, Tokens};
 
-use super::labels::TOOL;
+use super::labels::{SILENT, TOOL};
 use crate::{Decoration, xml};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -15,6 +15,11 @@ pub(super) enum Dialect {
     Tapaal,
     /// A special arc has a `type` label, and runs from its transition.
     Yasper,
+}
+
+pub(super) enum NodeKind {
+    Place { tokens: Tokens, capacity: Option<Capacity> },
+    Transition { is_silent: bool },
 }
 
 #[derive(Clone, Default)]
@@ -79,15 +84,26 @@ impl Style<'_> {
         self.inline("capacity", strict, &capacity.limit().to_string())
     }
 
-    /// A place, which has its tokens and its capacity, or else a transition.
-    pub(super) fn node(&self, id: &str, decoration: &Decoration, place: Option<(Tokens, Option<Capacity>)>) -> String {
-        let tag = if place.is_some() { "place" } else { "transition" };
-        let (tokens, capacity) = place.unwrap_or_default();
+    /// As ProM writes it. Our own mark tells an empty marking from ProM's stand-in for none.
+    pub(super) fn final_marking(&self, names: &Names, marking: &Marking) -> String {
+        let mut entries = Vec::new();
+        for (place, count) in marking.marked() {
+            entries.push(self.inline("place", &[("idref", names.of(place))], &self.value(&count.to_string())));
+        }
+        self.block("marking", &[], &if entries.is_empty() { vec![self.extensions("")] } else { entries })
+    }
+
+    pub(super) fn node(&self, id: &str, decoration: &Decoration, kind: NodeKind) -> String {
+        let (is_place, tokens, capacity) = match kind {
+            NodeKind::Place { tokens, capacity } => (true, tokens, capacity),
+            NodeKind::Transition { .. } => (false, 0, None),
+        };
+        let tag = if is_place { "place" } else { "transition" };
         let position = decoration.position.map(|(x, y)| (x.to_string(), y.to_string()));
         if self.dialect == Dialect::Tapaal {
             let (tokens, (x, y)) = (tokens.to_string(), position.unwrap_or(("0".into(), "0".into())));
             let mut attributes = vec![("id", id), ("name", id), ("positionX", &x), ("positionY", &y)];
-            if place.is_some() {
+            if is_place {
                 attributes.extend([("initialMarking", tokens.as_str()), ("invariant", "< inf")]);
             }
             return self.inline(tag, &attributes, "");
@@ -98,8 +114,15 @@ impl Style<'_> {
             let position = self.inline("position", &[("x", &x), ("y", &y)], "");
             children.push(self.inline("graphics", &[], &position));
         }
-        if tokens > 0 || place.is_some() && self.dialect == Dialect::Pipe {
+        if tokens > 0 || is_place && self.dialect == Dialect::Pipe {
             children.push(self.label("initialMarking", &self.count(tokens)));
+        }
+        if matches!(kind, NodeKind::Transition { is_silent: true }) {
+            children.push(self.inline(
+                "toolspecific",
+                &[("tool", "ProM"), ("version", "6.4"), ("activity", SILENT)],
+                "",
+            ));
         }
         let original = decoration.original_name.as_ref().map(|name| self.inline("original", &[("name", name)], ""));
         let extensions: String = original.into_iter().chain(capacity.map(|capacity| self.capacity(capacity))).collect();
@@ -142,8 +165,11 @@ impl Style<'_> {
             (Dialect::Tapaal | Dialect::Pipe, _) => return None,
             (_, None) => {}
             (Dialect::Yasper, Some(special)) => children.push(self.label("type", special)),
-            // Each tool looks for one of the two, and takes an arc without it for a plain one.
+            // Each tool looks for one of these, and takes an arc without it for a plain one.
             (Dialect::Standard, Some(special)) => {
+                if kind == ArcKind::Inhibitor {
+                    attributes.push(("type", special));
+                }
                 children.push(self.inline("type", &[("value", if special == "read" { "test" } else { special })], ""));
                 children.push(self.label("arctype", special));
             }

@@ -2,19 +2,24 @@
 //!
 //! Every file is first read as a place/transition net, by `read`. Three things then make a coloured net of it: the
 //! sorts of a symmetric net (`symmetric`), PIPE's token classes (`classes`), and XOR splits and joins (`choices`). What
-//! the model lacks is either set aside, if it only restricts behaviour (`features`), or an error (`unread`).
+//! the model lacks is either set aside, if it only restricts behaviour (`features`), or an error (`unread`, and
+//! `strays` for nodes that stand where none is looked for).
 
 mod arcs;
 mod choices;
 mod classes;
 mod counts;
+#[cfg(test)]
+mod dialect_tests;
 mod edit;
+mod ends;
 mod features;
 mod labels;
 mod layout;
 mod markup;
 mod read;
 mod routing;
+mod strays;
 mod symmetric;
 #[cfg(test)]
 mod tests;
@@ -23,6 +28,7 @@ mod write;
 
 use petri_net::ArcKind;
 
+pub(crate) use self::edit::declare_final;
 use crate::builder::one_for_each_line;
 use crate::detect::NOT_A_FORMAT;
 use crate::format::{Holds, Notation};
@@ -53,7 +59,7 @@ pub(crate) const NOTATION: Notation = Notation {
         capacities: true,
         labels: true,
         positions: true,
-        final_markings: true,
+        silence: true,
         ..Holds::PLAIN
     },
 };
@@ -84,13 +90,13 @@ fn read_root(text: &str, root: Element, checkpoint: Checkpoint) -> Lowered {
     match layout::nets(root).as_slice() {
         nets if !is_coloured(root) => read_uncoloured(text, root, nets, checkpoint),
         [] => refused(root.name_range(), "expected a `<net>` element"),
-        &[net] => {
-            let (mut parsed, index) = read::read(text, root, &[net], checkpoint);
+        nets => {
+            let (mut parsed, index) = read::read(text, root, nets, checkpoint);
             refuse_choices(&mut parsed, &index);
             let nodes = index.nodes.iter().map(|&(symbol, item, _)| (symbol, item.element)).collect();
-            symmetric::read(text, root, symmetric::Skeleton { parsed, nodes, arcs: index.arcs }, checkpoint)
+            let skeleton = symmetric::Skeleton { parsed, nodes, shared: index.shared, arcs: index.arcs };
+            symmetric::read(text, root, skeleton, checkpoint)
         }
-        [_, second, ..] => refused(second.name_range(), "a file with a coloured net may hold only that one net"),
     }
 }
 

@@ -6,16 +6,17 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use petri_net::{ArcKind, Capacity, Tokens};
+use petri_net::{ArcKind, Capacity, PlaceId, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::{ArcType, arc_type};
 use super::counts::Counts;
-use super::labels;
+use super::features::Survey;
 use super::layout::{self, Layout, ObjectKind, PageObject};
+use super::{ends, labels};
 use crate::builder::{Builder, Name, Scope};
 use crate::steps::Checkpoint;
-use crate::text::{is_number, quoted};
+use crate::text::quoted;
 use crate::xml::{Element, Value};
 use crate::{Decoration, Format, ParsedFile, Role, SymbolId, SymbolKind, SyntaxError, TextRange};
 
@@ -49,6 +50,9 @@ struct NetReader<'d> {
     /// The ids of the net in hand.
     scope: Scope<'d>,
     references: FxHashMap<Cow<'d, str>, Reference<'d>>,
+    /// What the places' own `finalMarking` labels say.
+    labelled_end: Vec<(PlaceId, Tokens)>,
+    is_yasper: bool,
 }
 
 #[derive(Clone)]
@@ -73,6 +77,8 @@ pub(super) fn read<'d>(
         shared: shared.filter_map(|node| Some((node.attribute("name")?.text, (node, None)))).collect(),
         scope: Scope::default(),
         references: FxHashMap::default(),
+        labelled_end: Vec::new(),
+        is_yasper: labels::is_yasper(root, nets),
     };
     let layouts: Vec<Layout> = nets.iter().map(|&net| Layout::of(net)).collect();
     for (number, layout) in layouts.iter().enumerate() {
@@ -86,22 +92,32 @@ pub(super) fn read<'d>(
     if root.name() != "net" {
         reader.final_markings_in(root);
     }
+    if !reader.labelled_end.is_empty() {
+        reader.builder.add_final_marking(std::mem::take(&mut reader.labelled_end), root.name_range());
+    }
     if let [net] = nets {
         reader.builder.model.name = labels::label(*net, "name").map(|name| name.text.into_owned());
     } else {
         reader.qualify_names(nets);
     }
     let NetReader { mut builder, mut index, counts, .. } = reader;
-    if nets.is_empty() && root.document().errors.is_empty() {
-        builder.error(root.name_range(), "this file has no net, or none that is active");
-    }
     let items: Vec<&PageObject> = layouts.iter().flat_map(|layout| &layout.items).collect();
+    // Broken XML puts elements in the wrong place, and has its own error.
+    if root.document().errors.is_empty() {
+        if let Some(error) = super::strays::first(root, &items) {
+            builder.report(error);
+        } else if nets.is_empty() {
+            builder.error(root.name_range(), "this file has no net, or none that is active");
+        }
+    }
     for error in super::unread::errors(root, &items) {
         builder.report(error);
     }
-    for ignored in super::features::ignored(items) {
+    let survey = Survey::of(root, &items);
+    for ignored in survey.found {
         builder.ignore(ignored.feature, ignored.range);
     }
+    builder.source.first_port = survey.first_port;
     builder.source.comments = root.document().comments.clone();
     index.classes = counts.classes;
     if root.descendants().any(is_foreign_data) {
@@ -223,6 +239,9 @@ impl<'d> NetReader<'d> {
         if decoration != Decoration::default() {
             *self.builder.decoration(symbol) = decoration;
         }
+        if kind == SymbolKind::Transition && labels::is_silent(node) {
+            self.builder.source.silent.insert(symbol);
+        }
         if kind == SymbolKind::Place
             && let Err(error) = self.place(symbol, shared.unwrap_or(node))
         {
@@ -239,6 +258,11 @@ impl<'d> NetReader<'d> {
             (None, None) => labels::label(place, "type").is_some_and(|kind| kind.text == "START").into(),
         };
         self.builder.add_tokens(symbol, tokens, place.name_range());
+        if let Some(count) = ends::label_of(place).and_then(labels::value_of)
+            && let tokens @ 1.. = self.counts.read(&count)?
+        {
+            self.labelled_end.push((self.builder.place(symbol), tokens));
+        }
         if let Some(capacity) = labels::extension(place, "capacity") {
             let limit = self.counts.read(&capacity.text())?;
             let is_strict = capacity.attribute("strict").is_some_and(|strict| strict.text == "true");
@@ -306,27 +330,13 @@ impl<'d> NetReader<'d> {
         let (Some(source), Some(target)) = (self.required(arc, "source"), self.required(arc, "target")) else {
             return Ok(());
         };
-        let (arc_type, weight) = (arc_type(arc)?, self.weight(arc)?);
+        let (arc_type, weight) = (arc_type(arc)?, self.counts.weight(arc)?);
         // TAPAAL's `transportArc` leads from a place through a transition to a place.
         if let Some(transition) = arc.attribute("transition") {
             self.connect(arc, [&source, &transition], arc_type, weight, refined)?;
             return self.connect(arc, [&transition, &target], arc_type, weight, refined);
         }
         self.connect(arc, [&source, &target], arc_type, weight, refined)
-    }
-
-    fn weight(&mut self, arc: Element) -> Result<Tokens, SyntaxError> {
-        if let Some(weight) = self.counts.in_label(arc, "inscription")? {
-            return Ok(weight);
-        }
-        if let Some(weight) = arc.attribute("weight") {
-            return self.counts.read(&weight);
-        }
-        // TAPAAL's `inscription` is an age where it is no number.
-        match arc.attribute("inscription") {
-            Some(weight) if is_number(&weight.text) => self.counts.read(&weight),
-            _ => Ok(1),
-        }
     }
 
     fn connect(
@@ -355,6 +365,9 @@ impl<'d> NetReader<'d> {
             ArcType::BothWays => &[ArcKind::Input, ArcKind::Output],
             _ => &[if is_input { ArcKind::Input } else { ArcKind::Output }],
         };
+        if kinds == [ArcKind::Inhibitor] && !is_input && !self.is_yasper {
+            self.builder.source.reversed_inhibitors.push(arc.name_range());
+        }
         let ends = if is_input { [source, target] } else { [target, source] };
         for &kind in kinds {
             self.builder.connect(kind, ends, weight, arc.name_range());
@@ -386,15 +399,16 @@ impl<'d> NetReader<'d> {
     }
 
     fn final_markings_in(&mut self, parent: Element<'d>) {
-        for markings in parent.children().filter(|child| child.name() == "finalmarkings") {
+        for markings in ends::lists_in(parent) {
             self.final_markings(markings);
         }
     }
 
     fn final_markings(&mut self, markings: Element<'d>) {
-        for marking in markings.children().filter(|child| child.name() == "marking") {
+        // A list of places without a `<marking>` around them is one marking.
+        for marking in markings.children().chain([markings]) {
             let mut tokens = Vec::new();
-            for entry in marking.children().filter(|child| child.name() == "place") {
+            for entry in marking.children().filter(|child| child.name().eq_ignore_ascii_case("place")) {
                 tokens.extend(self.final_count(entry));
             }
             // ProM writes a marking of zeros for a net that has no final marking.
@@ -404,7 +418,7 @@ impl<'d> NetReader<'d> {
         }
     }
 
-    fn final_count(&mut self, entry: Element<'d>) -> Option<(petri_net::PlaceId, Tokens)> {
+    fn final_count(&mut self, entry: Element<'d>) -> Option<(PlaceId, Tokens)> {
         let id = name(self.required(entry, "idref")?);
         let symbol = self.builder.resolve(&self.scope, SymbolKind::Place, &id)?;
         self.builder.mention(symbol, id.range, Role::Reference);

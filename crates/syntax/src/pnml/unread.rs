@@ -18,6 +18,9 @@ use crate::{SyntaxError, TextRange};
 const COLOURS: [&str; 9] =
     ["colors", "colours", "colorSet", "colourSet", "colset", "multiset", "colorInscription", "binding", "expression"];
 
+/// The labels by which a place is the same as one on another page.
+const PORTS: [&str; 6] = ["port", "portType", "fusion", "fusionInfo", "fusionSet", "fusionGroup"];
+
 /// The labels by which a transition removes tokens without an arc.
 const CANCELLATIONS: [&str; 5] =
     ["removesTokens", "removesTokensFromFlow", "cancellationSet", "cancellationRegion", "cancelRegion"];
@@ -76,6 +79,11 @@ fn place(place: Element) -> Option<SyntaxError> {
     {
         return Some(unsupported(kind.range, "a store, which holds data in place of tokens,"));
     }
+    if let Some(port) = labels::label(place, "type").or_else(|| place.attribute("type"))
+        && is_one_of(&port.text, &["input", "output", "inout", "port"])
+    {
+        return Some(unsupported(port.range, "a port, through which tokens come from outside or go there,"));
+    }
     let count = labels::label(place, "initialMarking").or_else(|| place.attribute("initialMarking"));
     // Beside the initial marking, a tool may keep a copy of it, or the state of a simulation.
     let is_spare = |name: &str, value: Option<Value>| match &count {
@@ -83,16 +91,20 @@ fn place(place: Element) -> Option<SyntaxError> {
         None => false,
     };
     for label in all_labels(place) {
+        if is_one_of(label.name(), &PORTS) && (has_content(label) || label.attribute_names().next().is_some()) {
+            return Some(unread_label(label, "it joins the place to another"));
+        }
         if names_tokens(label.name()) && has_content(label) && !is_spare(label.name(), value_of(label)) {
             return Some(unread_label(label, "it puts tokens on the place"));
         }
     }
-    for name in ["tokens", "marking", "initialTokens"] {
-        if let Some(value) = place.attribute(name)
+    for name in place.attribute_names() {
+        if names_tokens(name)
+            && let Some(value) = place.attribute(name)
             && !is_spare(name, Some(value.clone()))
             && !is_nothing(&value)
         {
-            return Some(unsupported(value.range, &format!("a marking in the attribute `{name}`")));
+            return Some(unsupported(value.range, &format!("a marking in the attribute {}", quoted(name))));
         }
     }
     colours(place, "initialMarking")

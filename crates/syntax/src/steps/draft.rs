@@ -30,13 +30,13 @@ pub struct Draft {
     /// Its model is empty, and its source map has one entry for each coloured node where it should have one for each
     /// instance.
     pub(crate) file: ParsedFile,
-    /// Where the `assert` statements start.
-    assertions: Vec<TextSize>,
+    /// Where the `assert` and `final` statements start.
+    postponed: Vec<TextSize>,
 }
 
 impl Lowered {
     /// `file` has the symbols of the nodes of `coloured`, and gives that its names and its colours.
-    pub(crate) fn draft(file: ParsedFile, mut coloured: ColouredModel, assertions: Vec<TextSize>) -> Lowered {
+    pub(crate) fn draft(file: ParsedFile, mut coloured: ColouredModel, postponed: Vec<TextSize>) -> Lowered {
         if !file.is_readable() {
             return file.into();
         }
@@ -45,7 +45,7 @@ impl Lowered {
         coloured.net.place_names = names(&source.place_symbols);
         coloured.net.transition_names = names(&source.transition_symbols);
         coloured.net.sorts = source.colours.sorts.clone();
-        Lowered::Draft(Box::new(Draft { coloured: Arc::new(coloured), file, assertions }))
+        Lowered::Draft(Box::new(Draft { coloured: Arc::new(coloured), file, postponed }))
     }
 
     /// The file as far as it has been read.
@@ -64,14 +64,14 @@ impl Draft {
             Err(failure) => return self.refusal(failure),
         };
         let mut errors: Vec<_> = unfolded.faults.iter().map(|fault| self.error(fault, unfolded)).collect();
-        let Draft { coloured, mut file, assertions } = self;
+        let Draft { coloured, mut file, postponed } = self;
         add_instances(&mut file.source, &coloured, &unfolded.instances);
         errors.extend(name_clashes(&unfolded.model, &file.source));
         file.model = unfolded.model.clone();
         if !coloured.net.is_plain() {
             file.coloured = Some(coloured);
         }
-        language::read_assertions(text, &assertions, &mut file);
+        language::read_assertions_and_ends(text, &postponed, &mut file);
         errors.append(&mut file.errors);
         file.errors = one_for_each_line(text, errors);
         file

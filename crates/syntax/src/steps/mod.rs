@@ -5,7 +5,7 @@
 //! 2. [`Tree::lower`] resolves names and checks types. For a net without colours that is all there is to do.
 //! 3. For a coloured net it gives a [`Draft`]. The draft's [`ColouredModel`] holds no text positions, so it stays equal
 //!    when a comment changes, and its costly [unfolding](ColouredModel::unfold) can be kept.
-//! 4. [`Tree::finish`] joins the draft and the unfolding, and reads the assertions, which name instances.
+//! 4. [`Tree::finish`] joins the draft and the unfolding, and reads the assertions and proper ends, which name instances.
 //!
 //! [`ParsedFile::read`] takes all four at once.
 

@@ -6,7 +6,8 @@
 //!
 //! In both formats, a line that opens with a statement's keyword starts a statement whatever stands above it, and
 //! nothing above it depends on what follows that keyword. So the text between two such lines can be read alone. After
-//! an edit, only the stretch between the nearest unchanged ones is read again, and what follows it is shifted.
+//! an edit, only the stretch between the nearest unchanged ones is read again, and what follows it is shifted. The one
+//! exception is a brace that its line does not close, so a Tina text with such a brace is always read whole.
 
 use petri_colour::Checkpoint;
 use petri_net::{ArcKind, Tokens};
@@ -34,6 +35,8 @@ pub(crate) struct Statements {
     /// The items of the first statement, then those of the second, and so on.
     items: Vec<Item>,
     pub(crate) comments: Vec<TextRange>,
+    /// Whether some name runs past the end of its line, or would if a later line closed it.
+    pub(crate) has_open_name: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +71,7 @@ pub(crate) enum ItemRole {
     Declared,
     /// The name at the other end of an arc. The count is the weight.
     Arc(ArcKind),
-    /// Tina's label.
+    /// The label of the node that was declared last.
     Label,
     /// Tina's initial tokens. The range is that of the parentheses, and the name is the place's.
     Tokens,
@@ -109,19 +112,23 @@ impl Statements {
 
     /// The statements of `new`, given that `self` holds those of `old`.
     pub(super) fn updated(&self, reader: &StatementReader, old: &str, new: &str, checkpoint: Checkpoint) -> Self {
-        if self.names.len() > self.items.len() + MOST_SPARE_NAMES {
+        if self.has_open_name || self.names.len() > self.items.len() + MOST_SPARE_NAMES {
             return Statements::read(reader, new, checkpoint);
         }
         let changed = stretch_to_read(reader, old, new);
         let old_end = TextSize::of(old) - (TextSize::of(new) - changed.end());
         let mut middle = Statements { names: self.names.clone(), ..Statements::default() };
         (reader.read)(&new[TextRange::up_to(changed.end())], changed.start(), &mut middle, checkpoint);
+        if middle.has_open_name {
+            return Statements::read(reader, new, checkpoint);
+        }
         let splice = Splice { replaced: TextRange::new(changed.start(), old_end), new_end: changed.end() };
         Statements {
             names: middle.names,
             list: splice.apply(&self.list, middle.list, |statement| &mut statement.range),
             items: splice.apply(&self.items, middle.items, |item| &mut item.range),
             comments: splice.apply(&self.comments, middle.comments, |comment| comment),
+            has_open_name: false,
         }
     }
 }

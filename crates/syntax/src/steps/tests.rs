@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 
-const PETRI: [&str; 19] = [
+const PETRI: [&str; 24] = [
     "place a, b = 2, \"c d\"\n",
     "place e = 0\n",
     "place a\n",
@@ -23,12 +23,17 @@ const PETRI: [&str; 19] = [
     "transition t: b -> a when b < 0, a == 1\n",
     "transition r: a -> b reset g\n",
     "assert always a + b <= 9\n",
+    "place h = 1 label \"the h\", i, final label \"\"\n",
+    "transition s: a -> b\n  label \"\"\n",
+    "transition q: g -> b label \"a\"\n",
+    "final a + 2*b\n",
+    "final when\nfinal > 0\n",
     "net n\n",
     "# note\n",
     "\n",
 ];
 
-const TINA: [&str; 14] = [
+const TINA: [&str; 17] = [
     "pl a (2)\n",
     "pl b : {the label} (1K) t -> u?-2\n",
     "PL c (9223372036854775807) pl c (1)\n",
@@ -38,6 +43,9 @@ const TINA: [&str; 14] = [
     "tr w {two\nlines} -> {open\n",
     "  tr x -> {a\\}}\n",
     "TR y a ->\n",
+    "nt n 1 {The\n",
+    "net of a lift}\n",
+    "# petri: final a + 2*b\n",
     "pr t > u\n",
     "lb a other\n",
     "net file-1.net\n",

@@ -15,7 +15,7 @@ const INSTANCE_SPACING: f64 = 50.0;
 pub struct ColouredModel {
     pub net: ColouredNet,
     pub(crate) name: Option<String>,
-    /// Only a net whose places are all plain has any.
+    /// Indexed by the coloured places, of which they mark only plain ones.
     pub(crate) final_markings: Vec<Marking>,
     /// Sorted by node.
     pub(crate) decorations: Vec<(ColouredNode, Decoration)>,
@@ -37,7 +37,15 @@ impl ColouredModel {
         let pruning = if self.is_never_pruned { Pruning::Never } else { pruning };
         let Unfolding { net, marking, names, omitted, instances, faults } =
             petri_colour::unfold(&self.net, pruning, checkpoint)?;
-        let (name, final_markings) = (self.name.clone(), self.final_markings.clone());
+        let mut final_markings = Vec::new();
+        for coloured in &self.final_markings {
+            let mut end = Marking::empty(net.place_count());
+            for (place, tokens) in coloured.marked() {
+                end[PlaceId(instances.of(ColouredNode::Place(place.index())).start)] = tokens;
+            }
+            final_markings.push(end);
+        }
+        let name = self.name.clone();
         let mut model = Model { name, net, marking, names, final_markings, omitted, ..Model::default() };
         for (node, decoration) in &self.decorations {
             checkpoint();

@@ -10,6 +10,7 @@ mod properties;
 pub use edits::check_edits;
 
 use self::named::Named;
+use crate::content::Content;
 use crate::limits::MAX_ERRORS;
 use crate::steps::Pruning;
 use crate::{ConvertOptions, Format, ParsedFile};
@@ -58,5 +59,8 @@ pub fn check_conversion(text: &str, hint: Format, to: Format) {
     let is_held = net.arcs().all(|arc| holds.arcs.contains(&arc.kind)) && (holds.capacities || !net.has_capacities());
     if is_held && parsed.model.omitted.is_none() {
         assert_eq!((&again.model.net, &again.model.marking), (net, &parsed.model.marking), "{:?}", converted.text);
+        assert_eq!(again.model.final_markings, parsed.model.final_markings, "{:?}", converted.text);
+        assert!(!holds.silence || Content::of(&again).silent == Content::of(&parsed).silent, "{:?}", converted.text);
+        assert!(!holds.final_formulas || again.final_formulas().len() == parsed.final_formulas().len());
     }
 }

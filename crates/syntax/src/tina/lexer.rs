@@ -125,7 +125,7 @@ impl<'a> Lexer<'a> {
         (keyword(&self.text[start..end], in_first_column).map_or(Kind::Word, Kind::Keyword), end)
     }
 
-    /// A name may span lines, but a missing `}` must not swallow the next statement.
+    /// A name may span lines and hold any word. Where a later line opens another name first, a `}` is missing.
     fn braced(&self, start: usize) -> (Kind, usize) {
         let (bytes, mut at, mut is_first_line) = (self.text.as_bytes(), start + 1, true);
         loop {
@@ -133,11 +133,8 @@ impl<'a> Lexer<'a> {
                 [b'}', ..] => return (Kind::Braced, at + 1),
                 [b'\\', b'{' | b'}' | b'\\', ..] => at += 2,
                 [b'\n' | b'\r', ..] => {
-                    at = skip(self.text, at, is_blank);
+                    at += 1;
                     is_first_line = false;
-                    if keyword(&self.text[at..skip(self.text, at, is_name_char)], false).is_some() {
-                        break;
-                    }
                 }
                 [] => break,
                 [b'{', ..] if !is_first_line => break,

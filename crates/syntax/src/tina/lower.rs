@@ -65,7 +65,9 @@ pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
         builder.report(error);
     }
     builder.source.comments.clone_from(&statements.comments);
-    builder.finish().into()
+    let mut parsed = builder.finish();
+    crate::language::read_end_comments(text, &mut parsed);
+    parsed.into()
 }
 
 impl<'a> Lowering<'a> {

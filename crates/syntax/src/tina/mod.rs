@@ -33,6 +33,7 @@ pub(crate) const NOTATION: Notation = Notation {
     holds: Holds {
         arcs: &[ArcKind::Input, ArcKind::Output, ArcKind::Read, ArcKind::Inhibitor],
         labels: true,
+        final_formulas: true,
         shared_names: true,
         ..Holds::PLAIN
     },

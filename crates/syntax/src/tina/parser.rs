@@ -10,7 +10,7 @@ use super::lexer::{Keyword, Kind, Lexer, Token, keyword};
 use crate::SyntaxError;
 use crate::builder::Name;
 use crate::limits::{MAX_ELEMENTS, MAX_ERRORS, MAX_PARSER_ERRORS, too_many_words};
-use crate::text::{indentation, is_line_break, is_number, parse_count, quoted};
+use crate::text::{fraction, indentation, is_line_break, is_number, parse_count, quoted};
 
 pub(super) struct Statement<'a> {
     pub(super) range: TextRange,
@@ -74,11 +74,20 @@ pub(super) struct Parser<'a> {
     tokens: Vec<Token>,
     pub(super) errors: Vec<SyntaxError>,
     pub(super) comments: Vec<TextRange>,
+    /// Whether it has met a brace that its line does not close.
+    pub(super) has_open_name: bool,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Parser { text, lexer: Lexer::new(text).peekable(), tokens: vec![], errors: vec![], comments: vec![] }
+        Parser {
+            text,
+            lexer: Lexer::new(text).peekable(),
+            tokens: vec![],
+            errors: vec![],
+            comments: vec![],
+            has_open_name: false,
+        }
     }
 
     /// Goes on at the start of a segment.
@@ -105,6 +114,8 @@ impl<'a> Parser<'a> {
         while let Some(token) =
             self.lexer.next_if(|next| self.tokens.is_empty() || !matches!(next.kind, Kind::Keyword(_)))
         {
+            let spans_lines = token.kind == Kind::Braced && self.text[token.range].contains(is_line_break);
+            self.has_open_name |= spans_lines || token.kind == Kind::Unclosed;
             match token.kind {
                 Kind::Comment => self.comments.push(token.range),
                 _ if self.tokens.len() < MAX_ELEMENTS => self.tokens.push(token),
@@ -284,7 +295,7 @@ impl<'a, 't> Cursor<'a, 't> {
     }
 
     fn time(&mut self) -> Parse<i128> {
-        let range = self.word(is_number, "a number")?;
+        let range = self.whole_number(is_number)?;
         parse_count(&self.text[range], 1).map(i128::from).map_err(|message| SyntaxError::new(range, message))
     }
 
@@ -292,10 +303,15 @@ impl<'a, 't> Cursor<'a, 't> {
     fn amount(&mut self) -> Parse<Tokens> {
         const SUFFIXES: [char; 6] = ['K', 'M', 'G', 'T', 'P', 'E'];
         let digits = |word: &'a str| word.strip_suffix(SUFFIXES).unwrap_or(word);
-        let range = self.word(|word| is_number(digits(word)), "a number")?;
+        let range = self.whole_number(|word| is_number(digits(word)))?;
         let word = &self.text[range];
         let power = SUFFIXES.iter().position(|&suffix| word.ends_with(suffix)).map_or(0, |index| index as u32 + 1);
         parse_count(digits(word), Tokens::pow(1000, power)).map_err(|message| SyntaxError::new(range, message))
+    }
+
+    fn whole_number(&mut self, accept: impl Fn(&'a str) -> bool) -> Parse<TextRange> {
+        let range = self.word(accept, "a number")?;
+        fraction(self.text, range).map_or(Ok(range), Err)
     }
 
     fn word(&mut self, accept: impl Fn(&'a str) -> bool, what: &str) -> Parse<TextRange> {

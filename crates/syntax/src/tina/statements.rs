@@ -9,7 +9,7 @@ use crate::text::{is_blank, skip};
 
 pub(super) const READER: StatementReader = StatementReader { starts_statement, read };
 
-/// A keyword in upper case does not count, as a name in braces may run past it.
+/// A keyword in upper case does not count, as it is a name unless it stands in the first column.
 fn starts_statement(line: &str) -> bool {
     let start = skip(line, 0, is_blank);
     keyword(&line[start..skip(line, start, is_name_char)], false).is_some()
@@ -32,6 +32,7 @@ fn read(text: &str, start: TextSize, statements: &mut Statements, checkpoint: Ch
         }
     }
     statements.comments = parser.comments;
+    statements.has_open_name = parser.has_open_name;
 }
 
 /// Adds the items of a declaration, and tells whether they are all of it. They hold no intervals or stopwatches.

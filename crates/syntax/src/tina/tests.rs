@@ -140,3 +140,55 @@ fn the_formatter_changes_only_blanks() {
     assert_eq!(ParsedFile::read(text, Tina).format_text(text).unwrap(), formatted);
     assert_eq!(ParsedFile::read("tr t a*\n", Tina).format_text("tr t a*\n"), None);
 }
+
+#[test]
+fn braces_hold_any_text_and_a_missing_one_costs_one_line() {
+    read(
+        Tina,
+        "nt n0 1 {The\nnet models a lift;\ntr is no keyword here}\ntr t p -> q\n",
+        expect![[r#"
+        p=0 q=0
+        t: p -> q
+    "#]],
+    );
+    read(
+        Tina,
+        "tr t {p -> q\ntr u {q} -> r\ntr v {r ->\npl r (1)\n",
+        expect![[r#"
+        q=0 r=1
+        u: q -> r
+        line 1 at {p -> q: this name is not closed: expected `}`
+        line 3 at {r ->: this name is not closed: expected `}`
+    "#]],
+    );
+}
+
+#[test]
+fn a_fraction_is_named() {
+    read(
+        Tina,
+        "tr t p*0.5 -> q\npl p (1.25)\n",
+        expect![[r#"
+        line 1 at 0.5: expected a whole number, found `0.5`
+        line 2 at 1.25: expected a whole number, found `1.25`
+    "#]],
+    );
+}
+
+#[test]
+fn a_comment_declares_a_proper_end() {
+    let text =
+        "tr t -> {a b} c\n# petri: final \"a b\" + 2*c\n# petri: finally\n# petri: final c place d\n#petri:final e\n";
+    read(
+        Tina,
+        text,
+        expect![[r#"
+        a b=0 c=0
+        t: -> a b c
+        final [1, 2]
+        final [0, 1]
+        line 4 at # petri: final c place d: such a comment holds one `final` statement and no more
+        line 5 at e: there is no place `e`
+    "#]],
+    );
+}

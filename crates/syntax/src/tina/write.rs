@@ -3,8 +3,9 @@
 use petri_net::{ArcKind, Node, Tokens};
 
 use super::lexer::keyword;
+use crate::content::Content;
 use crate::text::is_line_break;
-use crate::{Assertion, Model};
+use crate::{Format, language};
 
 /// Tina itself takes only ASCII without braces.
 pub(super) fn spell(name: &str) -> Option<String> {
@@ -34,11 +35,11 @@ pub(super) fn tokens(count: Tokens) -> String {
     if count == 0 { String::new() } else { format!(" ({count})") }
 }
 
-pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
+pub(super) fn write(content: &Content) -> String {
+    let model = &content.model;
     let spelled = |name: &str| spell(name).unwrap_or_default();
     let head = |keyword: &str, node: Node| {
-        let label = model.decorations.get(&node).and_then(|decoration| decoration.label.as_deref());
-        let label = label.map(|label| format!(" : {}", spelled(label))).unwrap_or_default();
+        let label = content.label(node).map(|label| format!(" : {}", spelled(label))).unwrap_or_default();
         format!("{keyword} {}{label}", spelled(model.names.of(node)))
     };
     let places: Vec<String> = model.names.places.iter().map(|name| spelled(name)).collect();
@@ -56,5 +57,5 @@ pub(super) fn write(model: &Model, _: &[Assertion]) -> String {
         };
         text += &format!("{}{} ->{}\n", head("tr", transition.into()), side(false), side(true));
     }
-    text
+    text + &language::end_comments(content, Format::Tina)
 }

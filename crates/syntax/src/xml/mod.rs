@@ -127,6 +127,10 @@ impl<'d> Element<'d> {
         &self.document.attributes[start as usize..end as usize]
     }
 
+    pub(crate) fn attribute_names(self) -> impl Iterator<Item = &'d str> {
+        self.attribute_data().iter().map(move |attribute| &self.document.text[attribute.name])
+    }
+
     pub fn attribute(self, name: &str) -> Option<Value<'d>> {
         let text = self.document.text;
         // Most look-ups fail, and the lengths tell so without a look at the text.

@@ -1,4 +1,4 @@
---- Keeps code lenses fresh, which Neovim 0.11 leaves to its user.
+--- Keeps code lenses fresh, which Neovim 0.11 leaves to its user, and 0.12 stops doing after an edit.
 local options = require("petri.options")
 
 local M = {}
@@ -35,14 +35,28 @@ function M.attach(client, buffer)
   })
 end
 
+--- Neovim 0.12 ignores a server's refresh while its own timer is set, and leaves that timer set once it has run. No
+--- public function clears it, so this does nothing where Neovim's private parts have changed.
+---@param buffer integer
+local function clear_timer(buffer)
+  local provider = vim.tbl_get(vim.lsp, "_capability", "all", "codelens", "active", buffer)
+  if provider and provider.reset_timer then
+    provider:reset_timer()
+  end
+end
+
 ---@type lsp.Handler
 function M.on_refresh(error, result, context)
+  local client = vim.lsp.get_client_by_id(context.client_id)
+  local buffers = client and client.attached_buffers or {}
   if vim.lsp.codelens.enable then
+    for buffer in pairs(buffers) do
+      clear_timer(buffer)
+    end
     return vim.lsp.handlers[context.method](error, result, context)
   end
-  local client = vim.lsp.get_client_by_id(context.client_id)
   if client and options.is_on("code_lens") then
-    for buffer in pairs(client.attached_buffers) do
+    for buffer in pairs(buffers) do
       refresh(client, buffer)
     end
   end

@@ -72,6 +72,8 @@ pub(crate) struct Blame {
     pub(crate) place: Option<PlaceId>,
     pub(crate) transition: Option<TransitionId>,
     pub(crate) unsoundness: Option<Unsoundness>,
+    /// The trace is that of a case, and starts without some tokens of the initial marking.
+    pub(crate) ignores_tokens: bool,
 }
 
 impl Outcome {
@@ -190,6 +192,11 @@ impl Outcome {
             Case::trusting(Evidence::PointOfNoReturn(witness), Trusted::Theorem(theorem)),
             Blame::default(),
         )
+    }
+
+    /// With the no to a question of soundness: whether its trace starts without some tokens of the initial marking.
+    pub fn ignores_tokens(&self) -> bool {
+        self.decision().is_some_and(|decision| decision.blame.ignores_tokens)
     }
 
     /// The same verdict, for another net than the one on which it was checked.

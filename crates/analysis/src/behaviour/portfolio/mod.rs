@@ -15,7 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use petri_net::{Marking, Net, Question};
+use petri_net::{Formula, Marking, Net, Question};
 pub(super) use recheck::{OldEvidence, reverify};
 #[cfg(test)]
 pub(super) use {cross_check::reduced_nets, oracle::oracle, present::Presenter};
@@ -23,7 +23,7 @@ pub(super) use {cross_check::reduced_nets, oracle::oracle, present::Presenter};
 use super::board::{AnswerLog, Board, Decided, Demand, Problem};
 use super::engines::{ENGINES, EngineEntry};
 use super::evidence::{Blame, Case, Evidence, Ground, Outcome, Reason, Technique, Trusted, Verdict};
-use super::questions::{Goal, NoWorkflow, Options, Queries, Scrutiny, TwoPhaseNet, Workflow};
+use super::questions::{DeclaredEnds, Goal, NoWorkflow, Options, Queries, Scrutiny, TwoPhaseNet, Workflow};
 use crate::structure;
 
 /// The first turn of a goal that cannot share a search. Each turn starts afresh, so a longer one wastes less work, and
@@ -47,19 +47,24 @@ pub struct Search<'a> {
     net: &'a Net,
     initial: &'a Marking,
     options: &'a Options,
-    final_markings: &'a [Marking],
+    ends: DeclaredEnds<'a>,
     scrutiny: Scrutiny,
     engines: &'a [EngineEntry],
 }
 
 impl<'a> Search<'a> {
     pub fn new(net: &'a Net, initial: &'a Marking, options: &'a Options) -> Self {
-        Search { net, initial, options, final_markings: &[], scrutiny: Scrutiny::default(), engines: ENGINES }
+        Search { net, initial, options, ends: DeclaredEnds::default(), scrutiny: Scrutiny::default(), engines: ENGINES }
     }
 
     /// The markings at which a case of the workflow (one execution of it) must end, for the question `sound`.
     pub fn with_final_markings(self, final_markings: &'a [Marking]) -> Self {
-        Search { final_markings, ..self }
+        Search { ends: DeclaredEnds { markings: final_markings, ..self.ends }, ..self }
+    }
+
+    /// A case may also end at any marking that satisfies one of these.
+    pub fn with_final_formulas(self, formulas: &'a [Formula]) -> Self {
+        Search { ends: DeclaredEnds { formulas, ..self.ends }, ..self }
     }
 
     pub fn with_scrutiny(self, scrutiny: &Scrutiny) -> Self {
@@ -99,7 +104,7 @@ impl<'a> Search<'a> {
     }
 
     fn workflow(&self) -> Result<Workflow, NoWorkflow> {
-        self.options.with_budget(u64::MAX, |budget| Workflow::of(self.net, self.initial, self.final_markings, budget))
+        self.options.with_budget(u64::MAX, |budget| Workflow::of(self.net, self.initial, self.ends, budget))
     }
 
     fn problem<'p>(&'p self, net: &'p Net, initial: &'p Marking, options: &'p Options) -> Problem<'p> {

@@ -16,4 +16,4 @@ pub use goal::Goal;
 pub use options::{Options, Scrutiny, Traces};
 pub(super) use query::{Group, Query};
 pub(super) use realisable::TwoPhaseNet;
-pub(super) use soundness::{NoWorkflow, Workflow};
+pub(super) use soundness::{DeclaredEnds, NoWorkflow, Workflow};

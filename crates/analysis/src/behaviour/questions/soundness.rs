@@ -3,15 +3,15 @@
 //! A *case* is one execution of the workflow. It must always be able to reach its end, must not overshoot it (reach the
 //! end with tokens left over), and must leave no transition dead. Where it starts and ends depends on the file:
 //!
-//! - With final markings, it starts at the initial marking, or with a token on the only source if that is empty. It
-//!   ends at one of them.
+//! - With declared ends, it starts at the initial marking, or with a token on the only source if that is empty. It ends
+//!   at one of the final markings, or where one of the final formulas holds. Only a marking can be overshot.
 //! - Otherwise it starts with a token on the only source, beside the *resources*: the marked places that lie in a
 //!   P-semiflow without the source. It ends on the sinks, with the resources as they were.
 //!
 //! An isolated place is no source and no sink, and its tokens never count.
 
 use petri_kernel::Condition;
-use petri_net::{ArcKind, Marking, Net, PlaceId, Tokens};
+use petri_net::{ArcKind, Formula, Marking, Net, PlaceId, Tokens};
 
 use super::{Claim, Clause, Queries, Query};
 use crate::behaviour::evidence::{Blame, Unsoundness};
@@ -23,11 +23,20 @@ pub(crate) struct Workflow {
     /// The places that are not isolated.
     places: Vec<PlaceId>,
     end: End,
+    /// Whether the initial marking has tokens that the case starts without.
+    ignores_tokens: bool,
+}
+
+/// Where a file says that a case ends.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct DeclaredEnds<'a> {
+    pub(crate) markings: &'a [Marking],
+    pub(crate) formulas: &'a [Formula],
 }
 
 enum End {
-    /// At one of the file's final markings.
-    Declared(Vec<Marking>),
+    /// At one of the file's final markings, or where one of its conditions holds.
+    Declared { finals: Vec<Marking>, conditions: Vec<Condition> },
     /// With tokens on sinks alone, and the resources as they were at the start.
     Sinks { sinks: Vec<PlaceId>, resources: Vec<PlaceId> },
 }
@@ -35,7 +44,7 @@ enum End {
 pub(crate) enum NoWorkflow {
     /// The net has no sink, or not exactly one source. With several, this is the second.
     Shape(Option<PlaceId>),
-    /// The budget ended before the resources were known.
+    /// The budget ended before the resources were known, or a formula's numbers are too large.
     Unknown,
 }
 
@@ -43,13 +52,17 @@ impl Workflow {
     pub(crate) fn of(
         net: &Net,
         initial: &Marking,
-        finals: &[Marking],
+        declared: DeclaredEnds,
         budget: &Budget,
     ) -> Result<Workflow, NoWorkflow> {
         let is_connected = |place: &PlaceId| !structure::is_isolated(net, *place);
         let places: Vec<_> = net.places().filter(is_connected).collect();
-        if !finals.is_empty() && places.iter().any(|&place| initial[place] > 0) {
-            return Ok(Workflow { start: initial.clone(), places, end: End::Declared(finals.to_vec()) });
+        let conditions: Option<Vec<_>> = declared.formulas.iter().map(|formula| Condition::of(formula, net)).collect();
+        let end =
+            End::Declared { finals: declared.markings.to_vec(), conditions: conditions.ok_or(NoWorkflow::Unknown)? };
+        let is_declared = !declared.markings.is_empty() || !declared.formulas.is_empty();
+        if is_declared && places.iter().any(|&place| initial[place] > 0) {
+            return Ok(Workflow { start: initial.clone(), places, end, ignores_tokens: false });
         }
 
         let structure::WorkflowShape { mut sources, mut sinks, .. } = structure::workflow_shape(net);
@@ -58,8 +71,8 @@ impl Workflow {
         let [source] = sources[..] else { return Err(NoWorkflow::Shape(sources.get(1).copied())) };
         let mut start = Marking::empty(net.place_count());
         start[source] = 1;
-        if !finals.is_empty() {
-            return Ok(Workflow { start, places, end: End::Declared(finals.to_vec()) });
+        if is_declared {
+            return Ok(Workflow { start, places, end, ignores_tokens: false });
         }
 
         let mut marked = places.clone();
@@ -72,7 +85,8 @@ impl Workflow {
         for &resource in &resources {
             start[resource] = initial[resource];
         }
-        Ok(Workflow { start, places, end: End::Sinks { sinks, resources } })
+        let ignores_tokens = places.iter().any(|&place| initial[place] > start[place]);
+        Ok(Workflow { start, places, end: End::Sinks { sinks, resources }, ignores_tokens })
     }
 
     /// Van der Aalst: a workflow net is sound if and only if its short-circuited net is live and bounded, which the
@@ -95,7 +109,9 @@ impl Workflow {
         };
         let source = lone_token(&self.start)?;
         let sink = match &self.end {
-            End::Declared(finals) if finals.len() == 1 => lone_token(&finals[0])?,
+            End::Declared { finals, conditions } if finals.len() == 1 && conditions.is_empty() => {
+                lone_token(&finals[0])?
+            }
             End::Sinks { sinks, .. } if sinks.len() == 1 => sinks[0],
             _ => return None,
         };
@@ -107,7 +123,7 @@ impl Workflow {
         let mut add = |more: Vec<Clause>, fault| clauses.extend(more.into_iter().map(|clause| clause.blaming(fault)));
         let mut end = self.end(net);
         match &self.end {
-            End::Declared(finals) => {
+            End::Declared { finals, .. } => {
                 let overshoots = Condition::any(finals.iter().map(|end| self.holds_more_than(end)));
                 add(queries.never(Condition::all([overshoots, end.negated(net)])), Unsoundness::ImproperCompletion);
             }
@@ -136,7 +152,9 @@ impl Workflow {
     /// The condition that the case has ended.
     fn end(&self, net: &Net) -> Condition {
         match &self.end {
-            End::Declared(finals) => Condition::any(finals.iter().map(|end| agrees_with(end, &self.places))),
+            End::Declared { finals, conditions } => Condition::any(
+                finals.iter().map(|end| agrees_with(end, &self.places)).chain(conditions.iter().cloned()),
+            ),
             End::Sinks { sinks, resources } => {
                 let inner = self.places.iter().filter(|&place| !net.is_sink(*place) && !resources.contains(place));
                 let is_cleared = Condition::at_least(inner.map(|&place| (place, -1)), 0);
@@ -162,7 +180,9 @@ impl Workflow {
 
     fn every_end_is_dead(&self, net: &Net) -> bool {
         match &self.end {
-            End::Declared(finals) => finals.iter().all(|end| net.enabled(end).next().is_none()),
+            End::Declared { finals, conditions } => {
+                conditions.is_empty() && finals.iter().all(|end| net.enabled(end).next().is_none())
+            }
             End::Sinks { resources, .. } => net.transitions().all(|transition| {
                 net.guards(transition).iter().any(|guard| guard.needs_tokens() && !resources.contains(&guard.place))
             }),
@@ -170,10 +190,12 @@ impl Workflow {
     }
 
     /// Where more tokens disable nothing, a run that completes from one marking also fires from a larger one, and
-    /// leaves the surplus behind. So an unbounded net overshoots its end, unless that is empty.
+    /// leaves the surplus behind. So an unbounded net overshoots its end, unless that is empty or a formula.
     fn must_be_bounded(&self, net: &Net) -> bool {
         let can_overshoot = match &self.end {
-            End::Declared(finals) => finals.iter().all(|end| self.total(end) > 0),
+            End::Declared { finals, conditions } => {
+                conditions.is_empty() && finals.iter().all(|end| self.total(end) > 0)
+            }
             End::Sinks { .. } => true,
         };
         can_overshoot && net.is_monotone()
@@ -181,6 +203,7 @@ impl Workflow {
 
     /// Names the nodes at which `reached`, the marking after the trace, shows the fault.
     pub(crate) fn locate(&self, net: &Net, reached: &Marking, blame: &mut Blame) {
+        blame.ignores_tokens = self.ignores_tokens;
         let marked = self.places.iter().copied().filter(|&place| reached[place] > 0);
         let surplus: Vec<_> = marked.filter(|&place| reached[place] > self.rightful_tokens(reached, place)).collect();
         let mut inner = surplus.iter().copied().filter(|&place| !net.is_sink(place));
@@ -204,7 +227,9 @@ impl Workflow {
     /// the first of all.
     fn rightful_tokens(&self, reached: &Marking, place: PlaceId) -> Tokens {
         match &self.end {
-            End::Declared(finals) => finals.iter().find(|end| reached.covers(end)).unwrap_or(&finals[0])[place],
+            End::Declared { finals, .. } => {
+                finals.iter().find(|end| reached.covers(end)).or(finals.first()).map_or(0, |end| end[place])
+            }
             End::Sinks { sinks, .. } if sinks.contains(&place) => 1,
             End::Sinks { resources, .. } if resources.contains(&place) => self.start[place],
             End::Sinks { .. } => 0,

@@ -88,3 +88,32 @@ fn soundness_with_final_markings_follows_its_definition() {
     }
     assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
 }
+
+#[test]
+fn soundness_with_a_final_formula_follows_its_definition() {
+    let mut verdicts = [0; 2];
+    for (seed, net, graph) in bounded_nets(400) {
+        let (rng, initial) = (&mut fastrand::Rng::with_seed(seed), &graph.markings[0]);
+        if initial.total() == 0 || net.places().any(|place| net.arcs_of(place).next().is_none()) {
+            continue;
+        }
+        let formula = petri_net::Formula::tokens(
+            [PlaceId::new(rng.usize(..net.place_count()))],
+            petri_net::Relation::LessOrEqual,
+            rng.i64(0..2),
+        );
+        let finals = rng.choose_multiple(graph.markings.iter().cloned(), seed as usize % 2);
+        let is_end = |marking: &Marking| finals.contains(marking) || formula.holds(&net, marking);
+        let overshoots = |m: &Marking| !is_end(m) && finals.iter().any(|end| end.total() > 0 && m.covers(end));
+        let is_sound = NaiveGraph::always_reaches(&graph, is_end)
+            && !graph.markings.iter().any(overshoots)
+            && net.transitions().all(|transition| !graph.is_dead(transition));
+        let outcomes = Search::new(&net, initial, &options())
+            .with_final_markings(&finals)
+            .with_final_formulas(std::slice::from_ref(&formula))
+            .decide(&[Goal::Ask(Question::Sound)], &|_, _| {});
+        assert_eq!(outcomes[0].verdict(), is_sound.into(), "seed {seed}");
+        verdicts[usize::from(is_sound)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
+}

@@ -37,7 +37,7 @@ pub struct Completion {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Completions {
-    /// What was typed, and is replaced.
+    /// What is replaced: what was typed, and the rest of a name in braces or quotes.
     pub range: TextRange,
     /// The best first.
     pub items: Vec<Completion>,
@@ -95,7 +95,32 @@ pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
             items.push(Completion { filter: label.clone(), label, kind, text, detail: String::new(), doc: None });
         }
     }
-    Completions { range, items, is_complete }
+    let end = offset + rest_of_quoted_name(&before[start..], &snapshot.text()[offset.into()..]);
+    Completions { range: TextRange::new(range.start(), end), items, is_complete }
+}
+
+/// How much of `after` belongs to the name that `typed` opens with a brace or a quote, its closing mark included. A
+/// completion brings its own marks, and editors close these by themselves.
+fn rest_of_quoted_name(typed: &str, after: &str) -> TextSize {
+    let (open, close) = match typed.chars().next() {
+        Some('{') => ('{', '}'),
+        Some('"') => ('"', '"'),
+        _ => return 0.into(),
+    };
+    // The marks on the rest of the line, but for those that a backslash escapes.
+    let (mut marks, mut is_escaped) = (Vec::new(), false);
+    for (at, c) in after.char_indices().take_while(|&(_, c)| !matches!(c, '\n' | '\r')) {
+        if !is_escaped && (c == open || c == close) {
+            marks.push((at, c));
+        }
+        is_escaped = c == '\\' && !is_escaped;
+    }
+    // An even number of quotes are those of other names.
+    let is_open = open == close && marks.len() % 2 == 0;
+    match marks.first() {
+        Some(&(at, mark)) if mark == close && !is_open => TextSize::of(&after[..=at]),
+        _ => 0.into(),
+    }
 }
 
 /// The names that fit what was typed in `range`, the best first. One more than [`MAX_NAMES`] shows that there are more.
@@ -137,7 +162,7 @@ fn names(snapshot: &Snapshot, range: TextRange, expected: &Expected) -> Vec<Comp
 
 fn name(snapshot: &Snapshot, id: SymbolId, quote: &str) -> Option<Completion> {
     let symbol = snapshot.source().symbol(id);
-    let shown = snapshot.symbol_name(id);
+    let shown = snapshot.name_in_text(id);
     let label = if shown == symbol.name { shown.to_owned() } else { format!("{} ({shown})", symbol.name) };
     Some(Completion {
         filter: format!("{quote}{label}"),
@@ -157,7 +182,7 @@ fn in_comment(snapshot: &Snapshot, offset: TextSize) -> bool {
     offset < comment.end() || is_open
 }
 
-fn comment_around(source: &SourceMap, at: usize) -> Option<TextRange> {
+pub(super) fn comment_around(source: &SourceMap, at: usize) -> Option<TextRange> {
     let after = source.comments.partition_point(|comment| usize::from(comment.start()) <= at);
     let comment = *source.comments[..after].last()?;
     if at < comment.end().into() { Some(comment) } else { None }
@@ -229,8 +254,25 @@ mod tests {
         for format in Format::ALL {
             let (snapshot, _) = cursor(format, text);
             for (at, _) in text.char_indices() {
-                assert_eq!(usize::from(completions(&snapshot, TextSize::new(at as u32)).range.end()), at);
+                assert!(completions(&snapshot, TextSize::new(at as u32)).range.contains_inclusive((at as u32).into()));
             }
+        }
+    }
+
+    #[test]
+    fn a_name_in_braces_or_quotes_ends_with_one_closing_mark() {
+        for (format, before, after) in [
+            (Format::Tina, "pl {in use}\ntr t {in|} -> {q}", "tr t {in use} -> {q}"),
+            (Format::Tina, "pl {in use}\ntr t {in| u} -> q", "tr t {in use} -> q"),
+            (Format::Tina, "pl {in use}\ntr t {in| -> {q}", "tr t {in use} -> {q}"),
+            (Format::Petri, "place \"in use\"\ntransition t: \"in|\" -> \"q\"", "transition t: \"in use\" -> \"q\""),
+            (Format::Petri, "place \"in use\"\ntransition t: \"in| -> \"q\"", "transition t: \"in use\" -> \"q\""),
+        ] {
+            let (snapshot, at) = cursor(format, before);
+            let Completions { range, items, .. } = completions(&snapshot, at);
+            let text = items.into_iter().find(|item| item.label == "in use").unwrap().text;
+            let completed = petri_syntax::apply_edits(snapshot.text(), &[petri_syntax::TextEdit { range, text }]);
+            assert_eq!(completed.lines().last(), Some(after));
         }
     }
 }

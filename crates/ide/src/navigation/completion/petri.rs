@@ -9,6 +9,8 @@ const STATEMENTS: &[(&str, &str)] = &[
     ("place name: Colour", "place ${1:name}: ${2:Colour} = ${3:all}"),
     ("transition name: inputs -> outputs", "transition ${1:name}: $2 -> $0"),
     ("transition name(variable: Colour)", "transition ${1:name}(${2:i}: $3): $4 -> $0"),
+    ("final marking", "final ${1:done}"),
+    ("final when formula", "final when $0"),
     ("color Name = range", "color ${1:Name} = ${2:0}..${3:2}"),
     ("color Name = {values}", "color ${1:Name} = {${2:first}, ${3:second}}"),
     ("const NAME = number", "const ${1:N} = ${2:3}"),

@@ -38,6 +38,12 @@ pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> 
     Some(editor.patch.finish())
 }
 
+pub(crate) fn add_final(text: &str, parsed: &ParsedFile, statements: &str) -> Vec<TextEdit> {
+    let mut editor = PetriEditor::new(text, parsed);
+    editor.add_statement(Kind::Final, statements);
+    editor.patch.finish()
+}
+
 impl<'a> PetriEditor<'a> {
     fn new(text: &'a str, parsed: &'a ParsedFile) -> Self {
         PetriEditor {
@@ -105,9 +111,13 @@ impl<'a> PetriEditor<'a> {
 
     /// After the last statement of its kind. The first of a kind goes where it usually stands, set off by an empty line.
     fn add_statement(&mut self, keyword: Kind, line: &str) {
-        const ORDER: [Kind; 6] = [Kind::Net, Kind::Const, Kind::Color, Kind::Place, Kind::Transition, Kind::Assert];
+        const ORDER: [Kind; 7] =
+            [Kind::Net, Kind::Const, Kind::Color, Kind::Place, Kind::Transition, Kind::Final, Kind::Assert];
         let statements = &self.parsed.source.statements;
-        let kind = |range: &TextRange| Lexer::new(self.text, range.start()).token().kind;
+        let kind = |range: &TextRange| {
+            let first = Lexer::new(self.text, range.start()).token();
+            if &self.text[first.range] == "final" { Kind::Final } else { first.kind }
+        };
         let earlier_kinds = &ORDER[..ORDER.iter().take_while(|&&other| other != keyword).count()];
         let comes_earlier = |range: &&TextRange| earlier_kinds.contains(&kind(range));
         if let Some(&last) = statements.iter().rfind(|range| kind(range) == keyword) {
@@ -119,7 +129,7 @@ impl<'a> PetriEditor<'a> {
         }
     }
 
-    /// A removed place takes its arcs with it. A node that an assertion names cannot go.
+    /// A removed place takes its arcs with it. A node that an assertion or a proper end names cannot go.
     fn spread_removals(&mut self) -> Option<()> {
         for occurrence in &self.parsed.source.occurrences {
             let is_removed = self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)

@@ -23,7 +23,7 @@ struct Kept {
     /// Among all names of the statement.
     rank: usize,
     name: TextRange,
-    /// Its colour, tokens and capacity.
+    /// Its colour, tokens, capacity and label.
     suffix: String,
     is_changed: bool,
 }
@@ -84,7 +84,8 @@ impl PetriEditor<'_> {
         let tokens = if change.tokens.is_empty() { tokens } else { Some(self.new_tokens(symbol, tokens, change)?) };
         let capacity =
             change.capacity.map(write::capacity).or(written(" ", group.capacity.as_ref().map(|limit| limit.range)));
-        Some([domain, tokens, capacity].into_iter().flatten().collect())
+        let label = written(" label ", group.label.as_ref().map(|label| label.range));
+        Some([domain, tokens, capacity, label].into_iter().flatten().collect())
     }
 
     /// Coloured tokens are added to what is written, where that is a plain sum.

@@ -103,7 +103,7 @@ fn coloured_nodes() {
 fn random_edits_give_the_edited_net() {
     for seed in 0..500 {
         let (model, rng) = (random_model(seed), &mut fastrand::Rng::with_seed(seed));
-        let text = write::write(&model, &[]);
+        let text = write::write(&(&model).into());
         let (mut net, mut marking) = (model.net.to_builder(), model.marking.clone());
         let mut gone = Vec::new();
         for arc in model.net.arcs() {

@@ -83,10 +83,12 @@ impl PetriEditor<'_> {
                 self.edit_clause(site, clause, end_before(clause, transition), separator, added)?;
             }
         }
-        // New clauses come last, behind what the old ones have gained.
+        // New clauses come behind what the old ones have gained, and before the label.
+        let old_clauses = [&transition.tests, &transition.resets].into_iter().flatten();
+        let end = old_clauses.map(|clause| clause.range.end()).max().unwrap_or(transition.outputs.range.end());
         for (clause, keyword, _, added) in &clauses {
             if clause.is_none() && !added.is_empty() {
-                self.patch.insert(site.statement.end(), format!(" {keyword} {added}"));
+                self.patch.insert(end, format!(" {keyword} {added}"));
             }
         }
         Some(())

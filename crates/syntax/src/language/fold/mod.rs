@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lexer::quote;
 use super::rewrite::{Rewrite, require_no_errors};
 use super::write;
+use crate::content::Content;
 use crate::steps::Pruning;
 use crate::{Format, Model, ParsedFile, Refusal, Symbol, SymbolKind};
 
@@ -32,6 +33,7 @@ impl ParsedFile {
     pub fn fold(&self, text: &str, groups: &[Group]) -> Result<String, Refusal> {
         let folding = Folding::of(self, groups)?;
         let rewrite = Rewrite {
+            content: &folding.content,
             colours: folding.colours.iter().map(Colour::statement).collect(),
             is_changed: &|symbol| self.source.symbol(symbol).nodes().any(|node| folding.members.contains_key(&node)),
             statement: &|node| folding.statement(node),
@@ -75,6 +77,7 @@ struct ColouredClass {
 
 struct Folding<'a> {
     model: &'a Model,
+    content: Content,
     colours: Vec<Colour>,
     classes: Vec<ColouredClass>,
     /// The class of each folded node, and its rank there.
@@ -95,6 +98,7 @@ impl<'a> Folding<'a> {
         }
         let mut folding = Folding {
             model,
+            content: Content::of(parsed),
             colours: Vec::new(),
             classes: Vec::new(),
             members: FxHashMap::default(),
@@ -160,7 +164,7 @@ impl<'a> Folding<'a> {
     /// A class stands where its first member stood.
     fn statement(&self, node: Node) -> Option<String> {
         match (node, self.members.get(&node)) {
-            (Node::Place(_), None) => Some(write::statement(self.model, node, &|node| self.name(node))),
+            (Node::Place(_), None) => Some(write::statement(&self.content, node, &|node| self.name(node))),
             (Node::Place(first), Some(&(class, 0))) => Some(self.place(&self.classes[class], first)),
             (Node::Transition(_), None) => Some(self.transition(&ColouredClass {
                 name: self.name(node),
@@ -181,12 +185,30 @@ impl<'a> Folding<'a> {
         let tokens = write::coloured_tokens(&counts.collect::<Vec<_>>(), |tuple| {
             write::tuple(&self.values(&class.domain, tuple))
         });
-        format!(
-            "place {}: {}{tokens}{}",
-            class.name,
-            write::tuple(&colours),
-            write::capacity(self.model.net.capacity(first))
-        )
+        let capacity = write::capacity(self.model.net.capacity(first));
+        self.labelled(class, format!("place {}: {}{tokens}{capacity}", class.name, write::tuple(&colours)))
+    }
+
+    /// Gives the statement of a class the label that its members share. Labels that differ stay, as comments.
+    fn labelled(&self, class: &ColouredClass, statement: String) -> String {
+        let marks = |(node, tuple): &(Node, Vec<usize>)| {
+            // An unfolding has put each instance's indices after its label.
+            let indices = format!("[{}]", self.values(&class.domain, tuple).join(","));
+            let label = self.content.label(*node).map(|label| label.strip_suffix(&indices).unwrap_or(label));
+            (label, self.content.is_silent(*node))
+        };
+        let first = marks(&class.members[0]);
+        if class.members.iter().all(|member| marks(member) == first) {
+            return write::labelled(&statement, first.0, first.1);
+        }
+        let mut comments = String::new();
+        for &(node, _) in &class.members {
+            let silence = if self.content.is_silent(node) { Some("silent") } else { None };
+            if let Some(label) = self.content.label(node).or(silence) {
+                comments += &write::comment(&format!("{}: {label}", self.name(node)));
+            }
+        }
+        comments + &statement
     }
 
     fn transition(&self, class: &ColouredClass) -> String {
@@ -195,7 +217,8 @@ impl<'a> Folding<'a> {
             variables.map(|(&colour, name)| format!("{name}: {}", self.colours[colour].name)).collect();
         let variables = if variables.is_empty() { String::new() } else { format!("({})", variables.join(", ")) };
         let guard = self.guard(class).map(|guard| format!(" where {guard}")).unwrap_or_default();
-        format!("transition {}{variables}{guard}: {}", class.name, write::body(&arcs::terms(self, class)))
+        let body = write::body(&arcs::terms(self, class));
+        self.labelled(class, format!("transition {}{variables}{guard}: {body}", class.name))
     }
 
     /// Admits the members of a class, where they are not the whole product. It lists them or the others, whichever are

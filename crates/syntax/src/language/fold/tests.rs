@@ -50,7 +50,7 @@ fn folding_and_unfolding_give_the_net_back() {
                 rng.shuffle(list);
             }
         }
-        let text = write::write(&model, &[]);
+        let text = write::write(&(&model).into());
         if read_clean(&text).can_fold() {
             assert_round_trip(&text, &[]);
             folded += 1;
@@ -72,7 +72,7 @@ fn any_partition_folds() {
             groups[rng.usize(2..4)].members.push(model.names.of(node).into());
         }
         groups.retain(|group| !group.members.is_empty());
-        assert_round_trip(&write::write(&model, &[]), &groups);
+        assert_round_trip(&write::write(&(&model).into()), &groups);
     }
 }
 

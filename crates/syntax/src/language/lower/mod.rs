@@ -5,9 +5,10 @@ mod definitions;
 mod nodes;
 mod plain;
 
+use petri_colour::ColouredNode;
 use text_size::TextRange;
 
-pub(crate) use self::assertions::read_assertions;
+pub(crate) use self::assertions::{read_assertions_and_ends, read_end_comments};
 use super::ast::{Body, Name, Statement};
 use super::check::Checker;
 use super::parser;
@@ -15,7 +16,7 @@ use crate::builder::Builder;
 use crate::meaning::add_symbol;
 use crate::steps::{Checkpoint, ColouredModel, Lowered, StatementKind, Statements, Tree};
 use crate::text::quoted;
-use crate::{ErrorKind, Format, Role, SymbolId, SymbolKind, SyntaxError};
+use crate::{Decoration, ErrorKind, Format, Role, SymbolId, SymbolKind, SyntaxError};
 
 pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
     let (text, statements) = (tree.text(), tree.statements());
@@ -35,23 +36,24 @@ pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
         }
     }
 
-    let mut lowering =
-        Lowering { builder, checker: Checker::for_file(text, &statements.names), statements, checkpoint };
+    let checker = Checker::for_file(text, &statements.names);
+    let mut lowering = Lowering { builder, checker, statements, checkpoint, labels: Vec::new() };
     lowering.checker.mentions.reserve(statements.item_count());
     let name = lowering.net_name(&others);
     lowering.define(&others);
     let net = lowering.nodes(&others);
 
-    let Lowering { mut builder, checker, .. } = lowering;
+    let Lowering { mut builder, checker, labels, .. } = lowering;
     for error in without_echoes(checker.errors, &others) {
         builder.report(error);
     }
     builder.source.colours = checker.colours.into_owned();
     builder.source.occurrences = checker.mentions;
     builder.source.comments.clone_from(&statements.comments);
-    let assertions = others.iter().filter(|statement| matches!(statement.body, Body::Assert(_)));
-    let assertions = assertions.map(|statement| statement.range.start()).collect();
-    Lowered::draft(builder.finish(), ColouredModel { net, name, ..ColouredModel::default() }, assertions)
+    let postponed = others.iter().filter(|statement| matches!(statement.body, Body::Assert(_) | Body::Final(_)));
+    let postponed = postponed.map(|statement| statement.range.start()).collect();
+    let coloured = ColouredModel { net, name, decorations: labels, ..ColouredModel::default() };
+    Lowered::draft(builder.finish(), coloured, postponed)
 }
 
 /// Half a statement may mean anything, so what the checker says of it is an echo of its syntax error.
@@ -68,6 +70,7 @@ struct Lowering<'a> {
     checker: Checker<'a>,
     statements: &'a Statements,
     checkpoint: Checkpoint<'a>,
+    labels: Vec<(ColouredNode, Decoration)>,
 }
 
 impl<'a> Lowering<'a> {

@@ -4,17 +4,17 @@ use petri_net::{ArcKind, Capacity};
 use text_size::TextSize;
 
 use super::Lowering;
-use crate::language::ast::{Body, PlaceGroup, Statement, Transition};
+use crate::language::ast::{Body, Name, PlaceGroup, Statement, Transition};
 use crate::language::check::{Term, Variable};
 use crate::language::parser;
 use crate::meaning::Meaning;
 use crate::steps::{Item, StatementKind};
-use crate::{Role, SymbolId, SymbolKind};
-use petri_colour::{self as colour, Bag, ColouredNet, Inscription, MAX_ARITY, SortId};
+use crate::{Decoration, Role, SymbolId, SymbolKind};
+use petri_colour::{self as colour, Bag, ColouredNet, ColouredNode, Inscription, MAX_ARITY, SortId};
 
 /// A transition that has been declared, and whose arcs are still to be checked.
 enum Pending<'s, 'a> {
-    Plain { start: TextSize, name: &'s Item, arcs: &'s [Item] },
+    Plain { start: TextSize, name: &'s Item, rest: &'s [Item] },
     Parsed(&'s Statement<'a>),
 }
 
@@ -42,11 +42,20 @@ impl<'a> Lowering<'a> {
         for (symbol, transition) in pending {
             (self.checkpoint)();
             self.builder.source.transition_symbols.push(symbol);
+            let node = ColouredNode::Transition(net.transitions.len());
             net.transitions.push(match transition {
-                Pending::Parsed(statement) => self.transition(symbol, statement),
-                Pending::Plain { start, name, arcs } => {
+                Pending::Parsed(statement) => {
+                    if let Body::Transition(transition) = &statement.body
+                        && let Some(label) = &transition.label
+                    {
+                        self.label(node, label);
+                    }
+                    self.transition(symbol, statement)
+                }
+                Pending::Plain { start, name, rest } => {
                     self.mention(name, symbol, Role::Declaration);
-                    match self.plain_transition(symbol, arcs) {
+                    self.plain_label(node, rest);
+                    match self.plain_transition(symbol, rest) {
                         Some(transition) => transition,
                         None => self.transition(symbol, &parser::statement_at(self.checker.text, start)),
                     }
@@ -59,9 +68,9 @@ impl<'a> Lowering<'a> {
     fn declare_transitions<'s>(&mut self, others: &'s [Statement<'a>]) -> Vec<(SymbolId, Pending<'s, 'a>)> {
         let (statements, mut parsed, mut declared) = (self.statements, others.iter(), Vec::new());
         for (kind, range, items) in statements.iter() {
-            if let (StatementKind::PlainTransition, [name, arcs @ ..]) = (kind, items) {
+            if let (StatementKind::PlainTransition, [name, rest @ ..]) = (kind, items) {
                 if let Some(symbol) = self.declare_plain(SymbolKind::Transition, name, range) {
-                    declared.push((symbol, Pending::Plain { start: range.start(), name, arcs }));
+                    declared.push((symbol, Pending::Plain { start: range.start(), name, rest }));
                 }
             } else if kind == StatementKind::Other
                 && let Some(statement @ Statement { body: Body::Transition(transition), .. }) = parsed.next()
@@ -71,6 +80,16 @@ impl<'a> Lowering<'a> {
             }
         }
         declared
+    }
+
+    /// Nodes get their labels in the order of their indices. An empty label makes a transition silent.
+    pub(super) fn label(&mut self, node: ColouredNode, label: &Name) {
+        let source = &mut self.builder.source;
+        if !label.text.is_empty() {
+            self.labels.push((node, Decoration { label: Some(label.text.to_string()), ..Decoration::default() }));
+        } else if let ColouredNode::Transition(at) = node {
+            source.silent.insert(source.transition_symbols[at]);
+        }
     }
 
     /// The index of a place in the coloured net. The places take consecutive symbols.
@@ -124,6 +143,9 @@ impl<'a> Lowering<'a> {
                 None => self.checker.set_meaning(symbol, Meaning::Broken),
             }
             self.builder.source.place_symbols.push(symbol);
+            if let Some(label) = &group.label {
+                self.label(ColouredNode::Place(places.len()), label);
+            }
             places.push(colour::Place {
                 domain: domain.clone().unwrap_or_default(),
                 initial: initial.clone(),

@@ -1,6 +1,6 @@
 //! The short cut for [plain statements](crate::language::statements), which need no syntax tree and no type checks.
 
-use petri_colour::{Bag, Inscription, Place, Transition};
+use petri_colour::{Bag, ColouredNode, Inscription, Place, Transition};
 use text_size::TextRange;
 
 use super::Lowering;
@@ -28,12 +28,21 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn plain_places(&mut self, statement: TextRange, items: &[Item], places: &mut Vec<Place>) {
-        for item in items {
-            if let Some(symbol) = self.declare_plain(SymbolKind::Place, item, statement) {
-                self.mention(item, symbol, Role::Declaration);
-                self.builder.source.place_symbols.push(symbol);
-                places.push(Place { domain: Vec::new(), initial: Bag::dots(item.count), capacity: None });
-            }
+        for own in items.chunk_by(|_, next| next.role == ItemRole::Label) {
+            let Some(symbol) = self.declare_plain(SymbolKind::Place, &own[0], statement) else { continue };
+            self.mention(&own[0], symbol, Role::Declaration);
+            self.builder.source.place_symbols.push(symbol);
+            self.plain_label(ColouredNode::Place(places.len()), &own[1..]);
+            places.push(Place { domain: Vec::new(), initial: Bag::dots(own[0].count), capacity: None });
+        }
+    }
+
+    /// `items` are those after the name of `node`. A label is the first of them.
+    pub(super) fn plain_label(&mut self, node: ColouredNode, items: &[Item]) {
+        if let Some(item) = items.first()
+            && item.role == ItemRole::Label
+        {
+            self.label(node, &self.statements.name_of(item));
         }
     }
 
@@ -42,6 +51,7 @@ impl<'a> Lowering<'a> {
         let (mut arcs, mentions_before) = (Vec::with_capacity(items.len()), self.checker.mentions.len());
         for item in items {
             match (item.role, self.checker.names_of(SymbolKind::Place).get_by_id(item.name)) {
+                (ItemRole::Label, _) => {}
                 (ItemRole::Arc(kind), Some(place)) if self.checker.colours.domain(place) == Some(&[]) => {
                     self.mention(item, place, Role::Arc { kind, with: symbol });
                     arcs.push(Inscription { kind, place: self.place_index(place), bag: Bag::dots(item.count) });

@@ -4,6 +4,7 @@ use super::Parser;
 use crate::language::MAX_DEPTH;
 use crate::language::ast::{Expr, Shape};
 use crate::language::lexer::Kind;
+use crate::text::fraction;
 use petri_colour::Arithmetic;
 
 impl<'a> Parser<'a> {
@@ -155,6 +156,9 @@ impl<'a> Parser<'a> {
 
     pub(super) fn number(&mut self) -> i64 {
         let range = self.bump();
+        if let Some(error) = fraction(self.text, range) {
+            self.fail(error.range, error.message);
+        }
         let Ok(number) = self.text[range].parse() else {
             self.fail(range, format!("this number is too large: the limit is {}", i64::MAX));
             return 0;

@@ -7,7 +7,7 @@ mod statement;
 
 use text_size::{TextRange, TextSize};
 
-use super::ast::{Ask, Name, Statement};
+use super::ast::{Ask, Body, Name, Statement};
 use super::lexer::{Kind, Lexer, Token, keyword, unquote};
 use crate::SyntaxError;
 
@@ -25,6 +25,22 @@ pub(super) fn each_statement<'a>(
     parser.comments
 }
 
+/// The tokens from `start` on, in which each `final` that starts a statement is marked as a keyword.
+pub(super) fn tokens(text: &str, start: TextSize) -> Vec<Token> {
+    let mut tokens: Vec<Token> = Lexer::new(text, start).collect();
+    if !tokens.iter().any(|token| &text[token.range] == "final") {
+        return tokens;
+    }
+    each_statement(text, start, |statement| {
+        if matches!(statement.body, Body::Final(_))
+            && let Ok(at) = tokens.binary_search_by_key(&statement.range.start(), |token| token.range.start())
+        {
+            tokens[at].kind = Kind::Final;
+        }
+    });
+    tokens
+}
+
 pub(super) fn statement_at(text: &str, start: TextSize) -> Statement<'_> {
     statement_with_error(text, start).0
 }
@@ -38,7 +54,7 @@ pub(super) fn statement_with_error(text: &str, start: TextSize) -> (Statement<'_
 pub(super) fn question(text: &str) -> Result<Ask<'_>, SyntaxError> {
     let mut parser = Parser::new(text, 0.into());
     parser.eat(Kind::Assert);
-    let ask = parser.ask();
+    let ask = parser.hyphenated_property().unwrap_or_else(|| parser.ask());
     if parser.peek() != Kind::End {
         parser.expected("the end of the question");
     }
@@ -113,7 +129,18 @@ impl<'a> Parser<'a> {
     }
 
     fn at_next_statement(&self) -> bool {
+        if self.at_final() {
+            // A name is never followed by an operand, so this one is the keyword.
+            let next = self.lexer.clone().token();
+            let is_operand = next.kind.is_name() || matches!(next.kind, Kind::Number | Kind::OpenParen | Kind::When);
+            return is_operand && !next.starts_line;
+        }
         self.token.kind == Kind::End || self.token.kind.starts_statement() && self.token.starts_line
+    }
+
+    /// Whether a line starts with the word `final` here.
+    fn at_final(&self) -> bool {
+        self.token.starts_line && self.token.kind == Kind::Word && &self.text[self.token.range] == "final"
     }
 
     fn fail(&mut self, range: TextRange, message: String) {

@@ -1,6 +1,7 @@
 //! The grammar of statements and questions.
 
 use petri_net::Question;
+use text_size::TextRange;
 
 use super::Parser;
 use crate::language::ast::*;
@@ -8,6 +9,8 @@ use crate::language::lexer::Kind;
 use crate::language::{STATEMENTS, question, shorten};
 use crate::spelling::nearest;
 use crate::text::{skip, span};
+
+const FORMULA: &str = "a formula such as `p >= 1`";
 
 impl<'a> Parser<'a> {
     pub(super) fn statement(&mut self) -> Statement<'a> {
@@ -26,9 +29,9 @@ impl<'a> Parser<'a> {
     }
 
     fn body(&mut self) -> Option<Body<'a>> {
-        let keyword = self.token.kind;
+        let keyword = if self.at_final() { Kind::Final } else { self.token.kind };
         if !keyword.starts_statement() {
-            self.unknown_word("`place`, `transition`, `assert`, `color`, `const` or `net`", STATEMENTS);
+            self.unknown_word("`place`, `transition`, `assert`, `final`, `color`, `const` or `net`", STATEMENTS);
             return None;
         }
         self.bump();
@@ -46,6 +49,8 @@ impl<'a> Parser<'a> {
             }
             Kind::Place => Body::Places(self.separated(Self::place_group)),
             Kind::Transition => Body::Transition(Box::new(self.transition()?)),
+            Kind::Final if self.eat(Kind::When) => Body::Final(Box::new(Final::When(self.formula(FORMULA)))),
+            Kind::Final => Body::Final(Box::new(Final::Marking(self.sum("a place, `()` or `when`")))),
             _ => Body::Assert(Box::new(self.ask())),
         })
     }
@@ -54,14 +59,32 @@ impl<'a> Parser<'a> {
         if self.token.kind != Kind::Word {
             return self.expected(what);
         }
-        // The word is taken with its hyphens, because the command line writes `deadlock-free` for `deadlock_free`.
-        let start = self.start().into();
-        let range = span(start, skip(self.text, start, |c| c.is_alphanumeric() || c == '_' || c == '-'));
+        let range = self.hyphenated_word();
         let found = &self.text[range];
         match nearest(&found.replace('-', "_"), known) {
             Some(word) => self.fail(range, format!("expected `{word}`, found `{}`", shorten(found))),
             None => self.expected(what),
         }
+    }
+
+    /// The next word with its hyphens, as a report writes `deadlock-free` for `deadlock_free`.
+    fn hyphenated_word(&self) -> TextRange {
+        let start = self.start().into();
+        span(start, skip(self.text, start, |c| c.is_alphanumeric() || c == '_' || c == '-'))
+    }
+
+    /// A question of one word, as a report spells it.
+    pub(super) fn hyphenated_property(&mut self) -> Option<Ask<'a>> {
+        let range = self.hyphenated_word();
+        if !self.text[range].contains('-') {
+            return None;
+        }
+        let word = self.text[range].replace('-', "_");
+        let (_, property) = question::PROPERTIES.iter().find(|(known, _)| *known == word)?;
+        while self.start() < range.end() {
+            self.bump();
+        }
+        Some(Ask::Property(property.clone()))
     }
 
     fn colour_body(&mut self) -> ColourBody<'a> {
@@ -108,10 +131,23 @@ impl<'a> Parser<'a> {
         let domain = if self.eat(Kind::Colon) { Some(self.domain()) } else { None };
         let tokens = if self.eat(Kind::Assign) { Some(self.sum("the initial tokens")) } else { None };
         let capacity = if self.eat_word("capacity") { Some(Box::new(self.capacity())) } else { None };
+        let label = self.label();
         if names.is_empty() {
             return None;
         }
-        Some(PlaceGroup { names, domain, tokens, capacity })
+        Some(PlaceGroup { names, domain, tokens, capacity, label })
+    }
+
+    fn label(&mut self) -> Option<Name<'a>> {
+        const TEXT: &str = "a text in double quotes";
+        if !self.eat_word("label") {
+            return None;
+        }
+        if self.peek() != Kind::Quoted {
+            self.expected(TEXT);
+            return None;
+        }
+        self.name(TEXT)
     }
 
     /// What follows the word `capacity`.
@@ -138,7 +174,8 @@ impl<'a> Parser<'a> {
             } else if resets.is_none() && self.eat_word("reset") {
                 resets = Some(self.clause(|parser| parser.atom("a place")));
             } else {
-                return Some(Transition { name, parameters, guard, inputs, outputs, tests, resets });
+                let label = self.label();
+                return Some(Transition { name, parameters, guard, inputs, outputs, tests, resets, label });
             }
         }
     }
@@ -163,7 +200,6 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn ask(&mut self) -> Ask<'a> {
-        const FORMULA: &str = "a formula such as `p >= 1`";
         if self.eat_word("always") {
             return Ask::Always(self.formula(FORMULA));
         } else if self.eat_word("never") {
@@ -214,14 +250,18 @@ fn product_of<'a>(expr: &Expr<'a>, colours: &mut Vec<Name<'a>>) -> bool {
 fn continuation(body: &Body) -> &'static str {
     match body {
         Body::Places(groups) => match groups.last() {
-            Some(PlaceGroup { capacity: Some(_), .. }) => "`strict` or the next statement",
-            Some(PlaceGroup { tokens: Some(_), .. }) => "`capacity` or the next statement",
-            Some(PlaceGroup { domain: Some(_), .. }) => "`=`, `capacity` or the next statement",
-            _ => "`,`, `:`, `=`, `capacity` or the next statement",
+            Some(PlaceGroup { label: Some(_), .. }) => "`,` or the next statement",
+            Some(PlaceGroup { capacity: Some(_), .. }) => "`strict`, `label` or the next statement",
+            Some(PlaceGroup { tokens: Some(_), .. }) => "`capacity`, `label` or the next statement",
+            Some(PlaceGroup { domain: Some(_), .. }) => "`=`, `capacity`, `label` or the next statement",
+            _ => "`,`, `:`, `=`, `capacity`, `label` or the next statement",
         },
-        Body::Transition(transition) if transition.tests.is_some() => "`and`, `reset` or the next statement",
-        Body::Transition(transition) if transition.resets.is_some() => "`,`, `when` or the next statement",
-        Body::Transition(_) => "`+`, `when`, `reset` or the next statement",
+        Body::Transition(transition) if transition.label.is_some() => "the next statement, as the label comes last",
+        Body::Final(end) if matches!(**end, Final::When(_)) => "`and`, `or` or the next statement",
+        Body::Final(_) => "`+` or the next statement",
+        Body::Transition(transition) if transition.tests.is_some() => "`and`, `reset`, `label` or the next statement",
+        Body::Transition(transition) if transition.resets.is_some() => "`,`, `when`, `label` or the next statement",
+        Body::Transition(_) => "`+`, `when`, `reset`, `label` or the next statement",
         Body::Assert(ask) if matches!(**ask, Ask::Always(_) | Ask::Never(_) | Ask::Home(_)) => {
             "`and`, `or` or the next statement"
         }

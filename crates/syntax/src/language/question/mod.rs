@@ -12,7 +12,7 @@ use super::parser;
 use crate::spelling::nearest;
 use crate::{ErrorKind, ParsedFile, SymbolKind, SyntaxError, TextRange, TextSize};
 
-pub(super) use print::print_with;
+pub(super) use print::{formula_with, print_with};
 pub(super) use read::QuestionReader;
 
 /// The questions that are one word.
@@ -44,7 +44,7 @@ pub(crate) type WrittenNames = Vec<(SymbolKind, String)>;
 impl ParsedFile {
     /// Reads a question about this net. The range of an error lies in `text`.
     ///
-    /// A node is given by its name; in PNML by its id, or else by a display name that no other node has.
+    /// A node is given by its name, which in PNML is its id, or else by a label that no other node has.
     pub fn parse_question(&self, text: &str) -> Result<Question, SyntaxError> {
         self.parse_question_with_names(text).map(|(question, _)| question)
     }
@@ -53,6 +53,7 @@ impl ParsedFile {
         let ask = parser::question(text)?;
         let mut checker = Checker::for_questions(text, &self.source);
         let mut reader = QuestionReader::new(&mut checker, &self.source, &self.model);
+        reader.takes_labels = true;
         if let Some(question) = reader.question(&ask) {
             return Ok((question, reader.names));
         }

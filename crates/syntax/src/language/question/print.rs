@@ -32,7 +32,7 @@ impl ParsedFile {
 }
 
 pub(in crate::language) fn print_with(question: &Question, spell: Spelling) -> String {
-    let formula = |formula| print_formula(formula, Precedence::Outermost, spell);
+    let formula = |formula| formula_with(formula, spell);
     match question {
         // An empty list cannot be written, so each of these is replaced by a question with the same answer.
         Question::PlacesBounded(places) if places.is_empty() => "always 0 == 0".to_owned(),
@@ -48,6 +48,10 @@ pub(in crate::language) fn print_with(question: &Question, spell: Spelling) -> S
         }
         _ => PROPERTIES.iter().filter(|(_, known)| known == question).map(|(word, _)| word.as_str()).collect(),
     }
+}
+
+pub(in crate::language) fn formula_with(formula: &Formula, spell: Spelling) -> String {
+    print_formula(formula, Precedence::Outermost, spell)
 }
 
 fn list<Id: Copy + Into<Node>>(nodes: &[Id], spell: Spelling) -> String {

@@ -1,9 +1,12 @@
 //! Turns the syntax of a question into a question about the unfolded net.
 
-use petri_net::{Comparison, Formula, PlaceId, Question, Relation, TransitionId};
+use std::collections::BTreeMap;
+
+use petri_net::{Comparison, Formula, MAX_TOKENS, Marking, PlaceId, Question, Relation, TransitionId};
 
 use crate::language::ast::{Ask, Chain, Expr, Name, Shape, range_of};
 use crate::language::check::Checker;
+use crate::text::quoted;
 use crate::{Model, Role, SourceMap, Symbol, SymbolId, SymbolKind, TextRange, naming};
 use petri_colour::Arithmetic;
 
@@ -16,6 +19,10 @@ pub(in crate::language) struct QuestionReader<'r, 'a> {
     has_choices: bool,
     model: &'r Model,
     instances_named: usize,
+    /// In a question a coloured place alone is the sum of its colours. In a marking it would say no colour.
+    needs_indices: bool,
+    /// Whether a label may stand for its node.
+    pub(super) takes_labels: bool,
     /// The nodes as they were written.
     pub(super) names: Vec<(SymbolKind, String)>,
 }
@@ -56,6 +63,8 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
             has_choices: source.has_choices,
             model,
             instances_named: 0,
+            needs_indices: false,
+            takes_labels: false,
             names: Vec::new(),
         }
     }
@@ -96,7 +105,37 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         result
     }
 
-    fn formula(&mut self, expr: &Expr) -> Option<Formula> {
+    /// A sum such as `done + 2*tool[1]`, or `()`.
+    pub(in crate::language) fn marking(&mut self, sum: &Expr) -> Option<Marking> {
+        let mut marking = Marking::empty(self.model.net.place_count());
+        if matches!(&sum.shape, Shape::Tuple(items) if items.is_empty()) {
+            return Some(marking);
+        }
+        self.needs_indices = true;
+        let linear = self.linear(sum);
+        self.needs_indices = false;
+        let Linear { terms, constant } = linear?;
+        if constant != 0 || terms.is_empty() {
+            return self.checker.expected("a sum of places such as `done + 2*tool`", sum.range);
+        }
+        let mut counts = BTreeMap::<PlaceId, i128>::new();
+        for (place, weight) in terms {
+            *counts.entry(place).or_default() += i128::from(weight);
+        }
+        for (place, count) in counts {
+            match u64::try_from(count) {
+                Ok(tokens @ ..=MAX_TOKENS) => marking[place] = tokens,
+                Ok(_) => return self.checker.too_large(sum.range),
+                Err(_) => {
+                    let place = quoted(self.model.names.of(place));
+                    return self.checker.fail(sum.range, format!("{place} cannot hold {count} tokens"));
+                }
+            }
+        }
+        Some(marking)
+    }
+
+    pub(in crate::language) fn formula(&mut self, expr: &Expr) -> Option<Formula> {
         match &expr.bare().shape {
             Shape::Missing => None,
             Shape::Name(name) if &self.checker.text[name.range] == "deadlock" => Some(Formula::Deadlock),
@@ -188,13 +227,32 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
     fn instances(&mut self, expr: &Expr, kind: SymbolKind) -> Option<Vec<u32>> {
         let (name, indices) = expr.as_node()?;
         self.names.push((kind, name.text.to_string()));
-        let Some(node) = self.checker.find(kind, &name.text).or_else(|| self.by_label(name, kind)) else {
-            return match self.by_instance_name(expr, name, kind) {
-                Some(instances) => Some(instances),
-                None => self.checker.unknown(kind, name),
-            };
+        let Some(node) = self.checker.find(kind, &name.text) else {
+            return self.instances_by_other_name(expr, name, kind);
         };
         self.checker.mention(name, node, Role::Reference);
+        self.instances_of(node, expr, name, indices)
+    }
+
+    /// For a name that no node has. Only a question from outside the file may use a label, so that editing a label
+    /// never changes what the file means.
+    fn instances_by_other_name(&mut self, expr: &Expr, name: &Name, kind: SymbolKind) -> Option<Vec<u32>> {
+        let labelled = if self.takes_labels {
+            naming::with_label(self.model, self.symbols, &[kind], &name.text)
+        } else {
+            Vec::new()
+        };
+        if let [only] = labelled[..] {
+            return self.instances_of(only, expr, name, expr.as_node()?.1);
+        }
+        match self.by_instance_name(expr, name, kind) {
+            Some(instances) => Some(instances),
+            None if labelled.is_empty() => self.checker.unknown(kind, name),
+            None => self.checker.fail(name.range, naming::ambiguity(self.symbols, &name.text, &labelled)),
+        }
+    }
+
+    fn instances_of(&mut self, node: SymbolId, expr: &Expr, name: &Name, indices: Option<&[Expr]>) -> Option<Vec<u32>> {
         let (symbol, domain) = (&self.symbols[node.0 as usize], self.checker.colours.domain(node).map(<[_]>::to_vec));
         let is_one = indices.is_some_and(|items| !items.iter().any(|item| matches!(item.bare().shape, Shape::All)));
         self.instances_named += if is_one { 1 } else { symbol.instances.len() };
@@ -203,8 +261,14 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
             return self.checker.fail(expr.range, message);
         }
         let Some(indices) = indices else {
-            let is_broken = domain.is_none();
-            return if is_broken { None } else { Some(symbol.instances.clone().collect()) };
+            // A node without a domain has an error of its own.
+            if !domain?.is_empty() && self.needs_indices {
+                let written = self.checker.excerpt(name.range);
+                return self
+                    .checker
+                    .fail(name.range, format!("`{written}` has colours: say which, as in `{written}[all]`"));
+            }
+            return Some(symbol.instances.clone().collect());
         };
         if let Some(choice) = self.choice(expr, symbol) {
             return Some(vec![choice]);
@@ -232,19 +296,6 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         let mut found = symbol.instances.clone().filter(|&at| indices(at) == written);
         match (found.next(), found.next()) {
             (Some(only), None) => Some(only),
-            _ => None,
-        }
-    }
-
-    /// The node with this display name, if there is only one.
-    fn by_label(&self, name: &Name, kind: SymbolKind) -> Option<SymbolId> {
-        if self.model.decorations.is_empty() {
-            return None;
-        }
-        let has_label = |symbol: &Symbol| symbol.kind == kind && naming::label(self.model, symbol) == Some(&name.text);
-        let mut found = self.symbols.iter().zip(0..).filter(|(symbol, _)| has_label(symbol));
-        match (found.next(), found.next()) {
-            (Some((_, only)), None) => Some(SymbolId(only)),
             _ => None,
         }
     }

@@ -8,6 +8,7 @@ use petri_net::Node;
 use super::lexer::quote;
 use super::rewrite::{Rewrite, require_no_errors};
 use super::write;
+use crate::content::Content;
 use crate::steps::Pruning;
 use crate::{ParsedFile, Refusal, SymbolId, SymbolKind};
 
@@ -35,8 +36,9 @@ impl ParsedFile {
         let name = |node: Node| quote(model.names.of(node)).into_owned();
         let is_changed =
             |id: SymbolId| source.symbol(id).kind != SymbolKind::Constant && source.colours.meanings.contains_key(&id);
-        let statement = |node| Some(write::statement(model, node, &name));
-        Ok(Rewrite { colours: Vec::new(), is_changed: &is_changed, statement: &statement, name: &name }
+        let content = &Content::of(&parsed);
+        let statement = |node| Some(write::statement(content, node, &name));
+        Ok(Rewrite { content, colours: Vec::new(), is_changed: &is_changed, statement: &statement, name: &name }
             .apply(text, &parsed))
     }
 }

@@ -2,13 +2,14 @@
 //!
 //! The place/transition reader has already found the nodes and arcs on their pages, which make the skeleton. This
 //! module gives them their colours: `declarations` reads the sorts, variables and operators, `terms` reads the
-//! expressions, and `nodes` builds the coloured net from both.
+//! expressions, and `nodes` builds the coloured net from both. `totals` serves TAPAAL's inhibitor arcs.
 
 mod declarations;
 mod nodes;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 use std::borrow::Cow;
 
@@ -32,6 +33,8 @@ const EXTRA_TERMS: usize = 1_000_000;
 pub(super) struct Skeleton<'d> {
     pub(super) parsed: ParsedFile,
     pub(super) nodes: Vec<(SymbolId, Element<'d>)>,
+    /// Where TAPAAL declares the nodes that its components share.
+    pub(super) shared: FxHashMap<SymbolId, Element<'d>>,
     /// Each with its place and its transition.
     pub(super) arcs: Vec<(Element<'d>, ArcKind, [SymbolId; 2])>,
 }
@@ -51,9 +54,15 @@ pub(super) fn read<'d>(
     reader.declare(&lists.flat_map(Element::children).collect::<Vec<_>>());
     let mut coloured =
         ColouredModel { net: reader.net(&skeleton), name: plain.model.name.clone(), ..Default::default() };
-    // Coordinates and final markings carry over only where each node stays one node.
-    if coloured.net.is_plain() {
+    let mut final_places = plain.model.final_markings.iter().flat_map(|marking| marking.marked());
+    if final_places.any(|(place, _)| !coloured.net.places[place.index()].domain.is_empty()) {
+        reader.fail::<()>(super::ends::first_in(root), "a final marking cannot say which colours its tokens have");
+    } else {
         coloured.final_markings.clone_from(&plain.model.final_markings);
+    }
+    reader.add_totals(&mut coloured.net);
+    // Coordinates carry over only where each node stays one node.
+    if coloured.net.is_plain() {
         coloured.decorations = plain.model.coloured_decorations();
     } else {
         coloured.decorations = plain.model.coloured_labels();
@@ -101,6 +110,8 @@ struct SymmetricReader<'d> {
     /// The variables of the transition that is being read, each with its first slot in the binding.
     variables: Vec<(SymbolId, usize, Vec<SortId>)>,
     first_broken: Option<TextRange>,
+    /// The inhibitor arcs that count all colours of their place together.
+    total_tests: Vec<totals::TotalTest>,
     depth: usize,
     /// Named operators can make a short text mean a huge term.
     terms_left: usize,
@@ -120,6 +131,7 @@ impl<'d> SymmetricReader<'d> {
             sorts_in_use: FxHashSet::default(),
             variables: Vec::new(),
             first_broken: None,
+            total_tests: Vec::new(),
             depth: 0,
             terms_left: (text.len() + EXTRA_TERMS).min(MAX_ELEMENTS),
         }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use petri_net::{ArcKind, PlaceId, Tokens, TransitionId};
+use petri_net::{Arc, ArcKind, PlaceId, Tokens, TransitionId};
 use rustc_hash::FxHashMap;
 
+use super::totals::TotalTest;
 use super::{IdSpace, Skeleton, SymmetricReader};
 use crate::meaning::Meaning;
 use crate::pnml::read::TransitionArcs;
@@ -16,7 +17,13 @@ impl<'d> SymmetricReader<'d> {
     pub(super) fn net(&mut self, skeleton: &Skeleton<'d>) -> ColouredNet {
         let plain = &skeleton.parsed;
         // In reverse, so that a node keeps its first element, which is its own and no reference.
-        let elements: BTreeMap<SymbolId, Element> = skeleton.nodes.iter().rev().copied().collect();
+        let mut elements: BTreeMap<SymbolId, Element> = skeleton.nodes.iter().rev().copied().collect();
+        // A node that components share has its colours where it is declared, and at most a copy in each of them.
+        for (&symbol, &shared) in &skeleton.shared {
+            if shared.child("type").is_some() || shared.child("condition").is_some() {
+                elements.insert(symbol, shared);
+            }
+        }
         let (places, transitions): (Vec<_>, Vec<_>) =
             elements.into_iter().partition(|&(symbol, _)| plain.source.symbol(symbol).kind == SymbolKind::Place);
         let mut arcs = FxHashMap::<SymbolId, TransitionArcs>::default();
@@ -134,7 +141,8 @@ impl<'d> SymmetricReader<'d> {
             let index = PlaceId(plain.source.symbol(place).instances.start);
             let weight = plain.model.net.weight(kind, index, id).unwrap_or(0);
             if let Some(domain) = self.colours().domain(place).map(<[_]>::to_vec)
-                && let Some(bags) = self.inscriptions(&arcs, kind, &domain, weight)
+                && let Some(bags) =
+                    self.inscriptions(&arcs, Arc { kind, place: index, transition: id, weight }, &domain)
             {
                 inscriptions.extend(bags.into_iter().map(|bag| Inscription { kind, place: index.index(), bag }));
             } else {
@@ -147,13 +155,9 @@ impl<'d> SymmetricReader<'d> {
         Some(Transition { domain, guard: guard?, arcs: inscriptions })
     }
 
-    fn inscriptions(
-        &mut self,
-        arcs: &[Element<'d>],
-        kind: ArcKind,
-        domain: &[SortId],
-        weight: u64,
-    ) -> Option<Vec<Bag>> {
+    /// `merged` is what the elements `arcs` are in the skeleton.
+    fn inscriptions(&mut self, arcs: &[Element<'d>], merged: Arc, domain: &[SortId]) -> Option<Vec<Bag>> {
+        let Arc { kind, place, transition, weight } = merged;
         let mut terms = Vec::with_capacity(arcs.len());
         for &arc in arcs {
             terms.push(self.structure(arc, "hlinscription")?);
@@ -171,7 +175,8 @@ impl<'d> SymmetricReader<'d> {
                 _ if counts_all && domain.is_empty() => Some(Bag::dots(weight)),
                 _ if counts_all && weight == 1 => Some(every_colour()),
                 _ if counts_all => {
-                    self.fail(arc, "an inhibitor arc on the sum of all colours is supported only with weight 1")
+                    self.total_tests.push(TotalTest { place, transition, weight });
+                    continue;
                 }
                 Some(term) => self.bag(term, domain, None),
                 None if kind == ArcKind::Reset => Some(every_colour()),

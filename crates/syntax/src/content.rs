@@ -1,0 +1,44 @@
+//! All of a file that a writer may keep.
+
+use petri_net::{Formula, Node, TransitionId};
+use rustc_hash::FxHashSet;
+
+use crate::{Assertion, Model, ParsedFile};
+
+/// A model, and what a file says of it beyond that.
+#[derive(Clone, Default)]
+pub(crate) struct Content {
+    pub(crate) model: Model,
+    pub(crate) assertions: Vec<Assertion>,
+    pub(crate) final_formulas: Vec<Formula>,
+    /// The transitions that stand for no activity.
+    pub(crate) silent: FxHashSet<TransitionId>,
+}
+
+impl Content {
+    pub(crate) fn of(parsed: &ParsedFile) -> Self {
+        let source = &parsed.source;
+        let instances = source.silent.iter().flat_map(|&symbol| source.symbol(symbol).instances.clone());
+        Content {
+            model: Model::clone(&parsed.model),
+            assertions: parsed.assertions.clone(),
+            final_formulas: parsed.final_formulas(),
+            silent: instances.map(TransitionId).collect(),
+        }
+    }
+
+    pub(crate) fn label(&self, node: Node) -> Option<&str> {
+        self.model.decorations.get(&node)?.label.as_deref()
+    }
+
+    pub(crate) fn is_silent(&self, node: Node) -> bool {
+        matches!(node, Node::Transition(transition) if self.silent.contains(&transition))
+    }
+}
+
+#[cfg(test)]
+impl From<&Model> for Content {
+    fn from(model: &Model) -> Self {
+        Content { model: model.clone(), ..Content::default() }
+    }
+}
