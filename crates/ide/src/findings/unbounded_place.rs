@@ -20,7 +20,7 @@ pub(super) const RULE: Rule = Rule {
     explanation: "\
 Some firing sequence, the pump, can be repeated for ever and leaves more tokens on the place each time. Where the pump
 lives on tokens that another one piles up first, the message names the chain. A place that only inherits its tokens
-from another unbounded place gets a hint.
+from another unbounded place gets a hint, and so do all but the first in a workflow net.
 
 It is reported only with such a proof. A place that no invariant covers may still be bounded, and is not reported.
 
@@ -43,7 +43,11 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     let proof = |place| snapshot.answer_if(Topic::Bound(place), Verdict::No);
     let unbounded: Vec<_> = snapshot.net().places().filter_map(|place| Some((place, proof(place)?))).collect();
     let origins = origins(snapshot.net(), &unbounded);
-    let is_secondary = |place: PlaceId| origins[&place.into()] != place.into();
+    let is_origin = |place: PlaceId| origins[&place.into()] == place.into();
+    // A loop that forks makes a workflow unsound once, however many places it fills.
+    let first_origin = unbounded.iter().map(|&(place, _)| place).find(|&place| is_origin(place));
+    let is_workflow = snapshot.document().topics.is_workflow();
+    let is_secondary = |place: PlaceId| if is_workflow { Some(place) != first_origin } else { !is_origin(place) };
     // One instance speaks for a coloured place: the first that is a cause, or else the first.
     let mut by_symbol = FxHashMap::default();
     for &(place, answer) in &unbounded {
@@ -160,6 +164,21 @@ color Kind = 0..3
 place heap: Kind
 #     ^^^^ unbounded-place: `heap` is unbounded: each firing of `add[0]` adds 1 token
 transition add(k: Kind): () -> heap[k]
+",
+        );
+    }
+
+    #[test]
+    fn a_workflow_gets_one_warning_however_many_places_its_loop_fills() {
+        check(
+            "
+pl start (1)
+tr begin start -> busy
+tr again busy -> busy log mail
+#                     ^^^ unbounded-place: …
+#                     ^^^ unsound-workflow (hint): …
+#                         ^^^^ unbounded-place (hint): …
+tr finish busy -> done
 ",
         );
     }

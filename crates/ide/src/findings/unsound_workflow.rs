@@ -133,6 +133,10 @@ impl Case<'_> {
         if unsound.trace().is_none() || unsound.ignores_tokens() {
             return None;
         }
+        // A net that can never end was hardly meant to, unless its file says so.
+        if unsound.trace() == Some(&[]) && !snapshot.file().declares_an_end() {
+            return None;
+        }
         if !self.has_surplus() {
             return Some(self.diagnose(report)?.doubtful());
         }
