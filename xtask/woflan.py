@@ -11,8 +11,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Iterator, Optional
 
 from pm4py.algo.analysis.woflan import algorithm as woflan
 from pm4py.objects.petri_net.importer.variants import pnml
@@ -22,14 +22,15 @@ SECONDS = 2
 EXTENSIONS = {".lola", ".pnml", ".net", ".apt", ".petri"}
 
 # The verdict, if there is one in time, and the seconds that it took.
-Timed = tuple[Optional[bool], float]
+Timed = tuple[bool | None, float]
 
 
 def by_petri(path: Path) -> Timed:
     """A whole process: start, reading and printing count."""
-    command = [os.environ["PETRI"], "query", path, "sound", "--json", "--threads", "1", "--timeout", str(SECONDS)]
+    limits = ["--threads", "1", "--timeout", str(SECONDS)]
+    command = [os.environ["PETRI"], "query", str(path), "sound", "--json", *limits]
     start = time.perf_counter()
-    printed = subprocess.run(command, capture_output=True).stdout
+    printed = subprocess.run(command, check=False, capture_output=True).stdout  # A "no" exits with 1.
     return {"yes": True, "no": False}.get(json.loads(printed)["verdict"]), time.perf_counter() - start
 
 
