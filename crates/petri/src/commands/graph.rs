@@ -12,10 +12,9 @@ use petri_ide::game::Play;
 use petri_ide::wording::quoted;
 use petri_net::Node;
 use petri_render::{Direction, Kind, Layout, Picture, Refusal, Request, Subject, Theme};
-
-use super::run::{bounds, fire_all, open, report_block};
 use petri_syntax::naming;
 
+use super::run::{bounds, fire_all, open, report_block};
 use crate::limits::LimitFlags;
 use crate::names::NameCheck;
 use crate::{Status, output};
