@@ -23,6 +23,12 @@ pub(super) fn value_of(label: Element) -> Option<Value> {
     if value.text.is_empty() { label.attribute("value") } else { Some(value) }
 }
 
+/// What a tool's `<type>` calls a place. One with a `<structure>` is a colour, whose name is the user's own.
+pub(super) fn kind_of_place(place: Element) -> Option<Value> {
+    let label = place.child("type")?;
+    if label.child("structure").is_some() { None } else { value_of(label) }
+}
+
 /// The labels of a node or an arc, with those in the tools' blocks.
 pub(super) fn all_labels(element: Element) -> impl Iterator<Item = Element> {
     let blocks = element.children().filter(|child| child.name() == "toolspecific");

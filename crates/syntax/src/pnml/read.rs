@@ -255,7 +255,7 @@ impl<'d> NetReader<'d> {
             (None, Some(attribute)) => self.counts.read(&attribute)?,
             (Some(tokens), _) => tokens,
             // YAWL's start condition holds the token of the case, and the file does not say so.
-            (None, None) => labels::label(place, "type").is_some_and(|kind| kind.text == "START").into(),
+            (None, None) => labels::kind_of_place(place).is_some_and(|kind| kind.text == "START").into(),
         };
         self.builder.add_tokens(symbol, tokens, place.name_range());
         if let Some(count) = ends::label_of(place).and_then(labels::value_of)

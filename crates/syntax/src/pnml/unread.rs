@@ -74,12 +74,12 @@ fn has_content(label: Element) -> bool {
 }
 
 fn place(place: Element) -> Option<SyntaxError> {
-    if let Some(kind) = labels::label(place, "type")
+    if let Some(kind) = labels::kind_of_place(place)
         && kind.text.eq_ignore_ascii_case("store")
     {
         return Some(unsupported(kind.range, "a store, which holds data in place of tokens,"));
     }
-    if let Some(port) = labels::label(place, "type").or_else(|| place.attribute("type"))
+    if let Some(port) = labels::kind_of_place(place).or_else(|| place.attribute("type"))
         && is_one_of(&port.text, &["input", "output", "inout", "port"])
     {
         return Some(unsupported(port.range, "a port, through which tokens come from outside or go there,"));

@@ -91,6 +91,15 @@ fn unfolded(nodes: &[String]) -> String {
 }
 
 #[test]
+fn a_colour_may_be_called_what_tools_call_a_place() {
+    for name in ["input", "Output", "port", "store", "START"] {
+        let parsed = read(&[place("p", "D", "").replace("<type>", &format!("<type><text>{name}</text>"))]);
+        assert_eq!(parsed.errors, [], "{name}");
+        assert_eq!(parsed.model.marking.counts(), [0], "{name}");
+    }
+}
+
+#[test]
 fn multisets_and_nested_tuples() {
     let net = [
         place("p", "E", "subtract(numberof(2 all:E) 'a add('a 'a 'b))"),
