@@ -350,6 +350,8 @@ final o
             "pl i (1)\ntr split i -> a b\ntr x a -> o\ntr y b ->\n",
             "pl i (1)\ntr a i -> m flag\ntr b m flag?1 -> o\n",
             "pl i (1)\npl press (1)\ntr cut i press -> parts*2 press\n",
+            "pl i (1)\npl old (1)\npl link (1)\ntr update i old -> o logged new\n\
+             tr before old link -> old link\ntr after new link -> new link\n",
         ] {
             assert!(Editor::check(text).codes().iter().all(|&code| code == "redundant-place"), "{text}");
         }

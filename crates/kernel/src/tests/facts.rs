@@ -153,6 +153,7 @@ fn a_relation_of_more_than_one_word_keeps_the_places_of_a_ring_apart() {
     for (row, word) in [(3, 0), (3, 1), (67, 0), (67, 1)] {
         // A pair too many does no harm, unless it stands in only one of its two rows.
         let (mut everything, all) = (vec![set_of(&net, |_| true); 70], set_of(&net, |_| true));
+        Checker::new(&net, &start).admit_relation(all.clone(), everything.clone(), &Unmetered).unwrap();
         everything[row].0[word] ^= 1;
         let check = Checker::new(&net, &start).admit_relation(all, everything, &Unmetered);
         assert_eq!(check, Err(Rejection::Invalid("a relation is not symmetric")));
