@@ -68,8 +68,24 @@ fn a_null_configuration_keeps_the_initialisation_options() -> Result<()> {
     for nothing in [json!(null), json!({"petri": null})] {
         client.notify("workspace/didChangeConfiguration", json!({"settings": off}))?;
         client.diagnostics(URI, lacks("unmarked-siphon"))?;
+        // What was published under earlier settings must not pass for the next answer.
+        client.unread.clear();
         client.notify("workspace/didChangeConfiguration", json!({"settings": nothing}))?;
         client.diagnostics(URI, |all| all.iter().any(|found| found["severity"] == 1))?;
+        client.unread.clear();
     }
+    Ok(())
+}
+
+#[test]
+fn a_late_answer_does_not_undo_settings_that_were_sent_since() -> Result<()> {
+    let mut client = editor(json!({"workspace": {"configuration": true}}))?;
+    let as_error = json!({"petri": {"findings": {"unmarked-siphon": "error"}}});
+    client.notify("workspace/didChangeConfiguration", json!({"settings": as_error}))?;
+    // The client answers a request only when it waits for a message.
+    client.receive("workspace/configuration")?;
+    client.request("workspace/symbol", json!({"query": ""}))?;
+    client.open(URI, "tina", LOCKED)?;
+    assert_eq!(client.finding("unmarked-siphon")?["severity"], 1);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The editor's settings and `petri.toml`, followed as they change.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use dashmap::DashSet;
 use parking_lot::RwLock;
@@ -21,6 +22,10 @@ pub(crate) struct EditorSettings {
     section: RwLock<Value>,
     /// The `initializationOptions`, which stand while the editor has no settings to give.
     initial: RwLock<Value>,
+    /// The last number given to a request for settings, or to settings that the editor sent.
+    last_serial: AtomicU64,
+    /// The number of the settings in force. An answer to an older request must not undo them.
+    serial_in_force: AtomicU64,
     /// What the user has been told is wrong. It is told again once the settings have changed.
     reported: DashSet<(Option<PathBuf>, String)>,
 }
@@ -80,20 +85,29 @@ impl EditorSettings {
         if !registrations.is_empty() {
             let _ = editor.ask::<RegisterCapability>(RegistrationParams { registrations }).await;
         }
-        fetch(editor).await.is_some_and(|section| self.replace(section))
+        let serial = self.next_serial();
+        fetch(editor).await.is_some_and(|section| self.replace(serial, section))
     }
 
     /// An editor either sends its new settings, or only says that there are some. Tells whether they have changed.
     pub(crate) async fn update(&self, editor: &Editor, sent: Value) -> bool {
+        let serial = self.next_serial();
         if sent.get(SECTION).is_none()
             && let Some(section) = fetch(editor).await
         {
-            return self.replace(section);
+            return self.replace(serial, section);
         }
-        has_keys(&sent) && self.replace(sent)
+        has_keys(&sent) && self.replace(serial, sent)
     }
 
-    fn replace(&self, settings: Value) -> bool {
+    fn next_serial(&self) -> u64 {
+        self.last_serial.fetch_add(1, Ordering::Relaxed) + 1
+    }
+
+    fn replace(&self, serial: u64, settings: Value) -> bool {
+        if self.serial_in_force.fetch_max(serial, Ordering::Relaxed) > serial {
+            return false;
+        }
         let has_changed = self.set(settings);
         if has_changed {
             self.reported.retain(|(file, _)| file.is_some());
