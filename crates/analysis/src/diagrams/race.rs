@@ -5,7 +5,7 @@
 //! the worst orders drop out, much as in successive halving. Every order gives the same markings, so the ranking only
 //! affects time and memory.
 
-use petri_net::{Marking, Net};
+use petri_net::{Marking, Net, PlaceId};
 
 use super::order::Orders;
 use super::space::{Set, Space};
@@ -53,13 +53,20 @@ pub(crate) struct Race {
 }
 
 impl Race {
-    /// The invariants come with their totals. A smaller `budget` gives worse orders.
+    /// The invariants come with their totals, and `instances` has the places of each module instance. A smaller
+    /// `budget` gives worse orders.
     pub(crate) fn new<'a>(
         marked: (&Net, &Marking),
         invariants: impl Iterator<Item = (&'a Invariant, i128)>,
+        instances: Vec<Vec<PlaceId>>,
         budget: &Budget,
     ) -> Self {
-        Race { orders: Orders::new(marked, invariants, budget), runners: Vec::new(), turns_ranked: 0 }
+        Race { orders: Orders::new(marked, invariants, instances, budget), runners: Vec::new(), turns_ranked: 0 }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn next_order(&mut self, net: &Net) -> Option<&super::levels::Order> {
+        self.orders.next(net, &Budget::unlimited())
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -138,7 +138,8 @@ fn future_of(space: &mut Space, net: &Net, set: Set) -> Option<Set> {
 fn raced(net: &Net, initial: &Marking, memory: usize) -> Result<(Space, Set), Stop> {
     let budget = &Budget::unlimited();
     let invariants = bounding_invariants(net, budget);
-    let mut race = Race::new((net, initial), invariants.iter().filter_map(|i| Some((i, i.total(initial)?))), budget);
+    let mut race =
+        Race::new((net, initial), invariants.iter().filter_map(|i| Some((i, i.total(initial)?))), Vec::new(), budget);
     race.run((net, initial), (budget, budget), memory)
 }
 
@@ -147,7 +148,9 @@ fn every_order_has_each_place_once() {
     for seed in 0..60 {
         let ((net, initial), budget) = (random_net(seed, Shape::of(seed)), &Budget::work(20 * seed.pow(2) + 1));
         let invariants = bounding_invariants(&net, &Budget::unlimited());
-        let mut orders = Orders::new((&net, &initial), invariants.iter().map(|invariant| (invariant, 1)), budget);
+        let instances = random_order(&mut Rng::with_seed(seed), &net).into_iter().skip(1).collect();
+        let mut orders =
+            Orders::new((&net, &initial), invariants.iter().map(|invariant| (invariant, 1)), instances, budget);
         while let Some(order) = orders.next(&net, budget) {
             let mut places = order.concat();
             places.sort_unstable();

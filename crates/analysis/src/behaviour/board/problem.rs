@@ -2,7 +2,7 @@
 //! checked. The [board](super) explains the terms, such as *case* and *ground*.
 
 use petri_kernel::{Certificate, Check, Checker, Condition, FiringSequence, Rejection, Unmetered};
-use petri_net::{Marking, Net};
+use petri_net::{Marking, Net, PlaceId};
 
 use super::AnswerLog;
 use crate::behaviour::evidence::{Case, Evidence, Ground, Technique, Trusted};
@@ -33,6 +33,8 @@ pub(crate) enum Demand {
 pub(crate) struct Problem<'a> {
     pub(crate) net: &'a Net,
     pub(crate) initial: &'a Marking,
+    /// The places of each module instance. They only guide heuristics.
+    pub(crate) units: &'a [Vec<PlaceId>],
     /// Among them are the deadline and the memory limit.
     pub(crate) options: &'a Options,
     pub(crate) scrutiny: &'a Scrutiny,

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use petri_kernel::{Check, Checker, Condition};
-use petri_net::{Marking, Net, TransitionId};
+use petri_net::{Marking, Net, PlaceId, TransitionId};
 
 use super::{Board, Interval, KnownBounds, Problem, Reply};
 use crate::Budget;
@@ -110,6 +110,13 @@ impl<'a> Task<'a> {
         self.bounds.get_or_init(|| KnownBounds::new(self.board, self.net, self.initial, &self.checker))
     }
 
+    /// The places of this task's net that each module instance owns.
+    pub(crate) fn units(&self) -> Vec<Vec<PlaceId>> {
+        let units = self.board.problem.units;
+        let Some(lift) = self.lift else { return units.to_vec() };
+        units.iter().map(|unit| unit.iter().filter_map(|&place| lift.reduced_place(place)).collect()).collect()
+    }
+
     pub(crate) fn hints(&self) -> &[Vec<TransitionId>] {
         if self.lift.is_none() { &self.options().hints } else { &[] }
     }
@@ -169,7 +176,8 @@ impl<'a> Task<'a> {
 
     /// Asks the [`Oracle`](super::problem::Oracle) about this task's net, from `start`.
     pub(super) fn ask(&self, start: &Marking, goals: Vec<Condition>, options: &Options) -> Reply {
-        let problem = Problem { net: self.net, initial: start, options, answer_log: None, ..self.board.problem };
+        let units = &self.units();
+        let problem = Problem { net: self.net, initial: start, units, options, answer_log: None, ..self.board.problem };
         (problem.oracle)(problem, goals)
     }
 

@@ -92,11 +92,7 @@ impl Diagrams<'_> {
                     return Err(Stop::Paused);
                 }
                 Stage::Ready if has_pump(task, memory) => return Ok(()),
-                Stage::Ready => {
-                    let race =
-                        task.with_budget(u64::MAX, |unsliced| Race::new(marked, task.bounds().invariants(), unsliced));
-                    Stage::Racing(Box::new(race))
-                }
+                Stage::Ready => Stage::Racing(Box::new(new_race(task))),
                 Stage::Racing(race) => {
                     let (space, all) =
                         task.with_budget(u64::MAX, |unsliced| race.run(marked, (budget, unsliced), memory))?;
@@ -106,6 +102,11 @@ impl Diagrams<'_> {
             };
         }
     }
+}
+
+pub(in crate::behaviour) fn new_race(task: &Task) -> Race {
+    let marked = (task.net(), task.initial());
+    task.with_budget(u64::MAX, |budget| Race::new(marked, task.bounds().invariants(), task.units(), budget))
 }
 
 fn has_pump(task: &Task, memory: usize) -> bool {

@@ -18,6 +18,9 @@ mod theorems;
 mod walk;
 mod walking;
 
+#[cfg(test)]
+pub(super) use diagrams::new_race;
+
 use super::board::Task;
 use crate::Budget;
 

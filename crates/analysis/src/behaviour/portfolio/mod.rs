@@ -15,7 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use petri_net::{Formula, Marking, Net, Question};
+use petri_net::{Formula, Marking, Net, PlaceId, Question};
 pub(super) use recheck::{OldEvidence, reverify};
 #[cfg(test)]
 pub(super) use {cross_check::reduced_nets, oracle::oracle, present::Presenter};
@@ -48,13 +48,22 @@ pub struct Search<'a> {
     initial: &'a Marking,
     options: &'a Options,
     ends: DeclaredEnds<'a>,
+    units: &'a [Vec<PlaceId>],
     scrutiny: Scrutiny,
     engines: &'a [EngineEntry],
 }
 
 impl<'a> Search<'a> {
     pub fn new(net: &'a Net, initial: &'a Marking, options: &'a Options) -> Self {
-        Search { net, initial, options, ends: DeclaredEnds::default(), scrutiny: Scrutiny::default(), engines: ENGINES }
+        Search {
+            net,
+            initial,
+            options,
+            ends: DeclaredEnds::default(),
+            units: &[],
+            scrutiny: Scrutiny::default(),
+            engines: ENGINES,
+        }
     }
 
     /// The markings at which a case of the workflow (one execution of it) must end, for the question `sound`.
@@ -65,6 +74,13 @@ impl<'a> Search<'a> {
     /// A case may also end at any marking that satisfies one of these.
     pub fn with_final_formulas(self, formulas: &'a [Formula]) -> Self {
         Search { ends: DeclaredEnds { formulas, ..self.ends }, ..self }
+    }
+
+    /// The places that each module instance owns. The lists are disjoint, need not cover the net, and have nested
+    /// instances in pre-order. They give the decision diagrams one more variable order, and change no verdict.
+    #[doc(hidden)]
+    pub fn with_units(self, units: &'a [Vec<PlaceId>]) -> Self {
+        Search { units, ..self }
     }
 
     pub fn with_scrutiny(self, scrutiny: &Scrutiny) -> Self {
@@ -109,7 +125,16 @@ impl<'a> Search<'a> {
 
     fn problem<'p>(&'p self, net: &'p Net, initial: &'p Marking, options: &'p Options) -> Problem<'p> {
         let oracle = oracle::oracle;
-        Problem { net, initial, options, scrutiny: &self.scrutiny, demand: Demand::Any, answer_log: None, oracle }
+        Problem {
+            net,
+            initial,
+            units: self.units,
+            options,
+            scrutiny: &self.scrutiny,
+            demand: Demand::Any,
+            answer_log: None,
+            oracle,
+        }
     }
 }
 

@@ -16,13 +16,18 @@ const FOREIGN_NODE: Rejection = Rejection::Invalid("a node is not of the reduced
 pub(crate) struct Lift {
     /// Leads to the marking that the reduced net starts from.
     pub(crate) prefix: FiringSequence,
-    /// What each node of the reduced net stands for.
+    /// What each node of the reduced net stands for. The places are in rising order.
     pub(super) places: Vec<PlaceId>,
     pub(super) transitions: Vec<Expansion>,
     pub(super) expansions: Expansions,
 }
 
 impl Lift {
+    /// What a place of the user's net is called in the reduced one, if it is still there.
+    pub(crate) fn reduced_place(&self, place: PlaceId) -> Option<PlaceId> {
+        self.places.binary_search(&place).ok().map(PlaceId::new)
+    }
+
     /// Appends to `lifted` what a part of `run` stands for. It is too large if `lifted` would pass `most_bytes`.
     pub(crate) fn expand(
         &self,

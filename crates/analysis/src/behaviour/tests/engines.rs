@@ -24,7 +24,8 @@ fn decided_by(
 ) -> Vec<(usize, Outcome)> {
     let options = &Options { traces: Traces::Any, hints: vec![net.transitions().collect()], ..options() };
     let scrutiny = &Scrutiny::default();
-    let problem = Problem { net, initial, options, scrutiny, demand: Demand::Any, answer_log: None, oracle };
+    let problem =
+        Problem { net, initial, units: &[], options, scrutiny, demand: Demand::Any, answer_log: None, oracle };
     let mut queries = Queries::new(net);
     let claims: Vec<_> = goals.iter().map(|goal| queries.claim(goal, initial).unwrap()).collect();
     let (queries, outcomes) = (queries.into_list(), Mutex::new(Vec::new()));

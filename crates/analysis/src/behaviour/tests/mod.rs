@@ -6,6 +6,7 @@ mod examples;
 mod mistakes;
 mod portfolio;
 mod soundness;
+mod units;
 
 use std::time::Duration;
 

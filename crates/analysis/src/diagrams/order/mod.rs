@@ -4,9 +4,11 @@
 //! An order is made in two steps. First the places are partitioned into *units*, each of which becomes one level:
 //! [`processes`] does that from random walks, and [`units`] from invariants. Then the units are arranged so that those
 //! which a transition touches stand close together, by [`force`] or [`sloan`], and [`sifting`] improves the result.
+//! Where the net is made of module instances, [`modules`] gives one more order, which keeps each of them together.
 
 mod force;
 mod hypergraph;
+mod modules;
 mod processes;
 mod sifting;
 mod sloan;
@@ -14,7 +16,7 @@ mod units;
 
 use petri_net::{Marking, Net, PlaceId};
 
-use self::hypergraph::Hypergraph;
+use self::hypergraph::{Arrangement, Hypergraph};
 use super::levels::Order;
 use crate::Budget;
 use crate::structure::{Flow, Invariant, p_flows};
@@ -68,6 +70,8 @@ pub(super) struct Orders {
     /// The places that share a level: as a walk suggests, and as the invariants do.
     partitions: [Vec<Vec<PlaceId>>; 2],
     flows: Vec<Flow<PlaceId>>,
+    /// The places of each module instance, until the order that keeps them together has been made.
+    instances: Vec<Vec<PlaceId>>,
     strategies_used: usize,
     made: Vec<Order>,
     /// How many of the orders in `made` have been handed out.
@@ -78,6 +82,7 @@ impl Orders {
     pub(super) fn new<'a>(
         (net, initial): (&Net, &Marking),
         invariants: impl Iterator<Item = (&'a Invariant, i128)>,
+        instances: Vec<Vec<PlaceId>>,
         budget: &Budget,
     ) -> Self {
         let work = (PREPARING_WORK_PER_SIZE * net.size() as u64).min(MOST_PREPARING_WORK) + BASE_PREPARING_WORK;
@@ -85,6 +90,7 @@ impl Orders {
         Orders {
             partitions: [processes::processes(net, initial, &part()), units::units(net, invariants, &part())],
             flows: p_flows(net, &part()).items,
+            instances,
             strategies_used: 0,
             made: Vec::new(),
             offered: 0,
@@ -93,6 +99,10 @@ impl Orders {
 
     /// The next order that differs from the earlier ones. Each comes both ways up.
     pub(super) fn next(&mut self, net: &Net, budget: &Budget) -> Option<&Order> {
+        if !self.instances.is_empty() {
+            let instances = std::mem::take(&mut self.instances);
+            self.add(self.arrange_instances(net, &instances, budget));
+        }
         while self.offered == self.made.len() {
             let &(heuristic, partition) = STRATEGIES.get(self.strategies_used)?;
             let used = &STRATEGIES[..self.strategies_used];
@@ -101,28 +111,50 @@ impl Orders {
             if used.iter().any(|&(other, at)| other == heuristic && self.partitions[at] == *units) {
                 continue;
             }
-            let order = self.arrange(net, units, heuristic, budget);
-            let reversed = order.iter().rev().cloned().collect();
-            for order in [reversed, order] {
-                if !self.made.contains(&order) {
-                    self.made.push(order);
-                }
-            }
+            self.add(self.arrange(net, units, heuristic, budget));
         }
         self.offered += 1;
         self.made.get(self.offered - 1)
     }
 
+    fn add(&mut self, order: Order) {
+        let reversed = order.iter().rev().cloned().collect();
+        for order in [reversed, order] {
+            if !self.made.contains(&order) {
+                self.made.push(order);
+            }
+        }
+    }
+
+    fn arrange_instances(&self, net: &Net, instances: &[Vec<PlaceId>], budget: &Budget) -> Order {
+        let owners = modules::owners(instances);
+        let units = modules::split(&self.partitions[FROM_WALKS], &owners);
+        let levels = self.arrange(net, &units, OrderHeuristic::Force, budget);
+        let blocks = modules::blocks(levels, &owners, instances.len());
+        let places: Vec<_> = blocks.iter().map(|block| block.concat()).collect();
+        let arrangement = self.arrangement(net, &places, OrderHeuristic::Force, budget);
+        arrangement.into_iter().flat_map(|block| blocks[block].iter().cloned()).collect()
+    }
+
     fn arrange(&self, net: &Net, units: &[Vec<PlaceId>], heuristic: OrderHeuristic, budget: &Budget) -> Order {
+        self.arrangement(net, units, heuristic, budget).into_iter().map(|unit| units[unit].clone()).collect()
+    }
+
+    fn arrangement(
+        &self,
+        net: &Net,
+        units: &[Vec<PlaceId>],
+        heuristic: OrderHeuristic,
+        budget: &Budget,
+    ) -> Arrangement {
         let graph = hypergraph(net, units, if heuristic == OrderHeuristic::Force { &self.flows } else { &[] });
         let effort = || budget.part((ARRANGING_WORK_PER_SIZE * graph.size() as u64).min(MOST_ARRANGING_WORK));
         let declared = (0..units.len()).rev().collect();
-        let arrangement = match heuristic {
+        match heuristic {
             OrderHeuristic::Force => sifting::sift(&graph, force::force(&graph, declared, &effort()), &effort()),
             OrderHeuristic::Sloan => sifting::sift(&graph, sloan::sloan(&graph), &effort()),
             OrderHeuristic::Declared => declared,
-        };
-        arrangement.into_iter().map(|unit| units[unit].clone()).collect()
+        }
     }
 }
 
