@@ -10,6 +10,7 @@
 
 mod bindings;
 mod evaluate;
+mod guarded;
 mod net;
 mod numbering;
 mod possible;
@@ -17,10 +18,12 @@ mod projection;
 mod search;
 mod sinks;
 mod sort;
+mod substitute;
 mod term;
 mod unfold;
 
 pub use bindings::Pruning;
+pub use guarded::{BindingLister, Unlisted};
 pub use net::{ColouredNet, ColouredNode, Inscription, NameList, Place, Transition};
 pub use numbering::{Cause, Failure};
 pub use sort::{Sort, SortId, Sorts, Values, decode, encode};

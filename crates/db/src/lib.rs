@@ -1,9 +1,9 @@
 //! The incremental query engine: the texts of a workspace in, facts about their nets out.
 //!
 //! ```text
-//! text -> tree -> lowered -> coloured_model -> unfolding
-//!                    \--------------------------> parsed -> model -> net -> parts -> facts of a part's arcs
-//!                                                                 -> marking     \-> facts of a marked part
+//!    text -> tree -> lowered -> coloured_model -> unfolding
+//! imports -/            \--------------------------> parsed -> model -> net -> parts -> facts of a part's arcs
+//!                                                                    -> marking     \-> facts of a marked part
 //! ```
 //!
 //! Each arrow leads to a salsa query, which remembers its result. A query whose result equals its last one stops the

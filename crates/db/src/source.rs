@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use petri_net::{Marking, Net};
+use petri_syntax::modules::Imports;
 use petri_syntax::steps::{ColouredModel, Draft, Lowered, Pruning, Tree, UnfoldResult};
 use petri_syntax::{Format, Model, ParsedFile};
 
@@ -17,6 +18,9 @@ pub(crate) struct File {
     pub(crate) text: Arc<str>,
     #[returns(copy)]
     pub(crate) hint: Option<Format>,
+    /// What it needs of other files. A comment in one of those leaves this as it is.
+    #[returns(ref)]
+    pub(crate) imports: Arc<Imports>,
     /// A query cannot see its own last result, so [`tree`] keeps it here. That only saves time.
     #[returns(ref)]
     pub(crate) last_tree: Mutex<Option<Arc<Tree>>>,
@@ -26,7 +30,8 @@ pub(crate) struct File {
 fn tree(db: &dyn Db, file: File) -> Arc<Tree> {
     // It is taken, so that a panic that it causes does not come again at each edit.
     let earlier = file.last_tree(db).lock().take();
-    let tree = Arc::new(Tree::new(file.text(db).clone(), file.hint(db), earlier.as_deref(), &|| db.checkpoint()));
+    let tree = Tree::new(file.text(db).clone(), file.hint(db), earlier.as_deref(), &|| db.checkpoint());
+    let tree = Arc::new(tree.with_imports(file.imports(db).clone()));
     *file.last_tree(db).lock() = Some(tree.clone());
     tree
 }

@@ -4,6 +4,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use petri_syntax::modules::Imports;
 use petri_syntax::steps::Lowered;
 use petri_syntax::{Format, ParsedFile};
 use salsa::{Database as _, Setter};
@@ -28,15 +29,27 @@ pub struct Workspace {
 impl Workspace {
     /// Adds an empty file, and writes. `hint` is its format where the content does not tell.
     pub fn add(&mut self, hint: Option<Format>) -> StoredFile {
-        let file = self.spare.pop().unwrap_or_else(|| File::new(&self.queries, "".into(), None, Default::default()));
+        let file = self
+            .spare
+            .pop()
+            .unwrap_or_else(|| File::new(&self.queries, "".into(), None, Arc::default(), Default::default()));
         file.set_hint(&mut self.queries).to(hint);
         self.file_count += 1;
         StoredFile(file)
     }
 
-    /// Writes.
+    /// Writes, unless the file has this text already.
     pub fn set_text(&mut self, file: StoredFile, text: Arc<str>) {
-        file.0.set_text(&mut self.queries).to(text);
+        if *file.0.text(&self.queries) != text {
+            file.0.set_text(&mut self.queries).to(text);
+        }
+    }
+
+    /// Writes, unless the file has these imports already.
+    pub fn set_imports(&mut self, file: StoredFile, imports: &Arc<Imports>) {
+        if file.0.imports(&self.queries) != imports {
+            file.0.set_imports(&mut self.queries).to(imports.clone());
+        }
     }
 
     /// Frees the memory of a file, and writes. `file` must not be used again.
@@ -44,6 +57,7 @@ impl Workspace {
     /// Salsa keeps the arcs of the file's components until an edit of another file takes their place.
     pub fn remove(&mut self, file: StoredFile) {
         self.set_text(file, "".into());
+        self.set_imports(file, &Arc::default());
         self.file_count -= 1;
         if self.file_count == 0 {
             *self = Workspace::default();

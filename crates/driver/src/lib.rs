@@ -22,6 +22,7 @@ use petri_ide::host::{
 };
 use petri_ide::{Limits, Settings};
 use petri_syntax::Format;
+use petri_syntax::modules::Surroundings;
 
 /// What the main thread of a process has on Linux, so that the editor takes every net that the command line takes.
 pub const STACK_SIZE: usize = 8 << 20;
@@ -69,8 +70,8 @@ impl Driver {
         self.0.host.write(|host| host.close(file));
     }
 
-    pub fn set_text(&self, file: FileId, version: i32, text: Arc<str>) -> Revision {
-        self.0.host.write(|host| host.set_text(file, version, text))
+    pub fn set_text(&self, file: FileId, version: i32, text: Arc<str>, surroundings: Surroundings) -> Revision {
+        self.0.host.write(|host| host.set_text_in(file, version, text, surroundings))
     }
 
     pub fn configure(&self, file: FileId, settings: Settings) {
@@ -155,7 +156,12 @@ mod tests {
         });
         for tokens in 1..=20 {
             for file in files {
-                driver.set_text(file, tokens, format!("pl a ({tokens})\ntr t a -> b\n").into());
+                driver.set_text(
+                    file,
+                    tokens,
+                    format!("pl a ({tokens})\ntr t a -> b\n").into(),
+                    Surroundings::default(),
+                );
                 driver.analyze(file, limits);
             }
         }

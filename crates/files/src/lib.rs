@@ -1,4 +1,5 @@
-//! File access: reading a net, finding the nets of a folder, and finding the `petri.toml` that applies to a net.
+//! File access: reading a net and the files that it uses, finding the nets of a folder, and finding the `petri.toml`
+//! that applies to a net.
 //!
 //! The analysis takes texts and never paths, so only the command line, the library and the server use this crate. It is
 //! not an API boundary, and any release may change it.
@@ -7,6 +8,7 @@
 
 mod folders;
 mod settings;
+mod uses;
 
 use std::io::{self, Read};
 
@@ -15,6 +17,7 @@ use petri_syntax::limits::MAX_FILE_BYTES;
 
 pub use folders::nets_in;
 pub use settings::{SETTINGS_FILE_NAME, SettingsFile};
+pub use uses::{Home, is_petri, read_used_file, real_path};
 
 /// Reads a text in any of the encodings that tools write. One that cannot be decoded is `InvalidData`.
 pub fn read(source: impl Read) -> io::Result<Decoded> {

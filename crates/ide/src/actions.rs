@@ -1,5 +1,6 @@
 //! Gathers the fixes and refactorings for a range of the text, each as a list of edits.
 
+use petri_syntax::modules::FileIndex;
 use petri_syntax::{TextEdit, TextRange};
 
 use crate::{Finding, Snapshot, assists, fixes};
@@ -21,10 +22,26 @@ pub struct Action {
     pub finding: Option<Finding>,
 }
 
+/// An [`Action`] whose edits may lie in a used file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WorkspaceAction {
+    pub action: Action,
+    pub file: FileIndex,
+    pub refinement: Option<Refinement>,
+}
+
+/// The kinds of refactoring that editors have a menu or a key for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refinement {
+    Extract,
+    Inline,
+}
+
 /// How many findings of a wide selection get fixes. Each fix costs a trial, so more keep the user waiting for the menu.
 const MAX_MENDED: usize = 4;
 
-pub(crate) fn collect(snapshot: &Snapshot, range: TextRange) -> Vec<Action> {
+pub(crate) fn collect(snapshot: &Snapshot, range: TextRange) -> Vec<WorkspaceAction> {
     let findings = snapshot.findings().iter();
     let mut touched: Vec<_> = findings.filter(|finding| finding.range.intersect(range).is_some()).collect();
     // A finding that is selected exactly comes first, and then the gravest.

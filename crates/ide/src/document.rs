@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use petri_analysis::structure::{is_isolated, strong_components};
 use petri_db::Facts;
 use petri_net::{Names, Node};
+use petri_syntax::modules::Surroundings;
 use petri_syntax::steps::common_prefix;
 use petri_syntax::{Format, ParsedFile, SourceMap, Symbol, SymbolId, TextRange, TextSize};
 use rustc_hash::FxHashMap;
@@ -16,6 +17,7 @@ use crate::wording::single_spaced;
 pub(crate) struct Document {
     pub(crate) version: i32,
     pub(crate) text: Arc<str>,
+    pub(crate) surroundings: Surroundings,
     /// Where this version first differs from the one before.
     pub(crate) last_edit: TextSize,
     pub(crate) parsed: Arc<ParsedFile>,
@@ -36,6 +38,7 @@ impl Document {
         Document {
             version,
             text,
+            surroundings: Surroundings::default(),
             last_edit,
             parsed,
             facts,

@@ -8,6 +8,7 @@
 
 mod actions;
 pub mod ask;
+mod assertions;
 mod assists;
 mod convert;
 mod document;
@@ -34,11 +35,13 @@ mod workflow;
 
 pub use actions::{Action, ActionKind};
 #[doc(hidden)]
+pub use actions::{Refinement, WorkspaceAction};
+#[doc(hidden)]
 pub use convert::convert_file;
 #[doc(hidden)]
 pub use document::names_for_people;
 #[doc(hidden)]
-pub use findings::Shown;
+pub use findings::{Elsewhere, Shown};
 pub use findings::{Finding, Related, Rule, Severity, Witness, rule, rules};
 pub use limits::Limits;
 pub use petri_db::{Component, Facts, Structure};

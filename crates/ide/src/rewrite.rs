@@ -2,22 +2,50 @@
 
 use petri_analysis::behaviour::Options;
 use petri_net::{ArcKind, GuardKind, MAX_TOKENS, PlaceId, Tokens, TransitionId};
-use petri_syntax::{NetEdit, NewArc, TextEdit, apply_edits};
+use petri_syntax::language::ModuleEdit;
+use petri_syntax::modules::FileIndex;
+use petri_syntax::{NetEdit, NewArc, SymbolId, TextEdit, apply_edits};
 use rustc_hash::FxHashSet;
 
-use crate::Snapshot;
-use crate::wording::words;
+use crate::wording::{quoted, words};
+use crate::{Action, ActionKind, Finding, Snapshot, WorkspaceAction};
 
 /// An action before its trial.
 pub(crate) struct Proposal {
     pub(crate) title: String,
     pub(crate) edits: Vec<TextEdit>,
+    /// The file that the edits are in.
+    pub(crate) file: FileIndex,
 }
 
 impl Proposal {
     /// Turns edits of the net into edits of the text. `None` where the format cannot express them.
     pub(crate) fn new(snapshot: &Snapshot, title: String, edits: &[NetEdit]) -> Option<Self> {
-        Some(Proposal { title, edits: snapshot.file().text_edits(snapshot.text(), edits)? })
+        Some(Proposal::in_text(title, snapshot.file().text_edits(snapshot.text(), edits)?))
+    }
+
+    pub(crate) fn in_text(title: String, edits: Vec<TextEdit>) -> Self {
+        Proposal { title, edits, file: FileIndex::OWN }
+    }
+
+    /// Like [`new`](Self::new), for a fix of `symbol`. If that is a copy, the edits are made in its module, and the title
+    /// says that they change every instance.
+    pub(crate) fn on(snapshot: &Snapshot, symbol: SymbolId, title: String, edits: &[NetEdit]) -> Option<Self> {
+        if snapshot.source().modules().as_copy(symbol).is_none() {
+            return Proposal::new(snapshot, title, edits);
+        }
+        let ModuleEdit { module, file, edits } =
+            snapshot.file().module_edits(snapshot.text(), snapshot.surroundings(), edits)?;
+        let mut title = format!("{title} in every instance of {}", quoted(snapshot.symbol_name(module)));
+        if file != FileIndex::OWN {
+            title += &format!(", by editing {}", quoted(snapshot.surroundings().name(file)));
+        }
+        Some(Proposal { title, edits, file })
+    }
+
+    pub(crate) fn into_action(self, kind: ActionKind, finding: Option<Finding>, preferred: bool) -> WorkspaceAction {
+        let Proposal { title, edits, file } = self;
+        WorkspaceAction { action: Action { title, kind, edits, preferred, finding }, file, refinement: None }
     }
 
     /// The document after the edits, if it is of the same format and has no more errors.
@@ -25,8 +53,15 @@ impl Proposal {
         if self.edits.is_empty() {
             return None;
         }
-        let text = apply_edits(snapshot.text(), &self.edits);
-        let after = Snapshot::of_text(text.into(), Some(snapshot.format()), snapshot.settings().clone());
+        let surroundings = snapshot.surroundings();
+        let (text, surroundings) = match surroundings.file(self.file) {
+            None => (apply_edits(snapshot.text(), &self.edits).into(), surroundings.clone()),
+            Some(file) => {
+                let edited = apply_edits(file.text(), &self.edits);
+                (snapshot.document().text.clone(), surroundings.with_text(file.path(), edited.into()))
+            }
+        };
+        let after = Snapshot::of_text_in(text, Some(snapshot.format()), snapshot.settings().clone(), surroundings);
         let reads = after.file().is_readable() && after.file().errors.len() <= snapshot.file().errors.len();
         if reads && after.format() == snapshot.format() { Some(after) } else { None }
     }
@@ -90,7 +125,7 @@ pub(crate) fn add_complement(
     if new_arcs.is_empty() {
         return None;
     }
-    let name =
-        fresh_names(snapshot, &format!("{}_free", snapshot.name_in_text(snapshot.source().symbol_of(place)))).next()?;
+    let written = snapshot.source().modules().written(snapshot.source().symbol_of(place));
+    let name = fresh_names(snapshot, &format!("{}_free", snapshot.name_in_text(written))).next()?;
     Some((name.clone(), NetEdit::AddPlace { name, tokens, arcs: new_arcs }))
 }

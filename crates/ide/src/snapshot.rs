@@ -8,12 +8,13 @@ use std::sync::{Arc, OnceLock};
 use petri_analysis::behaviour::{Goal, Outcome, Verdict};
 use petri_db::{Facts, Structure};
 use petri_net::{Marking, Net, Node, PlaceId, TransitionId};
-use petri_syntax::{Format, Model, ParsedFile, SourceMap, Symbol, SymbolId, TextRange, naming};
+use petri_syntax::modules::{FileIndex, Surroundings};
+use petri_syntax::{Format, Model, Occurrence, ParsedFile, SourceMap, Symbol, SymbolId, TextRange, naming};
 use rustc_hash::FxHashSet;
 
 use crate::document::{self, Document};
 use crate::topics::{Answers, Topic};
-use crate::{Action, Finding, Settings, actions, findings};
+use crate::{Action, Finding, Settings, WorkspaceAction, actions, findings};
 
 /// How far the analysis of a net has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,6 +75,12 @@ impl Snapshot {
         &self.document().parsed
     }
 
+    /// The files that this one uses, as they were when it was read.
+    #[doc(hidden)]
+    pub fn surroundings(&self) -> &Surroundings {
+        &self.document().surroundings
+    }
+
     pub fn format(&self) -> Format {
         self.file().format
     }
@@ -112,6 +119,11 @@ impl Snapshot {
         }
     }
 
+    /// Like [`symbol_name`](Self::symbol_name), for a title that speaks of all instances: a copy has its template's name.
+    pub(crate) fn written_name(&self, id: SymbolId) -> &str {
+        self.symbol_name(self.source().modules().written(id))
+    }
+
     /// The name by which the text knows a symbol, for what helps to edit the text. PNML ids say too little for that.
     pub(crate) fn name_in_text(&self, id: SymbolId) -> &str {
         if self.format() == Format::Pnml { self.symbol_name(id) } else { &self.source().symbol(id).name }
@@ -120,6 +132,23 @@ impl Snapshot {
     /// Everything that the file names.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = (SymbolId, &Symbol)> {
         document::symbols(self.source())
+    }
+
+    /// The comment above the declaration of a symbol, in whichever file.
+    pub(crate) fn doc(&self, id: SymbolId) -> Option<String> {
+        let (source, surroundings) = (self.source(), self.surroundings());
+        match surroundings.file(source.modules().file_of(id)) {
+            Some(file) => file.doc(surroundings.locate(source.declaration(id)?).start()),
+            None => source.symbol(source.modules().written(id)).doc.clone(),
+        }
+    }
+
+    /// What a name stands for in the net: in a module its copies, which may be none, and elsewhere its own symbol.
+    pub(crate) fn symbols_meant(&self, occurrence: &Occurrence) -> Vec<SymbolId> {
+        match self.source().modules().owner(occurrence.symbol) {
+            Some(_) => self.source().copies_named(self.text(), occurrence),
+            None => vec![occurrence.symbol],
+        }
     }
 
     /// The place or transition of the text that `node` is, or is an instance of.
@@ -253,6 +282,13 @@ impl Snapshot {
 
     /// The fixes and refactorings for a range. Each is tried first, which may take a short search.
     pub fn actions(&self, range: TextRange) -> Vec<Action> {
+        let own = self.workspace_actions(range).into_iter().filter(|action| action.file == FileIndex::OWN);
+        own.map(|action| action.action).collect()
+    }
+
+    /// Like [`actions`](Self::actions), with those that edit a module in another file.
+    #[doc(hidden)]
+    pub fn workspace_actions(&self, range: TextRange) -> Vec<WorkspaceAction> {
         actions::collect(self, range)
     }
 }

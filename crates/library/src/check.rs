@@ -36,7 +36,7 @@ impl Check {
     /// Reads the net.
     pub fn new(net: &Net, scrutiny: Scrutiny) -> Check {
         let file = SingleFile::new(net.hint, net.settings.clone(), scrutiny);
-        file.edit(0, net.text.clone());
+        file.edit_in(0, net.text.clone(), net.surroundings.clone());
         Check { file, cut: OnceLock::new() }
     }
 

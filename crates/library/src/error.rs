@@ -39,6 +39,14 @@ pub enum Error {
     },
     /// A report has no such key.
     UnknownKey(String),
+    /// The net has no such constant.
+    UnknownConstant(String),
+    /// The file declares modules and makes no instance of them, so there is no net to ask about.
+    #[non_exhaustive]
+    OnlyModules {
+        /// The path as it was given, or `<text>`.
+        name: String,
+    },
 }
 
 impl Error {
@@ -54,6 +62,10 @@ impl fmt::Display for Error {
             Error::Net { name, position, message } => write!(f, "{}:{position}: {message}", printable(name)),
             Error::Question { position, message } => write!(f, "<question>:{position}: {message}"),
             Error::UnknownKey(key) => write!(f, "a report has no key `{}`", printable(key)),
+            Error::UnknownConstant(name) => write!(f, "the net has no constant `{}`", printable(name)),
+            Error::OnlyModules { name } => {
+                write!(f, "{} holds only modules: a net needs an instance of one", printable(name))
+            }
         }
     }
 }

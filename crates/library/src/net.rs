@@ -5,8 +5,9 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use petri_files::SettingsFile;
-use petri_ide::Settings;
+use petri_files::{Home, SettingsFile};
+use petri_ide::{Settings, Snapshot};
+use petri_syntax::modules::Surroundings;
 use petri_syntax::{Format, ParsedFile};
 
 use crate::Error;
@@ -20,13 +21,15 @@ pub struct Net {
     /// What the extension says. The content has the last word.
     pub(crate) hint: Option<Format>,
     pub(crate) settings: Settings,
+    pub(crate) surroundings: Surroundings,
+    constants: Vec<(String, i64)>,
     settings_warnings: Vec<String>,
     /// A check reads the text by itself, so this waits until it is needed.
     file: OnceLock<Arc<ParsedFile>>,
 }
 
 impl Net {
-    /// Reads a file, and the nearest `petri.toml` in its folder or above. The content tells the format.
+    /// Reads a file, the files that it names after `use`, and the nearest `petri.toml` in its folder or above. The content tells the format.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -43,21 +46,49 @@ impl Net {
             Err(cause) => return Err(Error::Read { name, cause }),
         };
         let (settings, errors) = Settings::read(&serde_json::Value::Null, SettingsFile::nearest(path));
-        let mut net = Net::new(name, text.into(), Format::from_path(path), settings);
+        let mut net = Net::new(name, text.into(), Format::from_path(path), settings, &Home::File(path.to_owned()));
         for error in errors {
             net.settings_warnings.push(format!("{}: {}", error.file.unwrap_or_default().display(), error.message));
         }
         Ok(net)
     }
 
-    /// Takes the text of a net, in any format.
+    /// Takes the text of a net, in any format. A path after `use` is relative to the working folder.
     pub fn parse(text: &str) -> Net {
-        Net::new("<text>".to_owned(), text.into(), None, Settings::default())
+        let home = Home::working_folder("a text without a file");
+        Net::new("<text>".to_owned(), text.into(), None, Settings::default(), &home)
     }
 
     #[doc(hidden)]
-    pub fn new(name: String, text: Arc<str>, hint: Option<Format>, settings: Settings) -> Net {
-        Net { name, text, hint, settings, settings_warnings: Vec::new(), file: OnceLock::new() }
+    pub fn new(name: String, text: Arc<str>, hint: Option<Format>, settings: Settings, home: &Home) -> Net {
+        let (surroundings, constants, settings_warnings) = (home.surroundings(&text), Vec::new(), Vec::new());
+        Net { name, text, hint, settings, surroundings, constants, settings_warnings, file: OnceLock::new() }
+    }
+
+    /// Gives a constant another value than its declaration does, as `petri -D NAME=VALUE` would.
+    ///
+    /// ```
+    /// let net = petri::Net::parse("const N = 2\ncolor Seat = 1..N\nplace fork: Seat\n").with_constant("N", 5)?;
+    /// assert_eq!(net.places()?.len(), 5);
+    /// # Ok::<(), petri::Error>(())
+    /// ```
+    pub fn with_constant(self, name: &str, value: i64) -> Result<Net, Error> {
+        let net = self.with_constants(&[(name.to_owned(), value)]);
+        // A net with errors may have lost the constant to one of them.
+        let is_unknown = net.file().errors.is_empty() && !net.file().source.has_constant(name);
+        if is_unknown { Err(Error::UnknownConstant(name.to_owned())) } else { Ok(net) }
+    }
+
+    /// Does not read the net, and so takes any name.
+    #[doc(hidden)]
+    pub fn with_constants(mut self, constants: &[(String, i64)]) -> Net {
+        self.constants.extend_from_slice(constants);
+        Net { surroundings: self.surroundings.with_constants(self.constants.clone()), file: OnceLock::new(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn surroundings(&self) -> &Surroundings {
+        &self.surroundings
     }
 
     /// The path as it was given, or `<text>`.
@@ -85,13 +116,26 @@ impl Net {
         Ok(&self.without_errors()?.model.names.transitions)
     }
 
+    /// Reads the net as an editor does.
+    #[doc(hidden)]
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::of_text_in(self.text.clone(), self.hint, self.settings.clone(), self.surroundings.clone())
+    }
+
     #[doc(hidden)]
     pub fn file(&self) -> &Arc<ParsedFile> {
-        self.file.get_or_init(|| Arc::new(ParsedFile::read_shared(self.text.clone(), self.hint)))
+        self.file.get_or_init(|| Arc::new(ParsedFile::read_in(self.text.clone(), self.hint, &self.surroundings)))
     }
 
     pub(crate) fn without_errors(&self) -> Result<&Arc<ParsedFile>, Error> {
-        let Some(error) = self.file().errors.first() else { return Ok(self.file()) };
+        let Some(error) = self.file().errors.first() else {
+            let has_only_modules = self.file().source.has_only_modules();
+            return if has_only_modules {
+                Err(Error::OnlyModules { name: self.name.clone() })
+            } else {
+                Ok(self.file())
+            };
+        };
         let position = Locator::new(&self.text).locate(error.range.start());
         Err(Error::Net { name: self.name.clone(), position, message: error.message.clone() })
     }

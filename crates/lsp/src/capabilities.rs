@@ -9,7 +9,8 @@ use crate::positions::Encoding;
 
 pub(crate) fn offered(client: Abilities) -> ServerCapabilities {
     let characters = |all: &str| Some(all.chars().map(String::from).collect());
-    let diagnostics = DiagnosticOptions { identifier: Some("petri".into()), ..Default::default() };
+    let diagnostics =
+        DiagnosticOptions { identifier: Some("petri".into()), inter_file_dependencies: true, ..Default::default() };
     let actions = CodeActionOptions {
         code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR]),
         resolve_provider: Some(true),
@@ -23,9 +24,9 @@ pub(crate) fn offered(client: Abilities) -> ServerCapabilities {
         text_document_sync: Some(TextDocumentSyncKind::INCREMENTAL.into()),
         diagnostic_provider: client.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
         hover_provider: Some(true.into()),
-        completion_provider: Some(CompletionOptions { trigger_characters: characters("[\"<."), ..Default::default() }),
+        completion_provider: Some(CompletionOptions { trigger_characters: characters("[\"<./"), ..Default::default() }),
         signature_help_provider: Some(SignatureHelpOptions {
-            trigger_characters: characters("[,"),
+            trigger_characters: characters("[,("),
             ..Default::default()
         }),
         definition_provider: Some(OneOf::Left(true)),

@@ -2,6 +2,8 @@
 //!
 //! Handlers write the text and wait for the results. The document's [follower](crate::follower) does the reverse.
 
+use std::collections::HashSet;
+use std::path::PathBuf;
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -28,8 +30,10 @@ const TIME_TO_GATHER: Duration = Duration::from_millis(60);
 /// What the editor has sent.
 #[derive(Clone)]
 pub(crate) struct Text {
-    /// Counts the changes, from 1. An editor's versions need not grow.
+    /// Counts the changes, from 1, and those of the files that it uses too. An editor's versions need not grow.
     pub(crate) serial: u64,
+    /// The serial of the last change of this text itself.
+    pub(crate) last_edit: u64,
     pub(crate) version: i32,
     pub(crate) lines: Lines,
     pub(crate) is_open: bool,
@@ -61,7 +65,11 @@ pub(crate) struct Orders {
 
 pub(crate) struct Document {
     pub(crate) uri: Url,
+    /// The real path of its file, if it has one.
+    pub(crate) path: Option<PathBuf>,
     pub(crate) file: FileId,
+    /// The files that it uses, or would if they could be read.
+    pub(crate) used_paths: Mutex<HashSet<PathBuf>>,
     /// Its lock is fair, so moves and the requests after them keep their order.
     pub(crate) game: tokio::sync::Mutex<Arc<Game>>,
     /// The editor has asked for diagnostics, so none are pushed.
@@ -83,6 +91,18 @@ struct Signals {
     answers: Notify,
 }
 
+/// The real path of the file that `uri` names, if it names one.
+pub(crate) fn path_of(uri: &Url) -> Option<PathBuf> {
+    if uri.scheme() == "file" { Some(petri_files::real_path(&uri.to_file_path().ok()?)) } else { None }
+}
+
+impl Text {
+    /// Whether the editor knows of this version, and so asks for its diagnostics and views by itself.
+    pub(crate) fn is_from_editor(&self) -> bool {
+        self.serial == self.last_edit
+    }
+}
+
 impl Document {
     pub(crate) fn open(driver: &Driver, item: TextDocumentItem, encoding: Encoding) -> Document {
         let by_extension = Format::from_path(item.uri.path().as_ref());
@@ -99,6 +119,8 @@ impl Document {
         });
         tracing::info!(?file, uri = %item.uri, ?hint, "a document is opened");
         Document {
+            path: path_of(&item.uri),
+            used_paths: Mutex::default(),
             uri: item.uri,
             file,
             game: Default::default(),
@@ -109,6 +131,7 @@ impl Document {
             published: watch::Sender::default(),
             text: Mutex::new(Text {
                 serial: 1,
+                last_edit: 1,
                 version: item.version,
                 lines: Lines::new(&item.text, encoding),
                 is_open: true,
@@ -125,6 +148,13 @@ impl Document {
         }
         text.version = params.text_document.version;
         text.serial += 1;
+        text.last_edit = text.serial;
+        self.wake();
+    }
+
+    /// A file that it uses has changed, so its text means something new.
+    pub(crate) fn invalidate(&self) {
+        self.text.lock().serial += 1;
         self.wake();
     }
 

@@ -34,10 +34,21 @@ impl Folders {
         }
     }
 
+    /// The one whose path comes first in the alphabet, so that it does not depend on the editor's order.
+    pub(crate) fn first(&self) -> Option<PathBuf> {
+        self.folders.iter().map(|folder| folder.clone()).min()
+    }
+
+    /// The nets that are small enough for a search of symbols.
+    pub(crate) fn small_nets(&self) -> Vec<PathBuf> {
+        let mut nets = self.nets();
+        nets.retain(|net| fs::metadata(net).is_ok_and(|metadata| metadata.len() <= MAX_FILE_SIZE));
+        nets
+    }
+
     pub(crate) fn nets(&self) -> Vec<PathBuf> {
         let folders: Vec<_> = self.folders.iter().map(|folder| folder.clone()).collect();
         let mut nets: Vec<_> = folders.iter().flat_map(|folder| petri_files::nets_in(folder)).flatten().collect();
-        nets.retain(|net| fs::metadata(net).is_ok_and(|metadata| metadata.len() <= MAX_FILE_SIZE));
         nets.sort();
         nets.dedup();
         nets

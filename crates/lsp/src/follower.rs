@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use petri_ide::host::{FileState, Revision};
 use petri_ide::{Limits, Settings};
+use petri_syntax::modules::Surroundings;
 use tokio::time::Instant;
 use tower_lsp::lsp_types::MessageType;
 
@@ -19,7 +20,7 @@ use crate::view::View;
 /// cores to themselves. A larger value covers slower requests, and delays every later finding by as much.
 const TIME_FOR_REQUESTS: Duration = Duration::from_millis(10);
 
-/// How often `petri.toml` is looked at between edits. An editor watches no folder above its workspace, and some watch
+/// How often `petri.toml` and the used files are looked at between edits. An editor watches no folder above its workspace, and some watch
 /// none. A smaller value notices a change sooner, and wakes an idle server more often.
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(2);
 
@@ -30,6 +31,7 @@ pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
         settings: Settings::default(),
         next_look: Instant::now(),
         submitted: None,
+        surroundings: Surroundings::default(),
         search_for: None,
         analysis_due: None,
         must_stop: false,
@@ -61,10 +63,12 @@ struct Follower {
     document: Arc<Document>,
     /// What the driver was last given.
     settings: Settings,
-    /// When to read `petri.toml` again, if no edit comes first.
+    /// When to look at the files again, if no edit comes first.
     next_look: Instant,
     /// The last text that the driver was given.
     submitted: Option<(Revision, Text)>,
+    /// The files that went with that text.
+    surroundings: Surroundings,
     /// The time limit of the analysis that the driver has not been asked for yet.
     search_for: Option<Duration>,
     /// When to ask for it. It is set once the newest text has been read.
@@ -84,10 +88,16 @@ impl Follower {
         let mut has_new_settings = orders.reload_settings;
         if is_edit || orders.reload_settings || self.next_look <= Instant::now() {
             has_new_settings |= self.load_settings().await;
+            if !is_edit && self.has_used_file_changed(&text).await {
+                self.document.invalidate();
+            }
         }
-        let (driver, file) = (&self.session.driver, self.document.file);
         if is_edit {
-            self.submitted = Some((driver.set_text(file, text.version, text.lines.text().into()), text));
+            let content: Arc<str>;
+            (content, self.surroundings) = self.gather(&text).await;
+            let revision =
+                self.session.driver.set_text(self.document.file, text.version, content, self.surroundings.clone());
+            self.submitted = Some((revision, text));
         }
         if is_edit || has_new_settings || orders.search_for.is_some() {
             let time = orders.search_for.unwrap_or(self.settings.limits().time);
@@ -96,6 +106,26 @@ impl Follower {
             self.must_stop = false;
         }
         self.must_stop |= orders.stop_search;
+    }
+
+    /// The text in one piece, and the files that it uses.
+    async fn gather(&self, text: &Text) -> (Arc<str>, Surroundings) {
+        let content: Arc<str> = text.lines.text().into();
+        let (session, document, own) = (self.session.clone(), self.document.clone(), content.clone());
+        (
+            content,
+            self.session
+                .lanes
+                .run(Lane::Quick, move || session.surroundings(&document, &own))
+                .await
+                .unwrap_or_default(),
+        )
+    }
+
+    /// An editor need not report a change on disk.
+    async fn has_used_file_changed(&self, text: &Text) -> bool {
+        let uses_a_file = !self.document.used_paths.lock().is_empty();
+        uses_a_file && !self.gather(text).await.1.is_same(&self.surroundings)
     }
 
     /// Tells whether they have changed.
@@ -154,7 +184,7 @@ impl Follower {
 
         let is_same_snapshot = replaced.view.as_ref().is_some_and(|old| old.snapshot.is_same(&state.snapshot));
         // After an edit the editor asks again by itself.
-        if !is_new_text && !is_same_snapshot {
+        if !(is_new_text && text.is_from_editor()) && !is_same_snapshot {
             session.refresh.views();
         }
         if is_new_text && state.has_failed {

@@ -30,6 +30,7 @@ mod server;
 mod session;
 mod settings;
 mod transport;
+mod used_files;
 mod view;
 
 use std::io::{self, BufReader};

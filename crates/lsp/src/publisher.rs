@@ -1,5 +1,6 @@
 //! Decides when a document's diagnostics go out. They are pushed until the editor pulls them, so it never shows one twice.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
@@ -37,7 +38,13 @@ impl Publisher {
 
     /// Publishes for each text unless a newer one has come, and after that whenever the findings change. Without a
     /// view, there are none.
-    pub(crate) async fn publish(&mut self, session: &Session, document: &Document, text: &Text, view: Option<View>) {
+    pub(crate) async fn publish(
+        &mut self,
+        session: &Arc<Session>,
+        document: &Document,
+        text: &Text,
+        view: Option<View>,
+    ) {
         if document.serial() != Some(text.serial) {
             return self.postpone();
         }
@@ -48,11 +55,12 @@ impl Publisher {
             return;
         }
         let is_final = view.as_ref().is_none_or(|view| view.snapshot.stage() == Stage::Done);
-        let before = self.shown.take();
+        let (before, shared) = (self.shown.take(), session.clone());
         let collect = move || {
             let view = view?;
             let shown = Shown::new(view.snapshot.clone(), before.as_ref());
-            let diagnostics: Vec<_> = shown.findings().iter().map(|finding| diagnostic(&view, finding)).collect();
+            let diagnostics: Vec<_> =
+                shown.findings().iter().map(|finding| diagnostic(&shared, &view, finding)).collect();
             Some((shown, diagnostics))
         };
         let (shown, diagnostics) = session.lanes.run(Lane::Quick, collect).await.ok().flatten().unzip();
@@ -69,13 +77,14 @@ impl Publisher {
         let diagnostics = diagnostics.unwrap_or_default();
         let new = Published { serial: text.serial, diagnostics: diagnostics.clone(), is_final };
         let old = document.published.send_replace(new);
-        if !is_new_text && old.diagnostics == diagnostics {
+        let is_edit = is_new_text && old.serial < text.last_edit;
+        if !is_edit && old.diagnostics == diagnostics {
             return;
         }
         let _turn = session.publishing.lock().await;
         if document.is_pulled.load(Ordering::Relaxed) {
             // After an edit the editor asks again by itself.
-            if !is_new_text {
+            if !is_new_text || !text.is_from_editor() {
                 session.refresh.diagnostics();
             }
         } else if document.serial() == Some(text.serial) {

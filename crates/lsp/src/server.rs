@@ -12,6 +12,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspService, LspServiceBuilder};
 
 use crate::abilities::Abilities;
+use crate::document::path_of;
 use crate::ending::Ending;
 use crate::features::*;
 use crate::lanes::Lane::{Quick, Slow};
@@ -61,6 +62,17 @@ impl Server {
     ) -> Result<Option<T>> {
         self.session.read(Quick, &at.text_document.uri, move |view| feature(view, view.lines.offset(at.position))).await
     }
+
+    /// Runs a feature that may read other files, and so be slow.
+    async fn across_files<T: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        feature: impl FnOnce(&Session, &View, TextSize) -> Result<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let session = self.session.clone();
+        let run = move |view: &View| Some(feature(&session, view, view.lines.offset(at.position)));
+        self.session.read(Slow, &at.text_document.uri, run).await?.transpose()
+    }
 }
 
 #[tower_lsp::async_trait]
@@ -104,6 +116,7 @@ impl LanguageServer for Server {
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         if let Some(document) = self.session.document(&params.text_document.uri) {
             document.change(params);
+            self.session.tell_users(document.path.as_deref());
         }
     }
 
@@ -117,9 +130,18 @@ impl LanguageServer for Server {
         }
     }
 
-    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
-        self.session.settings.forget_file_errors();
-        self.session.reload_settings();
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let is_net = |change: &FileEvent| petri_files::is_petri(change.uri.path().as_ref());
+        if params.changes.is_empty() || !params.changes.iter().all(is_net) {
+            self.session.settings.forget_file_errors();
+            self.session.reload_settings();
+        }
+        for path in params.changes.iter().filter_map(|change| path_of(&change.uri)) {
+            if self.session.document_at(&path).is_none() {
+                self.session.used_files.forget(&path);
+                self.session.tell_users(Some(&path));
+            }
+        }
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
@@ -140,7 +162,8 @@ impl LanguageServer for Server {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.at(params.text_document_position, completion::complete).await
+        let session = self.session.clone();
+        self.at(params.text_document_position, move |view, at| completion::complete(&session, view, at)).await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
@@ -148,11 +171,15 @@ impl LanguageServer for Server {
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.at(params.text_document_position_params, references::definition).await
+        let session = self.session.clone();
+        self.at(params.text_document_position_params, move |view, at| references::definition(&session, view, at)).await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        self.at(params.text_document_position, move |view, at| references::all(view, at, params.context)).await
+        self.across_files(params.text_document_position, move |session, view, at| {
+            references::all(session, view, at, params.context)
+        })
+        .await
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
@@ -164,8 +191,10 @@ impl LanguageServer for Server {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        let rename = move |view: &_, at| Some(rename::rename(view, at, &params.new_name));
-        self.at(params.text_document_position, rename).await?.transpose()
+        self.across_files(params.text_document_position, move |session, view, at| {
+            rename::rename(session, view, at, &params.new_name)
+        })
+        .await
     }
 
     async fn prepare_call_hierarchy(
@@ -234,7 +263,8 @@ impl LanguageServer for Server {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let actions = move |view: &_| actions::within(view, params.range, &params.context);
+        let session = self.session.clone();
+        let actions = move |view: &_| actions::within(&session, view, params.range, &params.context);
         self.session.read(Slow, &params.text_document.uri, actions).await
     }
 

@@ -76,7 +76,7 @@ impl EditorSettings {
         };
         let mut registrations = Vec::new();
         if editor.abilities().watches_files {
-            let options = json!({"watchers": [{"globPattern": "**/petri.toml"}]});
+            let options = json!({"watchers": [{"globPattern": "**/petri.toml"}, {"globPattern": "**/*.petri"}]});
             registrations.push(registration("workspace/didChangeWatchedFiles", options));
         }
         if editor.abilities().registers_configuration {

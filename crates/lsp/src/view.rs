@@ -22,24 +22,50 @@ pub(crate) struct View {
     pub(crate) client: Abilities,
 }
 
+/// One version of a file that a request points into, or edits.
+pub(crate) struct FileText {
+    pub(crate) uri: Url,
+    /// It has none unless the editor has it open.
+    pub(crate) version: Option<i32>,
+    pub(crate) lines: Lines,
+}
+
+impl FileText {
+    fn text_edits(&self, edits: Vec<TextEdit>) -> Vec<lsp::TextEdit> {
+        edits.into_iter().map(|edit| lsp::TextEdit::new(self.lines.range(edit.range), edit.text)).collect()
+    }
+}
+
 impl View {
+    pub(crate) fn as_file(&self) -> FileText {
+        FileText { uri: self.uri.clone(), version: Some(self.version), lines: self.lines.clone() }
+    }
+
     pub(crate) fn location(&self, range: TextRange) -> Location {
         Location::new(self.uri.clone(), self.lines.range(range))
     }
 
     pub(crate) fn text_edits(&self, edits: Vec<TextEdit>) -> Vec<lsp::TextEdit> {
-        edits.into_iter().map(|edit| lsp::TextEdit::new(self.lines.range(edit.range), edit.text)).collect()
+        self.as_file().text_edits(edits)
     }
 
-    /// It names this version where the editor can check that, so that it never lands on a newer text.
     pub(crate) fn workspace_edit(&self, edits: Vec<TextEdit>) -> WorkspaceEdit {
-        let edits = self.text_edits(edits);
+        self.edit_of_files(vec![(self.as_file(), edits)])
+    }
+
+    /// It names the versions where the editor can check them, so that it never lands on a newer text.
+    pub(crate) fn edit_of_files(&self, files: Vec<(FileText, Vec<TextEdit>)>) -> WorkspaceEdit {
         if !self.client.versioned_edits {
-            return WorkspaceEdit::new([(self.uri.clone(), edits)].into());
+            return WorkspaceEdit::new(
+                files.into_iter().map(|(file, edits)| (file.uri.clone(), file.text_edits(edits))).collect(),
+            );
         }
-        let text_document = OptionalVersionedTextDocumentIdentifier::new(self.uri.clone(), self.version);
-        let edit = TextDocumentEdit { text_document, edits: edits.into_iter().map(OneOf::Left).collect() };
-        WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(vec![edit])), ..WorkspaceEdit::default() }
+        let edit = |(file, edits): (FileText, _)| TextDocumentEdit {
+            edits: file.text_edits(edits).into_iter().map(OneOf::Left).collect(),
+            text_document: OptionalVersionedTextDocumentIdentifier { uri: file.uri, version: file.version },
+        };
+        let edits = DocumentChanges::Edits(files.into_iter().map(edit).collect());
+        WorkspaceEdit { document_changes: Some(edits), ..WorkspaceEdit::default() }
     }
 
     /// An edit that turns the text into `new`, and leaves the lines alone that both start and end with.

@@ -16,6 +16,7 @@ use petri::Net;
 use petri_analysis::behaviour::Options;
 
 use crate::Status;
+use crate::constants::Constants;
 use crate::input;
 use crate::watchdog::{POLL_INTERVAL, Resource, Watchdog, resident_memory};
 
@@ -167,7 +168,11 @@ impl LimitFlags {
 
     /// [`input::read`], within the limits.
     pub(crate) fn read(&self, path: &Path) -> anyhow::Result<Net> {
-        self.require(&format!("reading {}", path.display()), || input::read(path))
+        self.read_with(path, &Constants::default())
+    }
+
+    pub(crate) fn read_with(&self, path: &Path, constants: &Constants) -> anyhow::Result<Net> {
+        self.require(&format!("reading {}", path.display()), || input::read(path, constants))
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod atomic_write;
 mod commands;
+mod constants;
 mod files;
 mod input;
 mod limits;

@@ -3,8 +3,10 @@
 use std::fmt;
 use std::io::IsTerminal;
 use std::ops::Range;
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use petri_ide::Elsewhere;
 use petri_ide::wording::is_hidden;
 use petri_syntax::TextRange;
 
@@ -45,6 +47,18 @@ impl<'a> Message<'a> {
     pub(crate) fn error(text: &'a str, range: TextRange) -> Self {
         Message { level: Level::ERROR, code: None, text, range, related: Vec::new(), footer: Vec::new() }
     }
+}
+
+/// The path of a used file, given the path of the net that uses it.
+pub(crate) fn path_of(net: &str, elsewhere: &Elsewhere) -> String {
+    Path::new(net).with_file_name(elsewhere.name).display().to_string()
+}
+
+/// A line for the footer that points into a file which `net` uses.
+pub(crate) fn note(net: &str, elsewhere: &Elsewhere) -> (Level<'static>, String) {
+    let source = SourceText::new(&path_of(net, elsewhere), elsewhere.file.text());
+    let (line, before) = source.locate(elsewhere.range.start());
+    (Level::NOTE, format!("{}:{}:{}: {}", source.name, line + 1, before.chars().count() + 1, elsewhere.message))
 }
 
 /// A text that messages point into.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use petri_net::{ArcKind, Capacity, MAX_TOKENS, Marking, NetBuilder, Node, PlaceId, Tokens, TransitionId};
 use rustc_hash::FxHashMap;
-use text_size::TextRange;
+use text_size::{TextRange, TextSize};
 
 use crate::ends::{is_room_for_final_marking, too_many_final_markings};
 use crate::limits::{MAX_ARCS, MAX_ERRORS, MAX_NODES};
@@ -318,20 +318,26 @@ pub(crate) fn attach_docs(text: &str, source: &mut SourceMap) {
         return;
     }
     for symbol in &mut source.symbols {
-        let Some(mut below) = symbol.declaration.map(TextRange::start) else { continue };
-        let above = source.comments.partition_point(|comment| comment.end() <= below);
-        let mut lines = Vec::new();
-        for &comment in source.comments[..above].iter().rev() {
-            let gap = &text[TextRange::new(comment.end(), below)];
-            let adjoins = gap.trim_end_matches(is_blank).is_empty() && count_line_breaks(gap) == 1;
-            if !adjoins || indentation(text, comment.start()).is_none() {
-                break;
-            }
-            lines.extend(without_marks(&text[comment]).rsplit(is_line_break).map(str::trim));
-            below = comment.start();
+        if let Some(declaration) = symbol.declaration {
+            symbol.doc = doc_above(text, &source.comments, declaration.start());
         }
-        lines.retain(|line| !line.is_empty() && !line.starts_with("petri:"));
-        lines.reverse();
-        symbol.doc = if lines.is_empty() { None } else { Some(lines.join("\n")) };
     }
+}
+
+/// The comments on the lines directly above `below`, without their marks.
+pub(crate) fn doc_above(text: &str, comments: &[TextRange], mut below: TextSize) -> Option<String> {
+    let above = comments.partition_point(|comment| comment.end() <= below);
+    let mut lines = Vec::new();
+    for &comment in comments[..above].iter().rev() {
+        let gap = &text[TextRange::new(comment.end(), below)];
+        let adjoins = gap.trim_end_matches(is_blank).is_empty() && count_line_breaks(gap) == 1;
+        if !adjoins || indentation(text, comment.start()).is_none() {
+            break;
+        }
+        lines.extend(without_marks(&text[comment]).rsplit(is_line_break).map(str::trim));
+        below = comment.start();
+    }
+    lines.retain(|line| !line.is_empty() && !line.starts_with("petri:"));
+    lines.reverse();
+    if lines.is_empty() { None } else { Some(lines.join("\n")) }
 }

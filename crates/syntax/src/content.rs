@@ -21,7 +21,7 @@ impl Content {
         let instances = source.silent.iter().flat_map(|&symbol| source.symbol(symbol).instances.clone());
         Content {
             model: Model::clone(&parsed.model),
-            assertions: parsed.assertions.clone(),
+            assertions: parsed.writable_assertions(),
             final_formulas: parsed.final_formulas(),
             silent: instances.map(TransitionId).collect(),
         }

@@ -39,6 +39,10 @@ impl Detection {
         Detection { hint: Some(format), claimed: Some(format) }
     }
 
+    pub(crate) fn claimed(self) -> Option<Format> {
+        self.claimed
+    }
+
     pub(crate) fn format(self) -> Format {
         self.claimed.or(self.hint).unwrap_or(Format::Petri)
     }

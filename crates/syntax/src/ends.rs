@@ -17,6 +17,7 @@ pub(crate) const END_COMMENT: &str = "petri:";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct DeclaredEnd {
     pub(crate) end: End,
+    /// It is empty for the one end that joins those of a file and of its instances.
     pub(crate) range: TextRange,
 }
 

@@ -8,6 +8,8 @@
 
 mod apt;
 mod builder;
+#[doc(hidden)]
+pub mod cases;
 mod content;
 mod convert;
 mod detect;
@@ -22,6 +24,8 @@ mod list;
 mod lola;
 mod meaning;
 mod model;
+#[doc(hidden)]
+pub mod modules;
 mod names;
 #[doc(hidden)]
 pub mod naming;

@@ -11,6 +11,18 @@ pub(crate) const MAX_NESTING: usize = 256;
 /// The elements of an XML file, and the words and marks of a LoLA or APT file or of one Tina statement.
 pub(crate) const MAX_ELEMENTS: usize = 16_000_000;
 
+/// The files that a net uses, directly or not.
+pub(crate) const MAX_USED_FILES: usize = 1000;
+
+/// The instances of modules in a net, at any depth.
+pub(crate) const MAX_INSTANCES: usize = 100_000;
+
+/// How deep instances may lie in one another.
+pub(crate) const MAX_INSTANCE_DEPTH: usize = 32;
+
+/// The words and marks that the instances and joint steps of a net would take if they were written out.
+pub(crate) const MAX_EXPANSION: usize = 4_000_000;
+
 /// The errors that are reported for one file.
 pub(crate) const MAX_ERRORS: usize = 100;
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use petri_colour::{SortId, Sorts, decode, encode};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Name;
+use crate::modules::{InstanceId, ScopeId};
 use crate::{SourceMap, Symbol, SymbolId, SymbolKind, TextRange};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +19,18 @@ pub(crate) enum Meaning {
     Domain(Vec<SortId>),
     /// A coloured transition, with the sorted codes of the bindings that have an instance.
     Bindings(Vec<SortId>, Arc<[u128]>),
+    Module(ScopeId),
+    Instances(Arc<Family>),
+}
+
+/// What an `instance` statement has made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Family {
+    pub(crate) module: ScopeId,
+    /// The colours of its indices.
+    pub(crate) domain: Vec<SortId>,
+    /// In the order of their bindings. It is `None` for a statement in a module, as long as that is only a template.
+    pub(crate) instances: Option<Vec<InstanceId>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,6 +39,8 @@ pub(crate) struct Colours {
     /// A plain node has no entry.
     pub(crate) meanings: FxHashMap<SymbolId, Meaning>,
     pub(crate) may_have_false_sinks: bool,
+    /// The colours that stand for a module's colour parameters while it is checked by itself. They fit anything.
+    pub(crate) open_sorts: FxHashSet<SortId>,
 }
 
 impl Colours {
@@ -93,7 +108,12 @@ impl Colours {
 
 /// A symbol that has no instances until the net is unfolded.
 pub(crate) fn add_symbol(source: &mut SourceMap, kind: SymbolKind, name: &Name, declaration: TextRange) -> SymbolId {
-    source.symbols.push(Symbol {
+    source.symbols.push(new_symbol(kind, name, declaration));
+    SymbolId(source.symbols.len() as u32 - 1)
+}
+
+pub(crate) fn new_symbol(kind: SymbolKind, name: &Name, declaration: TextRange) -> Symbol {
+    Symbol {
         kind,
         name: name.text.to_string(),
         range: name.range,
@@ -101,6 +121,5 @@ pub(crate) fn add_symbol(source: &mut SourceMap, kind: SymbolKind, name: &Name, 
         doc: None,
         instances: 0..0,
         parameters: Vec::new(),
-    });
-    SymbolId(source.symbols.len() as u32 - 1)
+    }
 }

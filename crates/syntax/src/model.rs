@@ -26,7 +26,7 @@ pub struct ParsedFile {
     pub format: Format,
     /// Versions of a file that mean the same may share it.
     pub model: Arc<Model>,
-    /// What `model` is the unfolding of, if any node has a colour.
+    /// What `model` is the unfolding of, if any node has a colour or is in an instance.
     pub coloured: Option<Arc<ColouredModel>>,
     pub source: SourceMap,
     pub errors: Vec<SyntaxError>,

@@ -6,7 +6,9 @@ use petri_net::{ArcKind, Node, PlaceId, TransitionId};
 use rustc_hash::FxHashSet;
 use text_size::{TextRange, TextSize};
 
+use crate::cases::AssertStatement;
 use crate::ends::DeclaredEnd;
+use crate::modules::ModuleMap;
 use crate::{Feature, IgnoredFeature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +27,7 @@ pub enum SymbolKind {
 /// Something that the file names. A coloured node is one symbol with many instances.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Symbol {
+    /// What only the text has, such as a module or a declaration inside one, counts as a variable.
     pub kind: SymbolKind,
     /// Without quotes or escapes.
     pub name: String,
@@ -83,6 +86,8 @@ pub struct SourceMap {
     /// Where a transition first waits for a partner at a port. That is set aside as a guard is.
     pub(crate) first_port: Option<TextRange>,
     pub(crate) colours: crate::meaning::Colours,
+    pub(crate) modules: ModuleMap,
+    pub(crate) assert_statements: Vec<AssertStatement>,
 }
 
 impl SymbolKind {
@@ -121,6 +126,12 @@ impl SourceMap {
     #[doc(hidden)]
     pub fn reversed_inhibitors(&self) -> &[TextRange] {
         &self.reversed_inhibitors
+    }
+
+    /// A statement may stand for any number of the file's assertions.
+    #[doc(hidden)]
+    pub fn assert_statements(&self) -> &[AssertStatement] {
+        &self.assert_statements
     }
 
     /// What messages call a feature of this file.

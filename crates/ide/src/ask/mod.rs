@@ -7,7 +7,7 @@
 mod caveats;
 mod pruned;
 
-use petri_analysis::behaviour::{Goal, Options, Outcome, Scrutiny, Search, Traces};
+use petri_analysis::behaviour::{Goal, Options, Outcome, Scrutiny, Search, Traces, Verdict};
 use petri_net::{PlaceId, Tokens};
 use petri_syntax::{Model, ParsedFile, SyntaxError};
 
@@ -41,6 +41,15 @@ pub fn outcomes<'a>(
     Ok(outcomes.into_iter().enumerate().map(|(index, outcome)| on_file(index, outcome)).collect())
 }
 
+/// The verdict as a truth value, if there is one.
+#[doc(hidden)]
+pub fn holds(outcome: &Outcome) -> Option<bool> {
+    match outcome.verdict() {
+        Verdict::Unknown => None,
+        verdict => Some(verdict == Verdict::Yes),
+    }
+}
+
 /// Answers `goals` with the default checks, and reports nothing on the way.
 pub(crate) fn decide_quietly(parsed: &ParsedFile, goals: &[Goal], options: &Options) -> Vec<Outcome> {
     scrutinise(parsed, goals, options, &Scrutiny::default(), &|_, _| ())
@@ -57,6 +66,8 @@ pub(crate) fn scrutinise(
     let (model, final_formulas) = (&parsed.model, parsed.final_formulas());
     let search = Search::new(&model.net, &model.marking, options).with_scrutiny(scrutiny);
     let search = search.with_final_markings(&model.final_markings).with_final_formulas(&final_formulas);
+    let units = parsed.source.places_by_instance();
+    let search = search.with_units(&units);
     if model.omitted.is_none() {
         return search.decide(goals, report);
     }

@@ -1,4 +1,4 @@
-//! Refactorings, offered on the name of a place. Each has a file of its own, whose header says why it is right.
+//! Refactorings, most of which are offered on the name of a place. Each has a file of its own, whose header says why it is right.
 //!
 //! Unlike a fix, a refactoring mends no finding, so its trial only checks that the edited text parses. None is offered
 //! in a file with errors, where the net may not be the one that the author means.
@@ -6,6 +6,7 @@
 mod add_complement;
 mod assert_bound;
 mod assert_invariant;
+mod modules;
 mod replace_capacity;
 mod replace_inhibitors;
 mod short_circuit;
@@ -18,7 +19,7 @@ use petri_syntax::{NetEdit, TextRange};
 
 use crate::neutral::NeutralEdit;
 use crate::rewrite::{self, Proposal};
-use crate::{Action, ActionKind, Snapshot};
+use crate::{ActionKind, Snapshot, WorkspaceAction};
 
 /// Each is given the place under the cursor, or the first instance of a coloured one.
 const ASSISTS: &[fn(&Snapshot, PlaceId) -> Vec<Proposal>] = &[
@@ -30,18 +31,23 @@ const ASSISTS: &[fn(&Snapshot, PlaceId) -> Vec<Proposal>] = &[
     assert_invariant::propose,
 ];
 
-pub(crate) fn offer(snapshot: &Snapshot, range: TextRange) -> Vec<Action> {
+pub(crate) fn offer(snapshot: &Snapshot, range: TextRange) -> Vec<WorkspaceAction> {
     if !snapshot.file().errors.is_empty() {
         return Vec::new();
     }
+    let mut actions = modules::offer(snapshot, range);
+    actions.extend(on_place(snapshot, range));
+    actions
+}
+
+fn on_place(snapshot: &Snapshot, range: TextRange) -> Vec<WorkspaceAction> {
     let source = snapshot.source();
     let Some(occurrence) = source.occurrence_at(range.start()) else { return Vec::new() };
     let Some(Node::Place(place)) = source.symbol(occurrence.symbol).nodes().next() else { return Vec::new() };
     let mut actions = Vec::new();
     for proposal in ASSISTS.iter().flat_map(|propose| propose(snapshot, place)) {
         if proposal.attempt(snapshot).is_some() {
-            let Proposal { title, edits } = proposal;
-            actions.push(Action { title, kind: ActionKind::Refactor, edits, preferred: false, finding: None });
+            actions.push(proposal.into_action(ActionKind::Refactor, None, false));
         }
     }
     actions

@@ -7,8 +7,9 @@ use petri_analysis::behaviour::{Outcome, Unsoundness, Verdict};
 use petri_analysis::structure;
 use petri_net::{Formula, Node, PlaceId, Question};
 
-use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
+use super::{Finding, ReportBuilder, Rule, Severity, causes, instances, phrases};
 use crate::Snapshot;
+use crate::assertions::Standing;
 use crate::topics::Topic;
 use crate::wording::{count, list, quoted};
 
@@ -31,18 +32,31 @@ transition stop: busy -> idle
 };
 
 fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
-    let mut failed = Vec::new();
-    for (index, assertion) in snapshot.file().assertions.iter().enumerate() {
-        if let Some(answer) = snapshot.answer_if(Topic::Assertion(index), Verdict::No) {
-            failed.push((index, assertion, answer));
+    if !snapshot.has_answers() {
+        return;
+    }
+    let (mut failed, assertions) = (Vec::new(), &snapshot.file().assertions);
+    for statement in snapshot.source().assert_statements() {
+        let standing = Standing::of(snapshot, statement);
+        if standing.verdict == Verdict::No && !report.is_allowed_at(statement.location) {
+            failed.push((statement, standing));
         }
     }
-    for (index, assertion, answer) in report.nearest(failed, |(_, assertion, _)| assertion.range) {
-        let mut finding = Finding::at(&RULE, assertion.range, message(snapshot, &assertion.question, answer));
-        for node in [answer.place().map(Node::from), answer.transition().map(Node::from)].into_iter().flatten() {
-            finding = finding.see(snapshot.range_of(node), format!("it fails at {}", phrases::node(snapshot, node)));
+    for (statement, standing) in report.nearest(failed, |(_, standing)| assertions[standing.grounds[0]].range) {
+        let (index, Some(answer)) = (standing.grounds[0], standing.answer(snapshot)) else { continue };
+        let mut finding = Finding::at(&RULE, assertions[index].range, standing.case);
+        if standing.grounds.len() > 1 {
+            finding.message += "this fails for every binding";
+            finding.topic = Some(Topic::Assertion(index));
+        } else {
+            finding.message += &message(snapshot, &assertions[index].question, answer);
+            for node in [answer.place().map(Node::from), answer.transition().map(Node::from)].into_iter().flatten() {
+                let definition = snapshot.source().definition(snapshot.source().symbol_of(node));
+                finding = finding.see_at(definition, format!("it fails at {}", phrases::node(snapshot, node)));
+            }
+            finding = finding.resting_on(snapshot, Topic::Assertion(index), answer);
         }
-        report.add(finding.resting_on(snapshot, Topic::Assertion(index), answer));
+        report.add(instances::on_assertion(snapshot, finding, statement, &standing.instances));
     }
 }
 

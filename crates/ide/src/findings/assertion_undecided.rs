@@ -5,7 +5,8 @@
 
 use petri_analysis::behaviour::Verdict;
 
-use super::{Finding, ReportBuilder, Rule, Severity};
+use super::{Finding, ReportBuilder, Rule, Severity, instances};
+use crate::assertions::Standing;
 use crate::{Snapshot, Stage};
 
 pub(super) const RULE: Rule = Rule {
@@ -34,18 +35,20 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
         return;
     }
     let mut open = Vec::new();
-    for (index, assertion) in snapshot.file().assertions.iter().enumerate() {
-        let reason = match snapshot.assertion(index) {
-            Some(answer) if answer.verdict() == Verdict::Unknown => answer.method(),
-            Some(_) => continue,
+    for statement in snapshot.source().assert_statements() {
+        let standing = Standing::of(snapshot, statement);
+        let reason = match standing.answer(snapshot) {
+            _ if standing.verdict != Verdict::Unknown || report.is_allowed_at(statement.location) => continue,
+            Some(answer) => answer.method(),
             None if has_errors => "the file has errors",
             None if snapshot.stage() == Stage::Done => "it was not searched for",
             None => continue,
         };
-        open.push((assertion.range, reason));
+        open.push((snapshot.file().assertions[standing.grounds[0]].range, statement, standing, reason));
     }
-    for (range, reason) in report.nearest(open, |&(range, _)| range) {
-        report.add(Finding::at(&RULE, range, format!("this is undecided: {reason}")));
+    for (range, statement, standing, reason) in report.nearest(open, |&(range, ..)| range) {
+        let finding = Finding::at(&RULE, range, format!("{}this is undecided: {reason}", standing.case));
+        report.add(instances::on_assertion(snapshot, finding, statement, &standing.instances));
     }
 }
 

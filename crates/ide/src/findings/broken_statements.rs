@@ -41,6 +41,8 @@ pub(crate) struct BrokenTransitions<'a> {
     spans: Vec<Range<usize>>,
     /// For the formats in which a transition's arcs may stand outside its declaration.
     named: Option<BrokenWords<'a>>,
+    /// Through parameters and joint steps, an error may cost any transition its arcs.
+    is_any: bool,
 }
 
 impl<'a> BrokenTransitions<'a> {
@@ -48,13 +50,15 @@ impl<'a> BrokenTransitions<'a> {
         let spans = broken_spans(snapshot, |_| true);
         let has_arcs_elsewhere = !spans.is_empty() && !matches!(snapshot.format(), Format::Petri | Format::Lola);
         let named = if has_arcs_elsewhere { Some(BrokenWords::within(snapshot.text(), spans.clone())) } else { None };
-        BrokenTransitions { spans, named }
+        let is_any = !spans.is_empty() && !snapshot.source().modules().is_empty();
+        BrokenTransitions { spans, named, is_any }
     }
 
     pub(crate) fn contains(&self, symbol: &Symbol) -> bool {
         let own = Range::<usize>::from(symbol.declaration.unwrap_or(symbol.range));
         let next = self.spans.get(self.spans.partition_point(|span| span.end <= own.start));
-        next.is_some_and(|span| span.start < own.end)
+        self.is_any
+            || next.is_some_and(|span| span.start < own.end)
             || self.named.as_ref().is_some_and(|words| words.may_declare(&symbol.name))
     }
 }
@@ -66,8 +70,8 @@ pub(super) fn touched_by_errors(snapshot: &Snapshot) -> Vec<bool> {
     if spans.is_empty() {
         return vec![false; facts.components.len()];
     }
-    // Broken XML hides any number of elements.
-    if snapshot.format() == Format::Pnml {
+    // Broken XML hides any number of elements, and a broken module or instance any number of arcs.
+    if snapshot.format() == Format::Pnml || !snapshot.source().modules().is_empty() {
         return vec![true; facts.components.len()];
     }
     let broken = BrokenWords::within(snapshot.text(), spans);

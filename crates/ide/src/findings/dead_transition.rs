@@ -54,6 +54,7 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
             || (starvation_is_reported && snapshot.facts().is_starved(t))
     };
     let dead = dead.into_iter().map(|id| (id, instances(id).any(is_explained))).collect();
+    let dead = report.fold(dead, |&(id, _)| id, |&(_, explained)| explained);
     let shown = report.nearest_causes_first(dead, |&(id, _)| source.symbol(id).range, |&(_, explained)| explained);
     for (id, explained) in shown {
         let finding = match instances(id).next() {
@@ -61,7 +62,7 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
             None => {
                 let name = quoted(snapshot.symbol_name(id));
                 let message = format!("{name} can never fire: no binding is ever enabled");
-                Finding::at(&RULE, source.symbol(id).range, message)
+                Finding::on_symbol(&RULE, snapshot, id, message)
             }
         };
         report.add(finding.faded().secondary(explained));

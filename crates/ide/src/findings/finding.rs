@@ -2,7 +2,8 @@
 
 use petri_analysis::behaviour::{Outcome, Pump};
 use petri_net::{Node, TransitionId};
-use petri_syntax::TextRange;
+use petri_syntax::modules::{Location, Surroundings, UsedFile};
+use petri_syntax::{SymbolId, TextRange};
 
 use super::Rule;
 use crate::topics::Topic;
@@ -42,6 +43,23 @@ pub struct Related {
     pub message: String,
 }
 
+/// A part of a used file that helps to understand a finding.
+pub struct Elsewhere<'a> {
+    pub file: &'a UsedFile,
+    /// The path of the file from the folder of the net.
+    pub name: &'a str,
+    pub range: TextRange,
+    pub message: String,
+}
+
+impl<'a> Elsewhere<'a> {
+    /// `None` for a location in the net's own file.
+    pub fn of(surroundings: &'a Surroundings, location: Location, message: String) -> Option<Self> {
+        let (file, name) = (surroundings.file(location.file)?, surroundings.name(location.file));
+        Some(Elsewhere { file, name, range: surroundings.locate(location), message })
+    }
+}
+
 /// A run from the initial marking that shows a finding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Witness {
@@ -69,6 +87,11 @@ pub struct Finding {
     pub(crate) doubtful: bool,
     /// The question whose answer it rests on.
     pub(crate) topic: Option<Topic>,
+    /// The place or transition that it sits on, which need not have a node.
+    pub(crate) symbol: Option<SymbolId>,
+    /// Whether it stands for the copies of `symbol` in all instances of a module.
+    pub(crate) is_in_every_instance: bool,
+    pub(crate) in_used_files: Vec<(Location, String)>,
 }
 
 impl Finding {
@@ -86,13 +109,29 @@ impl Finding {
             secondary: false,
             doubtful: false,
             topic: None,
+            symbol: None,
+            is_in_every_instance: false,
+            in_used_files: Vec::new(),
         }
     }
 
     /// A finding on the name of a node.
     pub(super) fn on(rule: &Rule, snapshot: &Snapshot, node: impl Into<Node>, message: impl Into<String>) -> Self {
         let node = node.into();
-        Finding { nodes: vec![node], ..Finding::at(rule, snapshot.range_of(node), message) }
+        Finding { nodes: vec![node], ..Finding::on_symbol(rule, snapshot, snapshot.source().symbol_of(node), message) }
+    }
+
+    /// A finding on the name of a place or transition of the text.
+    pub(super) fn on_symbol(rule: &Rule, snapshot: &Snapshot, symbol: SymbolId, message: impl Into<String>) -> Self {
+        Finding { symbol: Some(symbol), ..Finding::at(rule, snapshot.source().symbol(symbol).range, message) }
+    }
+
+    /// Its related locations in other files.
+    #[doc(hidden)]
+    pub fn elsewhere<'a>(&'a self, snapshot: &'a Snapshot) -> impl Iterator<Item = Elsewhere<'a>> {
+        let resolve =
+            |(location, message): &(_, String)| Elsewhere::of(snapshot.surroundings(), *location, message.clone());
+        self.in_used_files.iter().filter_map(resolve)
     }
 
     /// What makes two findings the same one across an edit: the code, and the name or assertion under it.
@@ -100,6 +139,7 @@ impl Finding {
         match self.code {
             // These are about the whole net, and where they sit depends on the run that was found.
             "deadlock" | "unsound-workflow" | "not-live" | "not-reversible" => (self.code, ""),
+            code if let Some(symbol) = self.symbol => (code, &snapshot.source().symbol(symbol).name),
             code => (code, snapshot.text().get(std::ops::Range::from(self.range)).unwrap_or_default()),
         }
     }
@@ -134,6 +174,26 @@ impl Finding {
         self
     }
 
+    /// Like [`see`](Self::see), for a location in any file.
+    pub(super) fn see_at(mut self, location: Location, message: String) -> Self {
+        if let Some(range) = location.own_range() {
+            return self.see(range, message);
+        }
+        if self.in_used_files.len() < MAX_RELATED && self.in_used_files.iter().all(|(other, _)| *other != location) {
+            self.in_used_files.push((location, message));
+        }
+        self
+    }
+
+    /// Like [`see_at`](Self::see_at), for the location that matters most.
+    pub(super) fn see_first(mut self, location: Location, message: String) -> Self {
+        match location.own_range() {
+            Some(range) => self.related.insert(0, Related { range, message }),
+            None => self.in_used_files.insert(0, (location, message)),
+        }
+        self
+    }
+
     /// Adds nodes, and points at the first few with `role`, which follows each one's name.
     pub(super) fn involving<N: Into<Node>>(
         mut self,
@@ -145,9 +205,10 @@ impl Finding {
         for node in nodes.into_iter().map(Into::into) {
             let symbol = snapshot.source().symbol_of(node);
             // The instances of a coloured node share one location, so one message is enough.
-            if self.related.len() < MAX_RELATED && previous != Some(symbol) {
+            if self.related.len() + self.in_used_files.len() < MAX_RELATED && previous != Some(symbol) {
                 previous = Some(symbol);
-                self = self.see(snapshot.range_of(node), format!("{} {role}", super::phrases::symbol(snapshot, node)));
+                let message = format!("{} {role}", super::phrases::symbol(snapshot, node));
+                self = self.see_at(snapshot.source().definition(symbol), message);
             }
             if self.nodes.first() != Some(&node) {
                 self.nodes.push(node);

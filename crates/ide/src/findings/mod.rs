@@ -16,6 +16,7 @@ mod deadlock;
 mod duplicate_name;
 mod finding;
 mod ignored_feature;
+mod instances;
 mod isolated_node;
 mod likely_typo;
 mod no_net;
@@ -37,7 +38,7 @@ mod unknown_name;
 mod unmarked_siphon;
 mod unsound_workflow;
 
-pub use finding::{Finding, Related, Severity, Witness};
+pub use finding::{Elsewhere, Finding, Related, Severity, Witness};
 use report::ReportBuilder;
 pub use shown::Shown;
 

@@ -8,7 +8,8 @@ pub(super) const RULE: Rule = Rule {
     severity: Severity::Information,
     summary: "The file has no place and no transition.",
     explanation: "\
-There is nothing to check. The file may be new, or an export may have gone wrong and left it empty.",
+There is nothing to check. The file may be new, or an export may have gone wrong and left it empty. A file of
+modules is meant for other files to use, and does not get this finding.",
     example: "
  net lift
 #^^^^^^^^ no-net: there is no net here: the file has no place and no transition
@@ -17,7 +18,10 @@ There is nothing to check. The file may be new, or an export may have gone wrong
 };
 
 fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
-    if snapshot.net().nodes().next().is_none() && snapshot.file().errors.is_empty() {
+    if snapshot.net().nodes().next().is_none()
+        && snapshot.file().errors.is_empty()
+        && !snapshot.source().has_only_modules()
+    {
         let range = snapshot.source().statements.first().copied().unwrap_or_default();
         report.add(Finding::at(&RULE, range, "there is no net here: the file has no place and no transition"));
     }

@@ -6,12 +6,13 @@
 //! last, so silencing a cause does not bring back its consequences.
 
 use petri_net::{Node, TransitionId};
+use petri_syntax::modules::Location;
 use petri_syntax::{Symbol, SymbolId, SymbolKind, TextRange};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::broken_statements::touched_by_errors;
 use super::silence::Silences;
-use super::{Finding, RULES, Rule, Severity};
+use super::{Finding, RULES, Rule, Severity, instances};
 use crate::Snapshot;
 
 pub(super) struct ReportBuilder<'a> {
@@ -24,6 +25,8 @@ pub(super) struct ReportBuilder<'a> {
     left_out: Vec<(&'static str, usize)>,
     /// For each component, whether it is not what its author meant, so that findings about it would mislead.
     muted: Vec<bool>,
+    /// For each copy that the running rule reports, the copies that it stands for. It is the first of them.
+    folded: FxHashMap<SymbolId, Vec<SymbolId>>,
     /// Transitions that a finding has shown to be blocked.
     pub(super) blamed: FxHashSet<TransitionId>,
 }
@@ -38,6 +41,7 @@ impl<'a> ReportBuilder<'a> {
             silences: Silences::of(snapshot),
             left_out: Vec::new(),
             muted,
+            folded: FxHashMap::default(),
             blamed: Default::default(),
         }
     }
@@ -45,19 +49,51 @@ impl<'a> ReportBuilder<'a> {
     /// Begins the findings of `rule`.
     pub(super) fn start(&mut self, rule: &'static Rule) {
         self.rule = rule;
+        self.folded.clear();
     }
 
     /// Keeps `finding`, unless it sits on a muted component.
     pub(super) fn add(&mut self, finding: Finding) {
         let is_muted = finding.nodes.first().is_some_and(|&node| self.is_muted(node));
         if !is_muted {
-            self.found.push(finding);
+            self.add_even_if_muted(finding);
         }
     }
 
     /// For a finding that is about another marking than the one that has muted its component.
-    pub(super) fn add_even_if_muted(&mut self, finding: Finding) {
+    pub(super) fn add_even_if_muted(&mut self, mut finding: Finding) {
+        if let Some(symbol) = finding.symbol
+            && self.snapshot.source().modules().as_copy(symbol).is_some()
+        {
+            let copies = self.folded.remove(&symbol).unwrap_or_else(|| vec![symbol]);
+            finding = instances::on_copies(self.snapshot, finding, &copies);
+        }
         self.found.push(finding);
+    }
+
+    /// Keeps one of the items whose symbols are copies of one template: the first that is not secondary, or else the
+    /// first. Its finding will [speak for them all](instances).
+    pub(super) fn fold<T>(
+        &mut self,
+        mut items: Vec<T>,
+        symbol: impl Fn(&T) -> SymbolId,
+        is_secondary: impl Fn(&T) -> bool,
+    ) -> Vec<T> {
+        let modules = self.snapshot.source().modules();
+        if modules.instances().is_empty() {
+            return items;
+        }
+        items.sort_by_cached_key(|item| (is_secondary(item), symbol(item)));
+        let mut firsts = FxHashMap::default();
+        items.retain(|item| {
+            let symbol = symbol(item);
+            // What a comment silences must not speak for what would be shown.
+            let key = (modules.written(symbol), self.silences.allow_copy(self.rule.code, symbol));
+            let first = *firsts.entry(key).or_insert(symbol);
+            self.folded.entry(first).or_default().push(symbol);
+            first == symbol
+        });
+        items
     }
 
     /// Drops all later findings on the component of `node`.
@@ -67,6 +103,11 @@ impl<'a> ReportBuilder<'a> {
 
     pub(super) fn is_muted(&self, node: impl Into<Node>) -> bool {
         self.muted[self.snapshot.facts().component_of(node)]
+    }
+
+    /// Whether a comment silences the running rule at a place in a used file. Those of this file apply at the end.
+    pub(super) fn is_allowed_at(&self, location: Location) -> bool {
+        location.own_range().is_none() && self.silences.allow_at(self.rule.code, location)
     }
 
     /// Whether `rule` has found anything.
@@ -130,6 +171,7 @@ impl<'a> ReportBuilder<'a> {
                 ids.push(id);
             }
         }
+        let ids = self.fold(ids, |&id| id, |_| false);
         self.nearest(ids, |&id| source.symbol(id).range)
     }
 

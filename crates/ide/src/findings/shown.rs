@@ -77,7 +77,8 @@ fn still_pending(before: &Shown, snapshot: &Snapshot) -> Vec<Pending> {
     for finding in earlier.findings().iter().filter(|finding| takes_an_analysis(earlier, finding)) {
         let verdict = finding.topic.map_or(Verdict::Unknown, |topic| earlier.verdict(topic));
         let nodes = finding.nodes.iter().take(1).copied().collect();
-        let bare = Finding { message: finding.message.clone(), related: Vec::new(), witness: None, nodes, ..*finding };
+        let (message, related, in_used_files) = (finding.message.clone(), Vec::new(), Vec::new());
+        let bare = Finding { message, related, in_used_files, witness: None, nodes, ..*finding };
         candidates.push(Pending { finding: bare, verdict });
     }
     if candidates.is_empty() {
@@ -122,7 +123,15 @@ fn moved(finding: Finding, earlier: &Snapshot, snapshot: &Snapshot, renumbering:
             Some(topic) => Some(renumbering.topic(topic)?),
             None => None,
         };
-        return Some(Finding { range: snapshot.range_of(node), nodes: vec![node], topic, ..finding });
+        let symbol = snapshot.source().symbol_of(node);
+        let range = match snapshot.source().definition(symbol).own_range() {
+            Some(in_module) if finding.is_in_every_instance => in_module,
+            _ => snapshot.range_of(node),
+        };
+        return Some(Finding { range, nodes: vec![node], symbol: Some(symbol), topic, ..finding });
+    }
+    if finding.symbol.is_some() {
+        return None;
     }
     let is_same = |range: TextRange| snapshot.text()[range] == earlier.text()[finding.range];
     let assertions = &snapshot.file().assertions;

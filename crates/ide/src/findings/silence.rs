@@ -1,21 +1,61 @@
 //! Reads and writes the comments that silence findings.
 //!
 //! `petri: allow(code, code)` after a statement speaks for that line. On a line of its own, it speaks for the next line
-//! that is no comment.
+//! that is no comment. On a line of a module, in any file, it speaks for all instances.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
-use petri_syntax::{TextEdit, TextRange, TextSize};
+use petri_syntax::modules::Location;
+use petri_syntax::{SymbolId, TextEdit, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
 use crate::{Finding, Snapshot};
 
-/// For each code, the stretches of text where it is allowed, in order.
-pub(crate) struct Silences<'a>(FxHashMap<&'a str, Vec<RangeInclusive<usize>>>);
+/// The comments of a file, and those of the files that it uses.
+pub(crate) struct Silences<'a> {
+    snapshot: &'a Snapshot,
+    own: Stretches<'a>,
+    used: FxHashMap<&'a Path, Stretches<'a>>,
+}
 
 impl<'a> Silences<'a> {
     pub(crate) fn of(snapshot: &'a Snapshot) -> Self {
-        let (text, comments) = (snapshot.text(), &snapshot.source().comments);
+        let used =
+            snapshot.surroundings().files().iter().map(|it| (it.path(), Stretches::of(it.text(), it.comments())));
+        Silences { snapshot, own: Stretches::of(snapshot.text(), &snapshot.source().comments), used: used.collect() }
+    }
+
+    /// Whether a comment silences `finding`.
+    pub(super) fn cover(&self, finding: &Finding) -> bool {
+        self.allow(finding.code, finding.range) || finding.symbol.is_some_and(|it| self.allow_copy(finding.code, it))
+    }
+
+    /// Whether a comment silences a finding with this code that starts where `range` does.
+    pub(crate) fn allow(&self, code: &str, range: TextRange) -> bool {
+        self.own.allow(code, range)
+    }
+
+    /// Whether `symbol` is a copy that a comment speaks for, at its `instance` statement or in its module.
+    pub(super) fn allow_copy(&self, code: &str, symbol: SymbolId) -> bool {
+        let source = self.snapshot.source();
+        source.modules().as_copy(symbol).is_some()
+            && (self.allow(code, source.symbol(symbol).range) || self.allow_at(code, source.definition(symbol)))
+    }
+
+    /// Like [`allow`](Self::allow), for a location in any file.
+    pub(super) fn allow_at(&self, code: &str, location: Location) -> bool {
+        let surroundings = self.snapshot.surroundings();
+        let stretches = surroundings.file(location.file).map_or(&self.own, |file| &self.used[file.path()]);
+        stretches.0.contains_key(code) && stretches.allow(code, surroundings.locate(location))
+    }
+}
+
+/// For each code, the stretches of one text where it is allowed, in order.
+struct Stretches<'a>(FxHashMap<&'a str, Vec<RangeInclusive<usize>>>);
+
+impl<'a> Stretches<'a> {
+    fn of(text: &'a str, comments: &[TextRange]) -> Self {
         let mut allowed = FxHashMap::<_, Vec<RangeInclusive<usize>>>::default();
         for (index, &comment) in comments.iter().enumerate() {
             for code in allowed_codes(&text[comment]) {
@@ -26,16 +66,10 @@ impl<'a> Silences<'a> {
                 }
             }
         }
-        Silences(allowed)
+        Stretches(allowed)
     }
 
-    /// Whether a comment silences `finding`.
-    pub(super) fn cover(&self, finding: &Finding) -> bool {
-        self.allow(finding.code, finding.range)
-    }
-
-    /// Whether a comment silences a finding with this code that starts where `range` does.
-    pub(crate) fn allow(&self, code: &str, range: TextRange) -> bool {
+    fn allow(&self, code: &str, range: TextRange) -> bool {
         let Some(stretches) = self.0.get(code) else { return false };
         let at = usize::from(range.start());
         let begun = stretches.partition_point(|stretch| *stretch.start() <= at);

@@ -24,7 +24,11 @@ tr serve order*( -> meal
 
 fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     for error in errors(snapshot, report, |kind| matches!(kind, ErrorKind::Syntax | ErrorKind::Unreadable)) {
-        report.add(Finding::at(&RULE, error.range, printable(&error.message)));
+        let finding = Finding::at(&RULE, error.range, printable(&error.message));
+        report.add(match snapshot.source().modules().cause_of(error.range) {
+            Some(cause) => finding.see_at(cause, "the error is found here".into()),
+            None => finding,
+        });
     }
 }
 

@@ -56,7 +56,8 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
             *kept = (place, answer);
         }
     }
-    let folded = by_symbol.into_values().collect();
+    let symbol = |&(place, _): &(PlaceId, _)| snapshot.source().symbol_of(place);
+    let folded = report.fold(by_symbol.into_values().collect(), symbol, |&(p, _)| is_secondary(p));
     let shown = report.nearest_causes_first(folded, |&(p, _)| snapshot.range_of(p), |&(p, _)| is_secondary(p));
     for (place, answer) in shown {
         let origin = origins[&place.into()];

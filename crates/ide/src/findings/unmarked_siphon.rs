@@ -51,6 +51,7 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     for roots in &mut groups {
         roots.sort_by_key(|root| root.entry);
     }
+    let groups = report.fold(groups, |roots| source.symbol_of(roots[0].entry), |_| false);
     for roots in report.nearest(groups, |roots| snapshot.range_of(roots[0].entry)) {
         report.add(finding(snapshot, &roots, &mut starved));
     }

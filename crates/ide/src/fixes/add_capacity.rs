@@ -18,9 +18,9 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let Some(place) = super::subject(snapshot, finding) else { return Vec::new() };
     let limit = |instance| add_complement::workable_limit(snapshot.net(), &snapshot.model().marking, PlaceId(instance));
     let limit = snapshot.source().symbol(place).instances.clone().map(limit).max().unwrap_or(1);
-    let title = format!("Give {} a capacity of {limit}", quoted(snapshot.symbol_name(place)));
+    let title = format!("Give {} a capacity of {limit}", quoted(snapshot.written_name(place)));
     let edit = NetEdit::SetCapacity { place, capacity: Some(Capacity::Weak(limit)) };
-    Proposal::new(snapshot, title, &[edit]).into_iter().collect()
+    Proposal::on(snapshot, place, title, &[edit]).into_iter().collect()
 }
 
 #[cfg(test)]

@@ -16,9 +16,10 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let Some(&Node::Place(place)) = finding.nodes.first() else { return Vec::new() };
     let limit = workable_limit(snapshot.net(), &snapshot.model().marking, place);
     let Some((name, edit)) = add_complement(snapshot, place, limit, None) else { return Vec::new() };
-    let (place, limit) = (quoted(snapshot.name(place)), count(limit, "token"));
+    let symbol = snapshot.source().symbol_of(place);
+    let (place, limit) = (quoted(snapshot.written_name(symbol)), count(limit, "token"));
     let title = format!("Bound {place} to {limit} with the complement place {}", quoted(&name));
-    Proposal::new(snapshot, title, &[edit]).into_iter().collect()
+    Proposal::on(snapshot, symbol, title, &[edit]).into_iter().collect()
 }
 
 /// With room for `given + taken - gcd`, a buffer is never both too full for its producer and too empty for its

@@ -24,7 +24,7 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let title = format!("Declare the {noun} {}", quoted(name));
     // The language can tell a place's colours from its use, which no edit of the net says.
     match snapshot.file().declare(snapshot.text(), error) {
-        Some(edits) => vec![Proposal { title, edits }],
+        Some(edits) => vec![Proposal::in_text(title, edits)],
         None => edit.and_then(|edit| Proposal::new(snapshot, title, &[edit])).into_iter().collect(),
     }
 }

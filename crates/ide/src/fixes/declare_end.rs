@@ -34,7 +34,7 @@ pub(super) fn propose(snapshot: &Snapshot, finding: &Finding) -> Option<Proposal
     };
     let mut ends = if declares_an_end { Vec::new() } else { inferred_ends(snapshot) };
     ends.push(end);
-    let proposal = Proposal { title, edits: snapshot.file().declare_final(snapshot.text(), &ends)? };
+    let proposal = Proposal::in_text(title, snapshot.file().declare_final(snapshot.text(), &ends)?);
     let after = proposal.attempt(snapshot)?;
     let is_declared = |end| after.model().final_markings.contains(end);
     if after.document().has_net_of(snapshot.file()) && ends.iter().all(is_declared) { Some(proposal) } else { None }

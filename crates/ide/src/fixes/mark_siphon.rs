@@ -63,8 +63,8 @@ fn proposal(snapshot: &Snapshot, symbol: SymbolId, tokens: Vec<(PlaceId, Tokens)
         1 => "a token".into(),
         total => format!("{total} tokens"),
     };
-    let title = format!("Put {amount} on {}", quoted(snapshot.symbol_name(symbol)));
-    Proposal::new(snapshot, title, &[NetEdit::SetTokens(tokens)])
+    let title = format!("Put {amount} on {}", quoted(snapshot.written_name(symbol)));
+    Proposal::on(snapshot, symbol, title, &[NetEdit::SetTokens(tokens)])
 }
 
 /// Marks an instance of `symbol` in each siphon, and then those that would still never get a token.

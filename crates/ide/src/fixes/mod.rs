@@ -18,12 +18,13 @@ mod tests;
 
 use petri_analysis::behaviour::{Goal, Verdict};
 use petri_net::{PlaceId, Question};
+use petri_syntax::modules::FileIndex;
 use petri_syntax::{SymbolId, TextRange, TextSize};
 
 use crate::findings::silence;
 use crate::rewrite::{Proposal, trial_options};
 use crate::topics::Topic;
-use crate::{Action, ActionKind, Finding, Severity, Snapshot, ask};
+use crate::{ActionKind, Finding, Severity, Snapshot, WorkspaceAction, ask};
 use side_effects::SideEffects;
 pub(crate) use side_effects::Trials;
 
@@ -48,14 +49,9 @@ const FIXES: &[Fix] = &[
 ];
 
 /// The fixes for `finding` that pass their trial, and then the comment that would silence it.
-pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials) -> Vec<Action> {
-    let action = |Proposal { title, edits }, preferred| Action {
-        title,
-        kind: ActionKind::QuickFix,
-        edits,
-        preferred,
-        finding: Some(finding.clone()),
-    };
+pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials) -> Vec<WorkspaceAction> {
+    let action =
+        |proposal: Proposal, preferred| proposal.into_action(ActionKind::QuickFix, Some(finding.clone()), preferred);
     let fixes = FIXES.iter().filter(|fix| fix.codes.contains(&finding.code));
     let mut actions = Vec::new();
     for mut proposal in fixes.flat_map(|fix| (fix.propose)(snapshot, finding)) {
@@ -67,8 +63,10 @@ pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials)
         if let SideEffects::Costs(costs) = &side_effects {
             proposal.title = format!("{} ({costs})", proposal.title);
         }
-        // What only follows from another finding is best mended there.
-        let preferred = actions.is_empty() && !finding.secondary && matches!(side_effects, SideEffects::Harmless);
+        // What only follows from another finding is best mended there. What another file does to its other users, no
+        // trial can tell.
+        let is_local = !finding.secondary && proposal.file == FileIndex::OWN;
+        let preferred = actions.is_empty() && is_local && matches!(side_effects, SideEffects::Harmless);
         actions.push(action(proposal, preferred));
     }
     // These two change what is reported and not the net, so they need no trial of side effects and are never preferred.
@@ -79,10 +77,7 @@ pub(crate) fn offer(snapshot: &Snapshot, finding: &Finding, trials: &mut Trials)
 
 /// The symbol that a finding sits on.
 fn subject(snapshot: &Snapshot, finding: &Finding) -> Option<SymbolId> {
-    match finding.nodes.first() {
-        Some(&node) => Some(snapshot.source().symbol_of(node)),
-        None => snapshot.source().occurrence_at(finding.range.start()).map(|occurrence| occurrence.symbol),
-    }
+    finding.symbol.or_else(|| Some(snapshot.source().occurrence_at(finding.range.start())?.symbol))
 }
 
 /// Whether `finding` is gone from the edited file.
@@ -93,13 +88,20 @@ fn mends(before: &Snapshot, finding: &Finding, after: &Snapshot) -> bool {
         return after.file().errors.len() < before.file().errors.len();
     }
     let Some(old) = subject(before, finding).map(|id| before.source().symbol(id)) else { return false };
-    let Some(symbol) = after.source().symbols.iter().find(|new| new.kind == old.kind && new.name == old.name) else {
+    let Some((id, symbol)) = after.symbols().find(|(_, new)| new.kind == old.kind && new.name == old.name) else {
         // The fix has removed or renamed the node.
         return true;
     };
     // The edited file has no answers yet. So a finding that rests on one would be missing anyway, and needs a proof.
     let (goal, wanted) = match finding.topic {
-        None => return !after.findings().iter().any(|other| other.code == finding.code && other.range == symbol.range),
+        None => {
+            let written = |id| after.source().modules().written(id);
+            let is_same = |other| other == id || finding.is_in_every_instance && written(other) == written(id);
+            return !after
+                .findings()
+                .iter()
+                .any(|other| other.code == finding.code && other.symbol.is_some_and(is_same));
+        }
         Some(Topic::Bound(_)) => {
             let places = symbol.instances.clone().map(PlaceId).collect();
             (Goal::Ask(Question::PlacesBounded(places)), Verdict::Yes)
@@ -117,7 +119,7 @@ fn allow(snapshot: &Snapshot, finding: &Finding) -> Option<Proposal> {
     }
     let edit = silence::edit(snapshot, finding)?;
     let moved = TextRange::empty(finding.range.start().checked_add(TextSize::of(&edit.text))?);
-    let proposal = Proposal { title: format!("Allow `{}` here", finding.code), edits: vec![edit] };
+    let proposal = Proposal::in_text(format!("Allow `{}` here", finding.code), vec![edit]);
     let after = proposal.attempt(snapshot)?;
     let works =
         after.document().has_net_of(snapshot.file()) && silence::Silences::of(&after).allow(finding.code, moved);

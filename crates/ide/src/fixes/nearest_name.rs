@@ -3,6 +3,7 @@
 //! Only names of a kind that may stand there are considered. The spelling is no more than a guess at what was meant,
 //! and the trial then checks that the error is gone.
 
+use petri_syntax::modules::NameKind;
 use petri_syntax::{ErrorKind, SymbolKind, SyntaxError, TextEdit, spelling};
 
 use super::Fix;
@@ -19,9 +20,15 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
     let Some((_, name, kind)) = unknown(snapshot, finding) else { return Vec::new() };
     // Constants, colour values and variables may stand in for each other.
     let is_value = |kind| matches!(kind, SymbolKind::Constant | SymbolKind::ColourValue | SymbolKind::Variable);
-    let symbols = snapshot.source().symbols.iter();
-    let fitting = symbols.filter(|symbol| symbol.kind == kind || (is_value(symbol.kind) && is_value(kind)));
-    let near = spelling::suggestions(name, fitting.map(|symbol| symbol.name.as_str()));
+    let (source, is_in_sight) = (snapshot.source(), snapshot.source().sight_at(finding.range.start()));
+    let fits = |id| match source.name_kind(id) {
+        NameKind::VARIABLE => is_value(kind),
+        NameKind::Symbol(own) => (own == kind || is_value(own) && is_value(kind)) && is_in_sight(id),
+        // An error has no kinds of its own for these.
+        NameKind::Module | NameKind::Instance => kind == SymbolKind::Variable && is_in_sight(id),
+    };
+    let fitting = source.written_symbols().filter(|&(id, _)| fits(id));
+    let near = spelling::suggestions(name, fitting.map(|(_, symbol)| symbol.name.as_str()));
     near.into_iter().take(MAX_OFFERS).filter_map(|name| replace(snapshot, finding, name)).collect()
 }
 
@@ -36,7 +43,7 @@ pub(super) fn unknown<'a>(snapshot: &'a Snapshot, finding: &Finding) -> Option<(
 /// Writes `name` in place of the text under `finding`, with quotes if the format needs them.
 pub(super) fn replace(snapshot: &Snapshot, finding: &Finding, name: &str) -> Option<Proposal> {
     let edits = vec![TextEdit { range: finding.range, text: snapshot.format().spell(name)? }];
-    Some(Proposal { title: format!("Change to {}", quoted(name)), edits })
+    Some(Proposal::in_text(format!("Change to {}", quoted(name)), edits))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@
 
 use petri_net::Node;
 use petri_syntax::NetEdit;
+use petri_syntax::modules::FileIndex;
 
 use super::Fix;
 use crate::neutral::NeutralEdit;
@@ -25,8 +26,13 @@ fn propose(snapshot: &Snapshot, finding: &Finding) -> Vec<Proposal> {
         return Vec::new();
     }
     let Some(symbol) = super::subject(snapshot, finding) else { return Vec::new() };
-    let title = format!("Remove {}", quoted(snapshot.symbol_name(symbol)));
-    Proposal::new(snapshot, title, &[NetEdit::Remove(symbol)]).into_iter().collect()
+    // Another instance may need it, and so may another net that uses the module's file.
+    let modules = snapshot.source().modules();
+    if modules.as_copy(symbol).is_some() && !finding.is_in_every_instance || modules.file_of(symbol) != FileIndex::OWN {
+        return Vec::new();
+    }
+    let title = format!("Remove {}", quoted(snapshot.written_name(symbol)));
+    Proposal::on(snapshot, symbol, title, &[NetEdit::Remove(symbol)]).into_iter().collect()
 }
 
 #[cfg(test)]

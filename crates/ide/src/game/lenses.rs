@@ -27,8 +27,9 @@ pub struct Lens {
 pub(super) fn all(play: &Play<'_>) -> Vec<Lens> {
     let at_top = |(title, command)| Lens { range: TextRange::default(), title, command };
     let mut lenses: Vec<_> = controls(play).into_iter().map(at_top).collect();
-    let (source, enabled, (pairs, _)) = (play.snapshot.source(), play.enabled(), play.pairs());
-    let by_symbol = enabled.chunk_by(|&t, &next| source.symbol_of(t) == source.symbol_of(next));
+    let (enabled, (pairs, _)) = (play.enabled(), play.pairs());
+    // The transitions of an instance share its line, as the bindings of a coloured transition do.
+    let by_symbol = enabled.chunk_by(|&t, &next| play.snapshot.range_of(t) == play.snapshot.range_of(next));
     for bindings in by_symbol.take(MOST_TRANSITIONS) {
         lenses.extend(firings(play, bindings, &pairs));
     }
@@ -58,16 +59,22 @@ fn controls(play: &Play<'_>) -> Vec<(String, Command)> {
     controls
 }
 
-/// The lenses of one transition of the text, from its enabled bindings.
+/// The lenses of one transition or `instance` statement of the text, from its enabled bindings.
 fn firings(play: &Play<'_>, bindings: &[TransitionId], pairs: &[Pair]) -> Vec<Lens> {
-    let symbol = play.snapshot.symbol_of(bindings[0]);
+    let source = play.snapshot.source();
+    let symbol =
+        match source.instance_of(bindings[0]).and(source.occurrence_at(play.snapshot.range_of(bindings[0]).start())) {
+            Some(statement) => source.symbol(statement.symbol),
+            None => play.snapshot.symbol_of(bindings[0]),
+        };
     let lens = |title, name: &str| Lens { range: symbol.range, title, command: Command::Fire(vec![name.to_owned()]) };
     let is_plain = play.id_of(bindings[0]) == symbol.name;
     let shown = if bindings.len() > MOST_BINDINGS { MOST_BINDINGS - 1 } else { MOST_BINDINGS };
     let mut lenses = Vec::new();
     for &transition in bindings.iter().take(shown) {
         let name = play.id_of(transition);
-        let index = if is_plain { "Fire" } else { name.strip_prefix(&symbol.name).unwrap_or(name) };
+        let index =
+            if is_plain { "Fire" } else { name.strip_prefix(&symbol.name).unwrap_or(name).trim_start_matches('.') };
         let relations = if bindings.len() == 1 { relations(play, transition, pairs) } else { String::new() };
         lenses.push(lens(format!("▶ {}{relations}", printable(index)), name));
     }

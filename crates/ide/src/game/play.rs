@@ -9,6 +9,7 @@ use petri_analysis::behaviour::Pump;
 use petri_analysis::coverability::unroll;
 use petri_analysis::runs::{Step, maximal_step};
 use petri_net::{FireError, MAX_TOKENS, Marking, Node, TransitionId};
+use petri_syntax::modules::NameKind;
 use petri_syntax::{Symbol, SymbolKind, naming, spelling};
 use rustc_hash::FxHashMap;
 
@@ -78,9 +79,11 @@ impl<'a> Play<'a> {
         if naming::is_omitted(parsed, name) || naming::is_omitted(parsed, &name.replace(' ', "")) {
             return Err(GameError::Blocked(format!("{} is not enabled: this binding can never fire", quoted(name))));
         }
-        let coloured = self.find_coloured(name)?;
-        let bindings = coloured.instances.clone().map(TransitionId);
-        let enabled: Vec<_> = bindings.filter(|&t| self.snapshot.net().is_enabled(&self.marking, t)).collect();
+        let mut enabled = match self.find_composed(name) {
+            Some(transitions) => transitions,
+            None => self.find_coloured(name)?.instances.clone().map(TransitionId).collect(),
+        };
+        enabled.retain(|&t| self.snapshot.net().is_enabled(&self.marking, t));
         match enabled[..] {
             [] => Err(GameError::Blocked(format!("no binding of {} is enabled", quoted(name)))),
             [only] => Ok(only),
@@ -100,6 +103,28 @@ impl<'a> Play<'a> {
             return None;
         }
         Some(transition)
+    }
+
+    /// The joint steps that a part fires in, or the transitions of all that an `instance` statement makes.
+    fn find_composed(&self, name: &str) -> Option<Vec<TransitionId>> {
+        let (source, modules) = (self.snapshot.source(), self.snapshot.source().modules());
+        if modules.is_empty() || self.transition_symbols().any(|symbol| symbol.name == name) {
+            return None;
+        }
+        if let Some((part, _)) =
+            self.snapshot.symbols().find(|&(id, it)| it.name == name && !modules.steps_of(id).is_empty())
+        {
+            return Some(source.firings_of(part));
+        }
+        let instances = source.instances_made_by(source.lookup(NameKind::Instance, name, 0.into())?);
+        let copies =
+            instances.into_iter().flat_map(|instance| modules.copies_within(instance)).map(|id| source.symbol(id));
+        Some(
+            copies
+                .filter(|it| it.kind == SymbolKind::Transition)
+                .flat_map(|it| it.instances.clone().map(TransitionId))
+                .collect(),
+        )
     }
 
     /// A coloured transition by its name, or by a label that no other transition has.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use petri_analysis::behaviour::{Outcome, Reason};
 use petri_db::{StoredFile, Structure};
 use petri_syntax::Format;
+use petri_syntax::modules::Surroundings;
 
 use super::job::{Reading, Scope};
 use crate::document::Document;
@@ -23,6 +24,7 @@ pub(super) struct Text {
     pub(super) revision: Revision,
     pub(super) version: i32,
     pub(super) text: Arc<str>,
+    pub(super) surroundings: Surroundings,
 }
 
 /// A wish for an analysis.
@@ -77,7 +79,12 @@ impl OpenFile {
         OpenFile {
             hint,
             stored: None,
-            newest: Text { revision: Revision::default(), version: 0, text: "".into() },
+            newest: Text {
+                revision: Revision::default(),
+                version: 0,
+                text: "".into(),
+                surroundings: Surroundings::default(),
+            },
             is_stored: false,
             read: Revision::default(),
             has_failed: false,
@@ -114,8 +121,8 @@ impl OpenFile {
         }
     }
 
-    pub(super) fn set_text(&mut self, revision: Revision, version: i32, text: Arc<str>) {
-        self.newest = Text { revision, version, text };
+    pub(super) fn set_text(&mut self, text: Text) {
+        self.newest = text;
         self.is_stored = false;
     }
 

@@ -161,6 +161,7 @@ fn read(reader: &FileReader, text: Text, earlier: &Snapshot, tell: &dyn Fn(News)
         tell(News::NetChanged);
     }
     let mut document = Document::new(text.version, text.text, reader.parsed()?, reader.facts()?, &before.text);
+    document.surroundings = text.surroundings;
     // Two coloured nets that differ may still have one unfolding.
     let has_same_net = before.has_net_of(&document.parsed);
     if has_same_net {

@@ -29,9 +29,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use petri_analysis::behaviour::{Reason, Scrutiny};
 use petri_db::{StoredFile, Workspace};
 use petri_syntax::Format;
+use petri_syntax::modules::Surroundings;
 
 pub use self::file::{FileState, Revision};
-use self::file::{OpenFile, Request};
+use self::file::{OpenFile, Request, Text};
 pub use self::job::{Job, JobKind, Report, Scope};
 use self::job::{News, Work};
 pub use self::shared::SharedHost;
@@ -100,10 +101,15 @@ impl AnalysisHost {
 
     /// `version` is the editor's number for the text.
     pub fn set_text(&mut self, id: FileId, version: i32, text: Arc<str>) -> Revision {
+        self.set_text_in(id, version, text, Surroundings::default())
+    }
+
+    /// For a text that may use other files. A change of one of those is a new revision too.
+    pub fn set_text_in(&mut self, id: FileId, version: i32, text: Arc<str>, surroundings: Surroundings) -> Revision {
         let revision = Revision(self.next_serial());
         if let Some(file) = self.files.get_mut(&id) {
             tracing::debug!(file = id.0, revision = revision.0, version, bytes = text.len(), "new text");
-            file.set_text(revision, version, text);
+            file.set_text(Text { revision, version, text, surroundings });
             self.cancel_where(|job| job.kind.reads_database());
         }
         revision
@@ -257,6 +263,7 @@ impl AnalysisHost {
         for file in self.files.values_mut().filter(|file| !file.is_stored) {
             let stored = *file.stored.get_or_insert_with(|| self.workspace.add(file.hint));
             self.workspace.set_text(stored, file.newest.text.clone());
+            self.workspace.set_imports(stored, file.newest.surroundings.imports());
             file.is_stored = true;
         }
         true

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use petri_analysis::behaviour::{Reason, Scrutiny};
 use petri_syntax::Format;
+use petri_syntax::modules::Surroundings;
 
 use super::{AnalysisHost, Change, FileId, FileState, Scope, SharedHost};
 use crate::{Limits, Settings, Snapshot, Stage};
@@ -36,7 +37,12 @@ impl SingleFile {
 
     /// Reads the text, finds the linear facts, and keeps the earlier answers that still hold.
     pub fn edit(&self, version: i32, text: Arc<str>) -> Snapshot {
-        let revision = self.host.write(|host| host.set_text(self.file, version, text));
+        self.edit_in(version, text, Surroundings::default())
+    }
+
+    /// Like [`edit`](Self::edit), for a text that may use other files.
+    pub fn edit_in(&self, version: i32, text: Arc<str>, surroundings: Surroundings) -> Snapshot {
+        let revision = self.host.write(|host| host.set_text_in(self.file, version, text, surroundings));
         let next = |host: &mut AnalysisHost| match host.next_read() {
             Some(job) => Some(Some(job)),
             None if self.state(host).revision >= revision => Some(None),
@@ -90,6 +96,17 @@ impl Snapshot {
     /// Reads a text that will not be edited, and finds its linear facts.
     #[doc(hidden)]
     pub fn of_text(text: Arc<str>, hint: Option<Format>, settings: Settings) -> Snapshot {
-        SingleFile::new(hint, settings, Scrutiny::default()).edit(0, text)
+        Snapshot::of_text_in(text, hint, settings, Surroundings::default())
+    }
+
+    /// Like [`of_text`](Self::of_text), for a text that may use other files.
+    #[doc(hidden)]
+    pub fn of_text_in(
+        text: Arc<str>,
+        hint: Option<Format>,
+        settings: Settings,
+        surroundings: Surroundings,
+    ) -> Snapshot {
+        SingleFile::new(hint, settings, Scrutiny::default()).edit_in(0, text, surroundings)
     }
 }

@@ -1,5 +1,6 @@
 //! Inlay hints: each place's bound, its tokens in the token game, and a mark beside each assertion.
 
+use petri_syntax::modules::NameKind;
 use petri_syntax::{Format, Occurrence, Symbol, SymbolKind, TextRange, TextSize};
 
 use super::bound::{self, KnownBound};
@@ -35,15 +36,15 @@ pub fn inlay_hints(snapshot: &Snapshot, range: TextRange) -> Vec<InlayHint> {
         }
         hints.extend(place_hint(snapshot, index));
     }
-    for (index, assertion) in snapshot.file().assertions.iter().enumerate() {
-        if !range.contains_inclusive(assertion.range.end()) {
+    for (own, statement) in assertion::statements(snapshot) {
+        if !range.contains_inclusive(own.end()) {
             continue;
         }
-        let Some(mark) = assertion::mark(snapshot, index) else { continue };
+        let Some(mark) = assertion::mark(snapshot, statement) else { continue };
         hints.push(InlayHint {
-            offset: assertion.range.end(),
+            offset: own.end(),
             label: mark.into(),
-            tooltip: assertion::explanation(snapshot, index, &|step| quoted(snapshot.name(step))),
+            tooltip: assertion::explanation(snapshot, statement, &|step| quoted(snapshot.name(step))),
             kind: HintKind::Assertion,
         });
     }
@@ -54,12 +55,21 @@ pub fn inlay_hints(snapshot: &Snapshot, range: TextRange) -> Vec<InlayHint> {
 /// The place that an occurrence declares, or mentions first.
 fn introduced<'a>(snapshot: &'a Snapshot, occurrence: &Occurrence) -> Option<&'a Symbol> {
     let symbol = snapshot.source().symbol(occurrence.symbol);
-    if symbol.kind == SymbolKind::Place && symbol.range == occurrence.range { Some(symbol) } else { None }
+    if symbol.range == occurrence.range && snapshot.source().name_kind(occurrence.symbol) == NameKind::PLACE {
+        Some(symbol)
+    } else {
+        None
+    }
 }
 
 fn place_hint(snapshot: &Snapshot, occurrence: usize) -> Option<InlayHint> {
-    let symbol = introduced(snapshot, &snapshot.source().occurrences[occurrence])?;
-    let parts = tokens(snapshot, symbol).into_iter().chain(bound(snapshot, symbol));
+    let source = snapshot.source();
+    let symbol = introduced(snapshot, &source.occurrences[occurrence])?;
+    // A place in a module speaks for all its copies. A parameter has no place of its own.
+    let meant = snapshot.symbols_meant(&source.occurrences[occurrence]).into_iter().map(|id| source.symbol(id));
+    let places: Vec<_> = meant.filter(|place| place.kind == SymbolKind::Place).collect();
+    let fullest = places.iter().rev().max_by_key(|place| bound::fullest(snapshot, place).map(|(_, known)| known))?;
+    let parts = tokens(snapshot, &places).into_iter().chain(bound(snapshot, fullest, places.len() > 1));
     let (labels, tooltips): (Vec<_>, Vec<_>) = parts.unzip();
     if labels.is_empty() {
         return None;
@@ -111,23 +121,25 @@ fn end_in_declaration(snapshot: &Snapshot, declaration: TextRange, occurrence: u
 }
 
 /// The label and the tooltip for the tokens on a place, while the token game is away from the initial marking.
-fn tokens(snapshot: &Snapshot, symbol: &Symbol) -> Option<(String, String)> {
+fn tokens(snapshot: &Snapshot, places: &[&Symbol]) -> Option<(String, String)> {
     if snapshot.is_initial() {
         return None;
     }
-    let tokens = place::total_tokens(symbol, snapshot.marking());
+    let tokens: u128 = places.iter().map(|symbol| place::total_tokens(symbol, snapshot.marking())).sum();
     let tooltip = format!("{} at the token game's marking, which is not the initial one.", count(tokens, "token"));
     Some((format!("now {tokens}"), tooltip))
 }
 
-/// The label and the tooltip for the bound of a place.
-fn bound(snapshot: &Snapshot, symbol: &Symbol) -> Option<(String, String)> {
+/// The label and the tooltip for the bound of a place, which may be the fullest of several copies.
+fn bound(snapshot: &Snapshot, symbol: &Symbol, is_one_of_several: bool) -> Option<(String, String)> {
     if !snapshot.file().errors.is_empty() {
         return None;
     }
     let label = match bound::fullest(snapshot, symbol)?.1 {
         KnownBound::AtMost { limit: 0, .. } => "stays empty".into(),
-        KnownBound::AtMost { limit, .. } if symbol.parameters.is_empty() => format!("at most {limit}"),
+        KnownBound::AtMost { limit, .. } if symbol.parameters.is_empty() && !is_one_of_several => {
+            format!("at most {limit}")
+        }
         KnownBound::AtMost { limit, .. } => format!("at most {limit} each"),
         KnownBound::Unbounded if snapshot.file().ignored.is_empty() => "unbounded".into(),
         // The ignored features may well stop the pump.

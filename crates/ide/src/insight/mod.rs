@@ -6,6 +6,7 @@ mod assertion;
 mod bound;
 mod hints;
 mod hover;
+mod modules;
 mod page;
 mod place;
 mod summary;

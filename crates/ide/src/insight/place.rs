@@ -12,7 +12,7 @@ use crate::Structure;
 use crate::neutral::NeutralEdit;
 use crate::wording::{code, count, list};
 
-fn instances(symbol: &Symbol) -> impl Iterator<Item = PlaceId> + Clone + use<> {
+pub(super) fn instances(symbol: &Symbol) -> impl Iterator<Item = PlaceId> + Clone + use<> {
     symbol.instances.clone().map(PlaceId)
 }
 

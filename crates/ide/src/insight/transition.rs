@@ -3,7 +3,7 @@
 use petri_analysis::behaviour::Verdict;
 use petri_analysis::structure::conflicts;
 use petri_net::{ArcKind, Guard, GuardKind, TransitionId};
-use petri_syntax::Symbol;
+use petri_syntax::{Symbol, SymbolId};
 
 use super::page::{self, HoverPage, NAMES, folded, name, steps, why_open};
 use super::place::meets;
@@ -44,25 +44,42 @@ pub(super) fn state(page: &mut HoverPage, symbol: &Symbol) {
     }
 }
 
+/// "is enabled", or why it is not. A part of joint steps is enabled where one of those is.
+pub(super) fn in_brief(snapshot: &Snapshot, transition: SymbolId) -> String {
+    if BrokenTransitions::of(snapshot).contains(snapshot.source().symbol(transition)) {
+        return "may have lost arcs to an error".into();
+    }
+    let firings = snapshot.source().firings_of(transition);
+    let Some(&nearest) = firings.iter().min_by_key(|&&t| blockers(snapshot, t).count()) else {
+        return "has no binding".into();
+    };
+    let is_part = !snapshot.source().modules().steps_of(transition).is_empty();
+    let within = if is_part { format!(" within {}", name(snapshot, nearest)) } else { String::new() };
+    let Some(guard) = blockers(snapshot, nearest).next() else { return format!("is **enabled**{within}") };
+    let state = if firings.iter().all(|&t| snapshot.is_dead(t)) { "is **dead**" } else { "is not enabled" };
+    format!("{state}{within}: {}", condition(snapshot, guard))
+}
+
+fn condition(snapshot: &Snapshot, guard: &Guard) -> String {
+    let Guard { place, kind, threshold } = *guard;
+    let need = match kind {
+        GuardKind::Input => format!("needs {threshold}"),
+        GuardKind::Read => format!("needs {threshold} to read"),
+        GuardKind::Inhibitor if threshold == 1 => "must be empty".into(),
+        GuardKind::Inhibitor => format!("must have fewer than {threshold}"),
+        GuardKind::Capacity if threshold == 0 => "its capacity never has room for the output".into(),
+        GuardKind::Capacity => format!("may have at most {} for the output to fit its capacity", threshold - 1),
+    };
+    format!("{} has {}, and {need}", name(snapshot, place), snapshot.marking()[place])
+}
+
 /// What each place has and needs. Those that block come first.
 fn conditions(page: &mut HoverPage, lead: &str, transition: TransitionId) {
     let snapshot = page.snapshot;
     let admits = |guard: &&Guard| guard.admits(snapshot.marking()[guard.place]);
     let guards: Vec<_> =
         blockers(snapshot, transition).chain(snapshot.net().guards(transition).iter().filter(admits)).collect();
-    let line = |guard: &Guard| {
-        let Guard { place, kind, threshold } = *guard;
-        let need = match kind {
-            GuardKind::Input => format!("needs {threshold}"),
-            GuardKind::Read => format!("needs {threshold} to read"),
-            GuardKind::Inhibitor if threshold == 1 => "must be empty".into(),
-            GuardKind::Inhibitor => format!("must have fewer than {threshold}"),
-            GuardKind::Capacity if threshold == 0 => "its capacity never has room for the output".into(),
-            GuardKind::Capacity => format!("may have at most {} for the output to fit its capacity", threshold - 1),
-        };
-        let mark = if admits(&guard) { "✓" } else { "✗" };
-        format!("{mark} {} has {}, and {need}", name(snapshot, place), snapshot.marking()[place])
-    };
+    let line = |guard: &Guard| format!("{} {}", if admits(&guard) { "✓" } else { "✗" }, condition(snapshot, guard));
     page.bullets(lead, guards.into_iter().map(line), NAMES);
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use petri_net::ArcKind;
 use petri_syntax::{Role, SymbolId, SymbolKind, TextRange, TextSize};
 
-use super::{is_node, symbols};
+use super::{is_node, kind_of};
 use crate::Snapshot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,18 +26,29 @@ pub struct Neighbour {
 pub fn node_at(snapshot: &Snapshot, offset: TextSize) -> Option<SymbolId> {
     let source = snapshot.source();
     let id = source.occurrence_at(offset)?.symbol;
-    if is_node(source.symbol(id)) { Some(id) } else { None }
+    if is_node(source, id) { Some(id) } else { None }
 }
 
-/// Finds a node again after an edit.
+/// Finds a node again after an edit. One in a module is found by its [qualified name](qualified_name).
 pub fn node_named(snapshot: &Snapshot, kind: SymbolKind, name: &str) -> Option<SymbolId> {
-    symbols(snapshot.source()).find(|(_, symbol)| symbol.kind == kind && symbol.name == name).map(|(id, _)| id)
+    let source = snapshot.source();
+    let mut candidates = source.written_symbols().filter(|(_, symbol)| name.ends_with(&symbol.name)).map(|(id, _)| id);
+    candidates.find(|&id| kind_of(source, id) == kind && qualified_name(snapshot, id) == name)
+}
+
+/// The name of a symbol, after that of its module if it is in one.
+pub fn qualified_name(snapshot: &Snapshot, symbol: SymbolId) -> String {
+    let name = &snapshot.source().symbol(symbol).name;
+    match snapshot.source().modules().owner(symbol) {
+        Some(module) => format!("{}::{name}", qualified_name(snapshot, module)),
+        None => name.clone(),
+    }
 }
 
 /// A read arc counts as a self-loop. Inhibitor and reset arcs carry no flow.
 pub fn neighbours(snapshot: &Snapshot, node: SymbolId, direction: Direction) -> Vec<Neighbour> {
     let source = snapshot.source();
-    let is_place = source.symbol(node).kind == SymbolKind::Place;
+    let is_place = kind_of(source, node) == SymbolKind::Place;
     // Arc kinds are named from the transition's side.
     let flow = match (is_place, direction) {
         (true, Direction::Incoming) | (false, Direction::Outgoing) => ArcKind::Output,

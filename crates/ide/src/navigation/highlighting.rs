@@ -1,7 +1,7 @@
 //! Semantic tokens: what each name is, and its state at the marking in view.
 
 use petri_net::Node;
-use petri_syntax::{Role, Symbol, SymbolKind, TextRange};
+use petri_syntax::{Occurrence, Role, SymbolId, SymbolKind, TextRange};
 
 use crate::Snapshot;
 use crate::findings::broken_statements::BrokenTransitions;
@@ -35,27 +35,36 @@ pub fn tokens(snapshot: &Snapshot, range: TextRange) -> Vec<Token> {
         if occurrence.range.is_empty() || overlaps {
             continue;
         }
-        let state = &mut states[occurrence.symbol.0 as usize];
-        let token = *state.get_or_insert_with(|| token(snapshot, source.symbol(occurrence.symbol), &broken));
+        let fresh = || token(snapshot, occurrence, &broken);
+        // After a dot, a name stands for the copies in some instances only.
+        let follows_dot = snapshot.text()[TextRange::up_to(occurrence.range.start())].ends_with('.');
+        let token = if follows_dot { fresh() } else { *states[occurrence.symbol.0 as usize].get_or_insert_with(fresh) };
         tokens.push(Token { range: occurrence.range, declaration: occurrence.role == Role::Declaration, ..token });
     }
     tokens
 }
 
-fn token(snapshot: &Snapshot, symbol: &Symbol, broken: &BrokenTransitions) -> Token {
-    let marking = snapshot.marking();
+fn token(snapshot: &Snapshot, occurrence: &Occurrence, broken: &BrokenTransitions) -> Token {
+    let (source, marking, kind) =
+        (snapshot.source(), snapshot.marking(), super::kind_of(snapshot.source(), occurrence.symbol));
+    let meant = snapshot.symbols_meant(occurrence);
+    let is_marked =
+        |&id: &SymbolId| source.symbol(id).nodes().any(|node| matches!(node, Node::Place(p) if marking[p] > 0));
+    let mut firings = Vec::new();
+    if kind == SymbolKind::Transition {
+        firings.extend(meant.iter().flat_map(|&id| source.firings_of(id)));
+    }
     Token {
-        range: symbol.range,
-        kind: symbol.kind,
+        range: occurrence.range,
+        kind,
         declaration: false,
-        marked: symbol.nodes().any(|node| matches!(node, Node::Place(p) if marking[p] > 0)),
-        enabled: symbol
-            .nodes()
-            .any(|node| matches!(node, Node::Transition(t) if snapshot.net().is_enabled(marking, t)))
-            && !broken.contains(symbol),
-        dead: symbol.kind == SymbolKind::Transition
+        marked: meant.iter().any(is_marked),
+        enabled: firings.iter().any(|&t| snapshot.net().is_enabled(marking, t))
+            && !broken.contains(source.symbol(occurrence.symbol)),
+        dead: kind == SymbolKind::Transition
+            && !meant.is_empty()
             && snapshot.file().errors.is_empty()
-            && symbol.nodes().all(|node| matches!(node, Node::Transition(t) if snapshot.is_dead(t))),
+            && firings.iter().all(|&t| snapshot.is_dead(t)),
     }
 }
 

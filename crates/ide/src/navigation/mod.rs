@@ -1,5 +1,6 @@
 //! Finding, renaming and completing names. Written against the source map, so it serves every format.
 
+mod across_files;
 mod completion;
 mod flow;
 mod folding;
@@ -12,22 +13,35 @@ mod signature;
 
 #[allow(deprecated)]
 pub use crate::released::search;
+#[doc(hidden)]
+pub use across_files::{Declared, definition_anywhere};
 pub use completion::{Completion, CompletionKind, Completions, completions};
+#[doc(hidden)]
+pub use completion::{Suggestions, TypedPath, suggestions, typed_path};
+#[doc(hidden)]
+pub use flow::qualified_name;
 pub use flow::{Direction, Neighbour, neighbours, node_at, node_named};
 pub use folding::{Fold, folds};
 pub use highlighting::{Token, tokens};
 pub use outline::{Entry, entry, outline, search_file};
 pub use references::{Access, definition, highlights, references};
+#[doc(hidden)]
+pub use rename::rename_across;
 pub use rename::{prepare_rename, rename};
 pub use selection::selections;
 pub use signature::{Signature, signature};
 
-use petri_syntax::{Symbol, SymbolKind};
+use petri_syntax::modules::NameKind;
+use petri_syntax::{SourceMap, SymbolId, SymbolKind};
 
-use crate::document::symbols;
+/// Also for a template, which is a node of each instance.
+fn is_node(source: &SourceMap, symbol: SymbolId) -> bool {
+    matches!(source.name_kind(symbol), NameKind::PLACE | NameKind::TRANSITION)
+}
 
-fn is_node(symbol: &Symbol) -> bool {
-    matches!(symbol.kind, SymbolKind::Place | SymbolKind::Transition)
+/// What a name is, or the nearest to that among the kinds of symbol.
+fn kind_of(source: &SourceMap, symbol: SymbolId) -> SymbolKind {
+    if let NameKind::Symbol(kind) = source.name_kind(symbol) { kind } else { source.symbol(symbol).kind }
 }
 
 /// How well `name` fits what was typed, ignoring case: 0 as a prefix, 1 with its letters in order.

@@ -26,7 +26,8 @@ pub fn references(snapshot: &Snapshot, offset: TextSize, with_declarations: bool
 }
 
 pub fn highlights(snapshot: &Snapshot, offset: TextSize) -> Vec<(TextRange, Access)> {
-    let access = |occurrence: &Occurrence| match (snapshot.source().symbol(occurrence.symbol).kind, occurrence.role) {
+    let access = |occurrence: &Occurrence| match (super::kind_of(snapshot.source(), occurrence.symbol), occurrence.role)
+    {
         (SymbolKind::Place, Role::Arc { kind: ArcKind::Output | ArcKind::Reset, .. }) => Access::Write,
         (SymbolKind::Place, Role::Arc { .. }) => Access::Read,
         _ => Access::Mention,

@@ -1,9 +1,12 @@
 //! Rename. The result is read again before it is offered, so a rename never changes the net.
 
-use petri_syntax::{Format, ParsedFile, Symbol, SymbolKind, TextEdit, TextRange, TextSize, apply_edits};
+use std::sync::Arc;
 
+use petri_syntax::modules::{FileIndex, NameKind};
+use petri_syntax::{Format, ParsedFile, Symbol, SymbolId, TextEdit, TextRange, TextSize, apply_edits};
+
+use super::Declared;
 use super::completion::comment_around;
-use super::symbols;
 use crate::Snapshot;
 use crate::wording::quoted;
 
@@ -15,16 +18,67 @@ pub fn prepare_rename(snapshot: &Snapshot, offset: TextSize) -> Option<(TextRang
 
 /// `wanted` may come with or without the format's quotes. An error is a message for the user.
 pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec<TextEdit>, String> {
-    let (text, source, format) = (snapshot.text(), snapshot.source(), snapshot.format());
-    let id = source.occurrence_at(offset).ok_or("there is no name here to rename")?.symbol;
-    let symbol = source.symbol(id);
-    let name = unquoted(format, wanted.trim());
+    Ok(rename_across(snapshot, offset, wanted, &[])?.swap_remove(0))
+}
+
+/// Like [`rename`], and also in `others`: the file that declares the name, and all that use that. The edits of
+/// `snapshot` come first, and then those of each other file.
+pub fn rename_across(
+    snapshot: &Snapshot,
+    offset: TextSize,
+    wanted: &str,
+    others: &[Snapshot],
+) -> Result<Vec<Vec<TextEdit>>, String> {
+    let id = snapshot.source().occurrence_at(offset).ok_or("there is no name here to rename")?.symbol;
+    let (old, name) = (&snapshot.source().symbol(id).name, unquoted(snapshot.format(), wanted.trim()));
     if name.is_empty() {
         return Err("a name cannot be empty".into());
     }
-    if name == symbol.name {
-        return Ok(Vec::new());
+    if name == old {
+        return Ok(vec![Vec::new(); 1 + others.len()]);
     }
+    let declared = Declared::at(snapshot, offset);
+    let declares = |other: &Snapshot| other.surroundings().own_path() == declared.as_ref().map(|it| &*it.path);
+    if snapshot.source().modules().file_of(id) != FileIndex::OWN && !others.iter().any(declares) {
+        return Err(format!("{} is declared in another file, which cannot be edited from here", quoted(old)));
+    }
+    let mut edits = vec![edits_in(snapshot, id, name)?];
+    for other in others {
+        edits.push(match declared.as_ref().and_then(|declared| declared.symbol_in(other)) {
+            Some(id) => edits_in(other, id, name)?,
+            None => Vec::new(),
+        });
+    }
+    let files: Vec<_> = std::iter::once(snapshot).chain(others).collect();
+    match first_harmed(&files, &edits) {
+        None => Ok(edits),
+        Some(at) => {
+            let path = files[at].surroundings().own_path().and_then(|path| path.file_name()).filter(|_| at > 0);
+            let file = path.map_or("the file".into(), |path| quoted(&path.to_string_lossy()));
+            Err(format!("renaming {} to {} would change what {file} means", quoted(old), quoted(name)))
+        }
+    }
+}
+
+/// The index of a file that means something else once all have their `edits`.
+fn first_harmed(files: &[&Snapshot], edits: &[Vec<TextEdit>]) -> Option<usize> {
+    let texts: Vec<Arc<str>> =
+        files.iter().zip(edits).map(|(file, edits)| apply_edits(file.text(), edits).into()).collect();
+    files.iter().zip(&texts).position(|(file, text)| {
+        let mut surroundings = file.surroundings().clone();
+        for ((other, text), _) in files.iter().zip(&texts).zip(edits).filter(|(_, edits)| !edits.is_empty()) {
+            if let Some(path) = other.surroundings().own_path() {
+                surroundings = surroundings.with_text(path, text.clone());
+            }
+        }
+        !means_the_same(file.file(), &ParsedFile::read_in(text.clone(), Some(file.format()), &surroundings))
+    })
+}
+
+/// The edits that write `name` for `id` in one file.
+fn edits_in(snapshot: &Snapshot, id: SymbolId, name: &str) -> Result<Vec<TextEdit>, String> {
+    let (text, source, format) = (snapshot.text(), snapshot.source(), snapshot.format());
+    let symbol = source.symbol(id);
     let spelled = match format.spell(name) {
         Some(spelled) if format.allows_name(name) => spelled,
         _ if format == Format::Pnml => {
@@ -33,8 +87,10 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
         }
         _ => return Err(format!("{} cannot be written as a name in {}", quoted(name), format.name())),
     };
-    if let Some((_, other)) = symbols(source).find(|(_, other)| other.name == name && clash(format, symbol, other)) {
-        return Err(format!("there is already a {} named {}", other.kind.noun(), quoted(name)));
+    if let Some((other, _)) =
+        source.written_symbols().find(|&(other, it)| it.name == name && clash(snapshot, id, other))
+    {
+        return Err(format!("there is already {} named {}", source.name_kind(other).with_article(), quoted(name)));
     }
 
     let mut ranges: Vec<_> = source.occurrences_of(id).map(|occurrence| occurrence.range).collect();
@@ -54,12 +110,7 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, wanted: &str) -> Result<Vec
         Some(_) => in_comment.clone(),
         None => spelled.clone(),
     };
-    let edits: Vec<_> = ranges.into_iter().map(|range| TextEdit { range, text: spelling(range) }).collect();
-    let after = ParsedFile::read(&apply_edits(text, &edits), format);
-    if !means_the_same(snapshot.file(), &after) {
-        return Err(format!("renaming {} to {} would change what the file means", quoted(&symbol.name), quoted(name)));
-    }
-    Ok(edits)
+    Ok(ranges.into_iter().map(|range| TextEdit { range, text: spelling(range) }).collect())
 }
 
 fn unquoted(format: Format, name: &str) -> &str {
@@ -72,9 +123,13 @@ fn unquoted(format: Format, name: &str) -> &str {
 }
 
 /// Whether two symbols may not share a name. Variables have scopes, so their clashes are left to the second reading.
-fn clash(format: Format, symbol: &Symbol, other: &Symbol) -> bool {
-    let share_a_table = symbol.kind == other.kind || !format.allows_shared_names();
-    share_a_table && symbol.kind != SymbolKind::Variable && other.kind != SymbolKind::Variable
+fn clash(snapshot: &Snapshot, symbol: SymbolId, other: SymbolId) -> bool {
+    let (source, modules) = (snapshot.source(), snapshot.source().modules());
+    let (kind, other_kind) = (source.name_kind(symbol), source.name_kind(other));
+    let scope = |symbol| (modules.file_of(symbol), modules.owner(symbol));
+    let share_a_table =
+        scope(symbol) == scope(other) && (kind == other_kind || !snapshot.format().allows_shared_names());
+    share_a_table && kind != NameKind::VARIABLE && other_kind != NameKind::VARIABLE
 }
 
 /// The text of a PNML node's `<name>`, where that only repeats its id.

@@ -1,10 +1,10 @@
-//! Signature help for the index of a coloured node.
+//! Signature help for the indices of a coloured node or an instance, and for the arguments of a module.
 
 use std::ops::Range;
 
-use petri_syntax::{Format, TextSize, language};
+use petri_syntax::modules::NameKind;
+use petri_syntax::{Format, SymbolId, TextSize, language};
 
-use super::is_node;
 use crate::Snapshot;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,17 +22,29 @@ pub fn signature(snapshot: &Snapshot, offset: TextSize) -> Option<Signature> {
     if snapshot.format() != Format::Petri {
         return None;
     }
-    let context = language::context(snapshot.text(), offset);
-    let (name, active) = context.index_of?;
-    let mut nodes = snapshot.source().symbols.iter().filter(|symbol| is_node(symbol));
-    let symbol = nodes.find(|symbol| symbol.name == name && !symbol.parameters.is_empty())?;
-    let (mut label, mut parameters) = (Format::Petri.spell(&name)?, Vec::new());
+    let (source, expectation) = (snapshot.source(), language::expectation(snapshot.text(), offset));
+    let (id, active, [open, close]) = match (expectation.context.index_of, expectation.argument_of) {
+        (Some((name, active)), _) => (indexed(snapshot, &name, offset)?, active, ["[", "]"]),
+        (None, Some((name, active))) => (source.lookup(NameKind::Module, &name, offset)?, active, ["(", ")"]),
+        (None, None) => return None,
+    };
+    let symbol = source.symbol(id);
+    let (mut label, mut parameters) = (Format::Petri.spell(&symbol.name)? + open, Vec::new());
     for parameter in &symbol.parameters {
-        label += if parameters.is_empty() { "[" } else { ", " };
+        if !parameters.is_empty() {
+            label += ", ";
+        }
         parameters.push(label.len()..label.len() + parameter.len());
         label += parameter;
     }
-    Some(Signature { label: label + "]", parameters, active, doc: symbol.doc.clone() })
+    Some(Signature { label: label + close, parameters, active, doc: snapshot.doc(id) })
+}
+
+/// What `name[…]` is. It may stand after a dot, so a name that is not in sight will do if there is no other.
+fn indexed(snapshot: &Snapshot, name: &str, offset: TextSize) -> Option<SymbolId> {
+    let (source, is_in_sight) = (snapshot.source(), snapshot.source().sight_at(offset));
+    let named = source.written_symbols().filter(|(_, symbol)| symbol.name == name && !symbol.parameters.is_empty());
+    named.map(|(id, _)| id).filter(|&id| source.name_kind(id).is_member()).min_by_key(|&id| !is_in_sight(id))
 }
 
 #[cfg(test)]

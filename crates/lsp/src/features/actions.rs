@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use petri_ide::{Action, ActionKind, game};
+use petri_ide::{ActionKind, Refinement, WorkspaceAction, game};
 use petri_syntax::TextRange;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -17,10 +17,16 @@ use crate::view::View;
 /// value serves a wider selection, and makes a larger message.
 const MOST_REPLAYED_STEPS: usize = 200_000;
 
-pub(crate) fn within(view: &View, range: Range, context: &CodeActionContext) -> Option<CodeActionResponse> {
+pub(crate) fn within(
+    session: &Session,
+    view: &View,
+    range: Range,
+    context: &CodeActionContext,
+) -> Option<CodeActionResponse> {
     let range = view.lines.offsets(range);
-    let edits = view.snapshot.actions(range).into_iter().map(|action| with_edit(view, action));
-    let replays = replays(view, range);
+    let edits =
+        view.snapshot.workspace_actions(range).into_iter().filter_map(|action| with_edit(session, view, action));
+    let replays = replays(session, view, range);
     let rewrites = REWRITES.iter().filter_map(|rewrite| unresolved(view, rewrite, range));
     let is_wanted = |action: &CodeAction| {
         let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
@@ -49,22 +55,30 @@ pub(crate) async fn resolve(session: &Session, action: CodeAction) -> Result<Cod
     Ok(CodeAction { edit: Some(edit), ..action })
 }
 
-fn with_edit(view: &View, action: Action) -> CodeAction {
-    CodeAction {
+/// `None` if the file that it edits has changed meanwhile.
+fn with_edit(session: &Session, view: &View, found: WorkspaceAction) -> Option<CodeAction> {
+    let WorkspaceAction { action, file, refinement, .. } = found;
+    let file = match view.snapshot.surroundings().file(file) {
+        Some(used) => session.file_to_edit(used)?,
+        None => view.as_file(),
+    };
+    Some(CodeAction {
         title: action.title,
-        kind: Some(match action.kind {
-            ActionKind::QuickFix => CodeActionKind::QUICKFIX,
-            ActionKind::Refactor => CodeActionKind::REFACTOR,
+        kind: Some(match (action.kind, refinement) {
+            (ActionKind::QuickFix, _) => CodeActionKind::QUICKFIX,
+            (ActionKind::Refactor, None) => CodeActionKind::REFACTOR,
+            (ActionKind::Refactor, Some(Refinement::Extract)) => CodeActionKind::REFACTOR_EXTRACT,
+            (ActionKind::Refactor, Some(Refinement::Inline)) => CodeActionKind::REFACTOR_INLINE,
         }),
-        diagnostics: action.finding.map(|finding| vec![diagnostic(view, &finding)]),
-        edit: Some(view.workspace_edit(action.edits)),
+        diagnostics: action.finding.map(|finding| vec![diagnostic(session, view, &finding)]),
+        edit: Some(view.edit_of_files(vec![(file, action.edits)])),
         is_preferred: if action.preferred { Some(true) } else { None },
         ..CodeAction::default()
-    }
+    })
 }
 
 /// One for each finding in `range` that has a trace. No two have the same title.
-fn replays(view: &View, range: TextRange) -> Vec<CodeAction> {
+fn replays(session: &Session, view: &View, range: TextRange) -> Vec<CodeAction> {
     let (mut actions, mut titles, mut steps) = (Vec::new(), HashSet::new(), 0);
     for finding in view.snapshot.findings().iter().filter(|finding| finding.range.intersect(range).is_some()) {
         let Some(witness) = &finding.witness else { continue };
@@ -81,7 +95,7 @@ fn replays(view: &View, range: TextRange) -> Vec<CodeAction> {
             command: Some(commands::link(title.clone(), command.name(), &view.uri, command.arguments())),
             title,
             kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![diagnostic(view, finding)]),
+            diagnostics: Some(vec![diagnostic(session, view, finding)]),
             ..CodeAction::default()
         });
     }

@@ -1,18 +1,47 @@
 //! Answers requests for completion and for signature help.
 
-use petri_ide::navigation::{self, Completion, CompletionKind};
+use petri_ide::navigation::{self, Completion, CompletionKind, Suggestions, TypedPath};
+use petri_syntax::modules::NameKind;
 use petri_syntax::{SymbolKind, TextSize};
 use tower_lsp::lsp_types::*;
 
 use crate::positions::Encoding;
+use crate::session::Session;
 use crate::view::View;
 
-pub(crate) fn complete(view: &View, at: TextSize) -> Option<CompletionResponse> {
-    let found = navigation::completions(&view.snapshot, at);
-    let range = view.lines.range(found.range);
-    let usable = found.items.into_iter().filter(|item| view.client.snippets || item.kind != CompletionKind::Snippet);
-    let items = usable.enumerate().map(|(rank, completion)| item(view, completion, rank, range)).collect();
+pub(crate) fn complete(session: &Session, view: &View, at: TextSize) -> Option<CompletionResponse> {
+    if let Some(typed) = navigation::typed_path(&view.snapshot, at) {
+        return Some(paths(session, view, &typed)?.into());
+    }
+    let Suggestions { completions: found, kinds } = navigation::suggestions(&view.snapshot, at);
+    let (range, mut items) = (view.lines.range(found.range), Vec::new());
+    for (rank, completion) in found.items.into_iter().enumerate() {
+        if view.client.snippets || completion.kind != CompletionKind::Snippet {
+            let item = item(view, completion, rank, range);
+            items.push(match kinds.get(rank) {
+                Some(NameKind::Module) => CompletionItem { kind: Some(CompletionItemKind::CLASS), ..item },
+                Some(NameKind::Instance) => CompletionItem { kind: Some(CompletionItemKind::MODULE), ..item },
+                _ => item,
+            });
+        }
+    }
     Some(CompletionList { is_incomplete: !found.is_complete, items }.into())
+}
+
+/// The folders and `.petri` files that the path after `use` can go on with.
+fn paths(session: &Session, view: &View, typed: &TypedPath) -> Option<Vec<CompletionItem>> {
+    let document = session.document(&view.uri)?;
+    let item = |(name, is_folder): (String, bool)| {
+        let is_file = !is_folder || !view.client.newer_completion_kinds;
+        let label = if is_folder { name + "/" } else { name };
+        CompletionItem {
+            kind: Some(if is_file { CompletionItemKind::FILE } else { CompletionItemKind::FOLDER }),
+            text_edit: Some(TextEdit::new(view.lines.range(typed.range), label.clone()).into()),
+            label,
+            ..CompletionItem::default()
+        }
+    };
+    Some(session.home(&document).usable_in(typed.folder).into_iter().map(item).collect())
 }
 
 fn item(view: &View, completion: Completion, rank: usize, range: Range) -> CompletionItem {

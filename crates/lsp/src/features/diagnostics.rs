@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use petri_ide::{Finding, Severity};
+use petri_ide::{Elsewhere, Finding, Severity};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
@@ -71,11 +71,15 @@ fn report(items: Vec<Diagnostic>, previous: Option<String>) -> DocumentDiagnosti
     RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report }.into()
 }
 
-pub(crate) fn diagnostic(view: &View, finding: &Finding) -> Diagnostic {
+pub(crate) fn diagnostic(session: &Session, view: &View, finding: &Finding) -> Diagnostic {
     let related = finding.related.iter().map(|related| DiagnosticRelatedInformation {
         location: view.location(related.range),
         message: related.message.clone(),
     });
+    let elsewhere = finding.elsewhere(&view.snapshot).filter_map(|Elsewhere { file, range, message, .. }| {
+        Some(DiagnosticRelatedInformation { location: session.location_in(file, range)?, message })
+    });
+    let related: Vec<_> = related.chain(elsewhere).collect();
     let page = if view.client.code_descriptions { rule_pages::link(finding.code) } else { None };
     Diagnostic {
         range: view.lines.range(finding.range),
@@ -89,7 +93,7 @@ pub(crate) fn diagnostic(view: &View, finding: &Finding) -> Diagnostic {
         code_description: page.map(|href| CodeDescription { href }),
         source: Some("petri".into()),
         message: finding.message.clone(),
-        related_information: if finding.related.is_empty() { None } else { Some(related.collect()) },
+        related_information: if related.is_empty() { None } else { Some(related) },
         tags: if finding.faded { Some(vec![DiagnosticTag::UNNECESSARY]) } else { None },
         data: None,
     }

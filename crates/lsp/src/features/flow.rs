@@ -49,6 +49,6 @@ fn item(view: &View, node: SymbolId) -> CallHierarchyItem {
         range: view.lines.range(entry.range),
         selection_range: view.lines.range(entry.name_range),
         // An item outlives edits, which move its range.
-        data: Some(view.snapshot.source().symbol(node).name.as_str().into()),
+        data: Some(navigation::qualified_name(&view.snapshot, node).into()),
     }
 }

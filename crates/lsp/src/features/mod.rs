@@ -14,4 +14,5 @@ pub(crate) mod rename;
 mod rule_pages;
 pub(crate) mod semantic_tokens;
 pub(crate) mod symbols;
+mod users;
 pub(crate) mod workspace_symbols;

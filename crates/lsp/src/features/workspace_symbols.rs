@@ -33,7 +33,7 @@ pub(crate) async fn search(session: &Arc<Session>, query: String) -> Result<Vec<
         let mut found: Vec<_> = open.iter().flat_map(in_view).collect();
         let open: Vec<_> = open.iter().filter_map(|view| view.uri.to_file_path().ok()).collect();
         let client = shared.editor.abilities();
-        for path in shared.folders.nets().into_iter().filter(|path| !open.contains(path)) {
+        for path in shared.folders.small_nets().into_iter().filter(|path| !open.contains(path)) {
             let symbols = shared.folders.symbols(&path, || read(&path, client).unwrap_or_default());
             found.extend(best(symbols.iter(), &query));
         }
@@ -51,7 +51,9 @@ fn read(path: &Path, client: Abilities) -> Option<Vec<SymbolInformation>> {
 fn list(uri: &Url, parsed: &ParsedFile, lines: &Lines, query: &str, client: Abilities) -> Vec<SymbolInformation> {
     let entries = navigation::search_file(parsed, query).into_iter();
     entries
-        .map(|entry| symbols::flat(Location::new(uri.clone(), lines.range(entry.name_range)), entry, client))
+        .map(|entry| {
+            symbols::flat(Location::new(uri.clone(), lines.range(entry.name_range)), &parsed.source, entry, client)
+        })
         .collect()
 }
 

@@ -8,6 +8,7 @@ use anyhow::bail;
 use clap::builder::PossibleValuesParser;
 use petri::steps::{Analysis, Style, Supervisor, keys};
 
+use crate::constants::Constants;
 use crate::limits::{LimitFlags, Margin};
 use crate::progress::TimeBar;
 use crate::scrutiny::CrossCheck;
@@ -26,6 +27,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     cross_check: CrossCheck,
     #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
@@ -37,7 +40,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
         (true, true) => Style::JsonInLines,
     };
     let (limits, only) = (&args.limits, args.only.iter().map(String::as_str).collect::<Vec<_>>());
-    let analysis = Analysis::new(&limits.read(&args.file)?, &only, style)?;
+    let analysis = Analysis::new(&limits.read_with(&args.file, &args.constants)?, &only, style)?;
     let print = || {
         if args.json {
             output::print_json_text(&analysis)?

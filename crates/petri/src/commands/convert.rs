@@ -6,6 +6,7 @@ use anyhow::{Context, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use petri_syntax::{Format, Identifiers};
 
+use crate::constants::Constants;
 use crate::limits::LimitFlags;
 use crate::{Status, output};
 
@@ -27,6 +28,8 @@ pub(crate) struct Args {
     #[arg(long)]
     use_names: bool,
     #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
@@ -42,7 +45,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
         format!("cannot tell which format to write to {target}: give --to, or one of the extensions {extensions}")
     })?;
     ensure!(!output::same_file(&args.input, &args.output), "{target} is the input, which is never overwritten");
-    let net = args.limits.read(&args.input)?;
+    let net = args.limits.read_with(&args.input, &args.constants)?;
     let identifiers = if args.use_names { Identifiers::Labels } else { Identifiers::Ids };
     let converted =
         petri_ide::convert_file(net.text(), net.file(), to, args.force, identifiers, &args.limits.options());

@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
+use petri_ide::Settings;
 use petri_syntax::Format;
 
+use crate::constants::Constants;
 use crate::input::{self, InputFile};
 use crate::{Status, output};
 
@@ -42,22 +44,24 @@ fn format_file(path: &Path, is_named: bool, only_check: bool) -> anyhow::Result<
         return Ok(false);
     }
     let file = InputFile::read(path)?;
-    let parsed = petri_syntax::ParsedFile::read(&file.text, file.hint);
-    let formatted = match parsed.format_text(&file.text) {
+    let encoding = file.encoding;
+    let net = file.into_net(Settings::default(), &Constants::default());
+    let parsed = net.file();
+    let formatted = match parsed.format_text(net.text()) {
         Some(formatted) => formatted,
         None if !is_named && (!parsed.is_readable() || !parsed.format.has_formatter()) => return Ok(false),
-        None if !parsed.errors.is_empty() => return Err(input::errors(&file.name, &file.text, &parsed.errors)),
+        None if !parsed.errors.is_empty() => return Err(input::errors_of(&net, parsed)),
         None => bail!(
             "cannot format {}: it is {}, and only .petri and Tina text is formatted",
-            file.name,
+            net.name(),
             parsed.format.name()
         ),
     };
-    let differs = formatted != file.text;
+    let differs = formatted != net.text();
     if only_check && differs {
-        output::print(format!("{} is not formatted\n", output::safe(&file.name)))?;
+        output::print(format!("{} is not formatted\n", output::safe(net.name())))?;
     } else if !only_check && (differs || path == Path::new("-")) {
-        output::write(path, file.encoding.encode(&formatted)?)?;
+        output::write(path, encoding.encode(&formatted)?)?;
     }
     Ok(differs)
 }

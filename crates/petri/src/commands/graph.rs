@@ -15,6 +15,7 @@ use petri_render::{Direction, Kind, Layout, Picture, Refusal, Request, Subject, 
 use petri_syntax::naming;
 
 use super::run::{bounds, fire_all, open, report_block};
+use crate::constants::Constants;
 use crate::limits::LimitFlags;
 use crate::names::NameCheck;
 use crate::{Status, output};
@@ -54,6 +55,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N")]
     depth: Option<NonZeroUsize>,
     #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
@@ -67,7 +70,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
     if output::same_file(&args.file, &args.output) {
         bail!("the picture would overwrite the net");
     }
-    let snapshot = open(&args.file, &args.limits)?;
+    let snapshot = open(&args.file, &args.constants, &args.limits)?;
     let mut play = Play::new(&snapshot);
     if let Some(reason) = fire_all(&snapshot, &mut play, &args.steps)? {
         return Ok(report_block(&play, &reason));

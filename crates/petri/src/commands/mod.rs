@@ -38,7 +38,7 @@ pub(crate) enum Subcommand {
     Fmt(fmt::Args),
     /// Fold a plain net into a coloured one
     Fold(fold::Args),
-    /// Unfold a coloured net into a plain one
+    /// Unfold colours and modules into a plain net
     Unfold(unfold::Args),
     /// Say what a finding means
     Explain(explain::Args),

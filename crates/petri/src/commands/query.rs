@@ -7,6 +7,7 @@ use petri::Answer;
 use petri::steps::Inquiry;
 use petri_analysis::behaviour::{Options, Traces, Verdict};
 
+use crate::constants::Constants;
 use crate::limits::LimitFlags;
 use crate::names::NameCheck;
 use crate::progress::TimeBar;
@@ -30,11 +31,13 @@ pub(crate) struct Args {
     #[command(flatten)]
     cross_check: CrossCheck,
     #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let net = args.limits.read(&args.file)?;
+    let net = args.limits.read_with(&args.file, &args.constants)?;
     let mut inquiry =
         Inquiry::new(&net, &args.question).map_err(|error| input::errors("<question>", &args.question, &[error]))?;
     let mut names = NameCheck::of(net.file());
@@ -56,7 +59,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
 }
 
 fn print(args: &Args, answer: &Answer) -> anyhow::Result<Status> {
-    let (has_trace, is_shortest) = (answer.outcome().trace().is_some(), answer.outcome().is_shortest());
+    let has_trace = answer.outcome().is_some_and(|outcome| outcome.trace().is_some());
+    let is_shortest = answer.outcome().is_some_and(|outcome| outcome.is_shortest());
     if args.json {
         let mut object = answer.json();
         if args.shortest && has_trace {

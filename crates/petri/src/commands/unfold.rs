@@ -1,10 +1,11 @@
-//! `petri unfold`: turns a coloured net into a plain one. `petri fold` shares its reading and writing.
+//! `petri unfold`: turns a net with colours or modules into a plain one. `petri fold` shares its reading and writing.
 
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use petri_syntax::{ConvertOptions, Format, ParsedFile, Refusal};
 
+use crate::constants::Constants;
 use crate::{Status, input, output};
 
 #[derive(clap::Args)]
@@ -21,6 +22,8 @@ pub(super) struct Files {
     /// The .petri file to write, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    #[command(flatten)]
+    constants: Constants,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
@@ -38,7 +41,7 @@ impl Files {
         ensure!(!output::same_file(&self.file, &self.output), "{target} is the input, which is never overwritten");
         let is_petri = Format::from_path(&self.output).is_none_or(|format| format == Format::Petri);
         ensure!(is_petri, "`petri {verb}` writes .petri text; `petri convert` can turn that into {target}");
-        let net = input::read(&self.file)?;
+        let net = input::read(&self.file, &self.constants)?;
         let failed = || format!("cannot {verb} {}", net.name());
         let parsed = net.file().whole(net.text()).with_context(failed)?;
         output::write(&self.output, action(net.text(), &parsed).with_context(failed)?)?;

@@ -108,13 +108,16 @@ fn losses_of_the_reader(parsed: &ParsedFile) -> Vec<String> {
         let name = parsed.source.name_of_feature(ignored);
         warnings.push(format!("{name} are dropped, so the new net may behave in ways that the old one does not"));
     }
-    if parsed.source.symbols.iter().any(|symbol| !symbol.parameters.is_empty()) {
+    if parsed.source.symbols.iter().any(|symbol| !symbol.parameters.is_empty() && !symbol.instances.is_empty()) {
         let warning = if parsed.source.has_choices {
             "an XOR split or join is written as one transition for each choice"
         } else {
             "the coloured net is written as its unfolding"
         };
         warnings.push(warning.to_owned());
+    }
+    if parsed.source.assert_statements.iter().any(|statement| !statement.is_conjunction()) {
+        warnings.push("an assertion that starts with `exists` needs its colours, so it is dropped".to_owned());
     }
     let mut extras = Vec::new();
     // A comment that declares an end is kept, as that end.

@@ -1,6 +1,6 @@
 //! Lays a text out anew. Only the blanks between tokens change, so neither the net nor a comment can.
 //!
-//! The author's line breaks stay. The bodies of neighbouring transitions line up where their heads are about as long.
+//! The author's line breaks stay, and a module's statements are indented. The bodies of neighbouring transitions line up where their heads are about as long.
 
 use super::lexer::{Kind, Token};
 use super::parser;
@@ -16,23 +16,27 @@ struct Line {
     text: String,
     /// Where the body starts, in a line that holds a transition's head and some of its body.
     body: Option<usize>,
+    is_continuation: bool,
 }
 
 pub(super) fn format(text: &str) -> String {
     let tokens: Vec<Token> = parser::tokens(text, 0.into());
     let mut lines: Vec<Line> = Vec::new();
-    let (mut spacing, mut end) = (Spacing::new(text), 0);
-    for (token, is_inside) in tokens.iter().zip(inside_statements(&tokens)) {
+    let (mut spacing, mut end, mut depth) = (Spacing::new(text), 0, 0usize);
+    for (token, is_continuation) in tokens.iter().zip(inside_statements(&tokens)) {
         let gap = if token.kind == Kind::Comment { Gap::Comment } else { spacing.before(*token) };
+        depth = depth.saturating_sub((token.kind == Kind::EndModule).into());
         match lines.last_mut() {
-            Some(line) if !token.starts_line && !token.kind.starts_statement() => line.add(gap),
+            Some(line) if !token.starts_line && !has_own_line(token.kind) => line.add(gap),
             _ => {
                 if !lines.is_empty() && count_line_breaks(&text[end..token.range.start().into()]) > 1 {
                     lines.push(Line::default());
                 }
-                lines.push(Line { text: if is_inside { INDENT } else { "" }.to_owned(), body: None });
+                let is_indented = is_continuation && token.kind != Kind::BeginModule;
+                lines.push(Line { text: INDENT.repeat(depth + usize::from(is_indented)), body: None, is_continuation });
             }
         }
+        depth += usize::from(token.kind == Kind::BeginModule);
         let last = lines.len() - 1;
         lines[last].text.push_str(text[token.range].trim_end_matches(is_blank));
         end = token.range.end().into();
@@ -42,12 +46,16 @@ pub(super) fn format(text: &str) -> String {
     lines.iter().flat_map(|line| [&line.text, ending]).collect()
 }
 
+fn has_own_line(kind: Kind) -> bool {
+    kind.starts_statement() || kind == Kind::EndModule
+}
+
 /// For each token, whether it continues a statement. A comment belongs to the token that follows it.
 fn inside_statements(tokens: &[Token]) -> Vec<bool> {
     let (mut flags, mut is_inside) = (vec![false; tokens.len()], false);
     for (token, flag) in tokens.iter().zip(&mut flags).rev() {
         if token.kind != Kind::Comment {
-            is_inside = !token.kind.starts_statement();
+            is_inside = !has_own_line(token.kind);
         }
         *flag = is_inside;
     }
@@ -91,8 +99,7 @@ impl Line {
             Gap::Comment => self.text.push_str("  "),
             Gap::Body => {
                 self.text.push(' ');
-                let is_continuation = self.text.starts_with(INDENT);
-                self.body = if is_continuation { None } else { Some(self.text.len()) };
+                self.body = if self.is_continuation { None } else { Some(self.text.len()) };
             }
         }
     }
@@ -107,6 +114,7 @@ struct Spacing<'a> {
     previous: Kind,
     previous_text: &'a str,
     previous_is_sign: bool,
+    previous_is_implies: bool,
     parentheses: usize,
     brackets: usize,
 }
@@ -121,6 +129,7 @@ impl<'a> Spacing<'a> {
             previous,
             previous_text: "",
             previous_is_sign: false,
+            previous_is_implies: false,
             parentheses: 0,
             brackets: 0,
         }
@@ -128,7 +137,9 @@ impl<'a> Spacing<'a> {
 
     fn before(&mut self, token: Token) -> Gap {
         let gap = self.gap(token.kind);
-        let is_question_word = self.statement == Kind::Assert && self.seen == 1;
+        let is_question_word = self.statement == Kind::Assert && self.seen == 1 || self.previous_is_implies;
+        self.previous_is_implies =
+            &self.text[token.range] == "implies" && self.previous.ends_operand() && !is_question_word;
         self.previous_is_sign = token.kind == Kind::Minus && (!self.previous.ends_operand() || is_question_word);
         (self.previous, self.previous_text) = (token.kind, &self.text[token.range]);
         self.seen += 1;
@@ -145,15 +156,16 @@ impl<'a> Spacing<'a> {
 
     fn gap(&self, next: Kind) -> Gap {
         let is_tight = |kind| match kind {
-            Kind::Star | Kind::Dots => true,
+            Kind::Star | Kind::Dot | Kind::Dots => true,
             Kind::Plus | Kind::Minus | Kind::Slash | Kind::Percent => {
                 self.brackets > 0 || self.statement == Kind::Color
             }
             _ => false,
         };
         let is_call = match self.statement {
-            Kind::Transition => self.seen == 1,
-            Kind::Assert => matches!(self.previous_text, "enabled" | "live" | "bounded"),
+            Kind::Transition | Kind::Module => self.seen == 1,
+            Kind::Instance => self.previous.is_name() && !self.previous_is_implies,
+            Kind::Assert | Kind::Final => matches!(self.previous_text, "enabled" | "live" | "bounded"),
             _ => false,
         };
         match (self.previous, next) {

@@ -21,8 +21,11 @@ pub(super) enum Kind {
     Place,
     Transition,
     Assert,
-    /// The word `final` where it starts a statement. It is a name anywhere else, so only the parser gives this kind.
+    /// These four words are keywords only where they start a statement, so only the parser gives these kinds.
     Final,
+    Module,
+    Instance,
+    Use,
     All,
     And,
     Or,
@@ -35,6 +38,7 @@ pub(super) enum Kind {
     Assign,
     Colon,
     Comma,
+    Dot,
     Dots,
     Plus,
     Minus,
@@ -48,6 +52,9 @@ pub(super) enum Kind {
     CloseBracket,
     OpenBrace,
     CloseBrace,
+    /// The braces of a module. Only the parser gives these kinds.
+    BeginModule,
+    EndModule,
     /// A quoted name that its line does not close.
     Unclosed,
     Unknown,
@@ -56,10 +63,12 @@ pub(super) enum Kind {
 
 impl Kind {
     pub(super) fn starts_statement(self) -> bool {
-        matches!(
-            self,
-            Kind::Net | Kind::Const | Kind::Color | Kind::Place | Kind::Transition | Kind::Assert | Kind::Final
-        )
+        matches!(self, Kind::Net | Kind::Const | Kind::Color | Kind::Place | Kind::Transition | Kind::Assert)
+            || self.is_soft_keyword()
+    }
+
+    pub(super) fn is_soft_keyword(self) -> bool {
+        matches!(self, Kind::Final | Kind::Module | Kind::Instance | Kind::Use)
     }
 
     pub(super) fn is_name(self) -> bool {
@@ -102,6 +111,17 @@ pub(super) fn keyword(word: &str) -> Option<Kind> {
         "where" => Kind::Where,
         "when" => Kind::When,
         "avoiding" => Kind::Avoiding,
+        _ => return None,
+    })
+}
+
+/// The kind that `word` has where it starts a statement, if it is a name anywhere else.
+pub(super) fn soft_keyword(word: &str) -> Option<Kind> {
+    Some(match word {
+        "final" => Kind::Final,
+        "module" => Kind::Module,
+        "instance" => Kind::Instance,
+        "use" => Kind::Use,
         _ => return None,
     })
 }
@@ -197,6 +217,7 @@ fn punctuation(rest: &[u8]) -> Option<(Kind, usize)> {
         [b'=', ..] => (Kind::Assign, 1),
         [b':', ..] => (Kind::Colon, 1),
         [b',', ..] => (Kind::Comma, 1),
+        [b'.', ..] => (Kind::Dot, 1),
         [b'+', ..] => (Kind::Plus, 1),
         [b'-', ..] => (Kind::Minus, 1),
         [b'*', ..] => (Kind::Star, 1),

@@ -7,6 +7,7 @@
 mod ast;
 mod check;
 mod context;
+mod digest;
 mod edit;
 mod fold;
 mod formatter;
@@ -24,16 +25,23 @@ mod write;
 use petri_net::ArcKind;
 
 pub use context::{Context, context};
+#[doc(hidden)]
+pub use context::{Expectation, expectation};
+pub(crate) use digest::{Digest, digest, used_paths};
 pub(crate) use edit::add_final;
+#[doc(hidden)]
+pub use edit::{ModuleEdit, Refactoring};
 pub use fold::Group;
 pub(crate) use lower::{read_assertions_and_ends, read_end_comments};
-pub(crate) use write::{end_comments, final_marking};
+pub(crate) use write::{argument, end_comments, final_marking};
 
 use crate::format::{Holds, Notation};
 #[allow(deprecated)]
 pub use crate::released::{can_fold, can_unfold, declare, fold, parse_question, print_question, unfold, whole};
+use crate::text::starts_statement;
 
-const STATEMENTS: [&str; 7] = ["place", "transition", "assert", "final", "color", "const", "net"];
+const STATEMENTS: [&str; 10] =
+    ["place", "transition", "assert", "final", "color", "const", "net", "module", "instance", "use"];
 
 /// How deep parentheses, brackets and prefix operators may nest. The parser and the checker recurse, so a higher limit
 /// needs a larger stack.
@@ -69,9 +77,15 @@ pub(crate) const NOTATION: Notation = Notation {
         "home",
         "enabled",
         "deadlock",
+        "module",
+        "instance",
+        "use",
+        "implies",
+        "forall",
+        "exists",
     ],
     comment: ("#", ""),
-    claims: |line| crate::text::starts_statement(line, &["place", "transition", "const", "color", "assert"]),
+    claims,
     statements: Some(statements::READER),
     lower: lower::lower,
     spell: |name| Some(lexer::quote(name).into_owned()),
@@ -90,6 +104,14 @@ pub(crate) const NOTATION: Notation = Notation {
         ..Holds::PLAIN
     },
 };
+
+/// The words of modules are names in the other formats, so a line must also go on as such a statement does.
+fn claims(line: &str) -> bool {
+    starts_statement(line, &["place", "transition", "const", "color", "assert"])
+        || starts_statement(line, &["module"]) && line.ends_with('{')
+        || starts_statement(line, &["instance"]) && line.contains(" = ")
+        || starts_statement(line, &["use"]) && line.ends_with(".petri\"")
+}
 
 /// A piece of the user's text, fit for a message.
 fn shorten(text: &str) -> String {

@@ -22,6 +22,7 @@ fn read(text: &str, start: TextSize, statements: &mut Statements, checkpoint: Ch
     let mut items = Vec::new();
     let comments = parser::each_statement(text, start, |statement| {
         checkpoint();
+        statements.is_open |= statement.is_broken && text[statement.range].starts_with("module");
         let mut parts = Vec::new();
         let Some(kind) = plain_kind(&statement, &mut parts) else {
             return statements.push(StatementKind::Other, statement.range, &[]);
@@ -74,7 +75,7 @@ fn places<'s>(group: &'s PlaceGroup, parts: &mut Vec<Part<'s>>) -> Option<()> {
 }
 
 fn transition<'s>(transition: &'s Transition, parts: &mut Vec<Part<'s>>) -> Option<()> {
-    if !transition.parameters.is_empty() || transition.guard.is_some() {
+    if !transition.binder.parameters.is_empty() || transition.binder.guard.is_some() {
         return None;
     }
     parts.push((ItemRole::Declared, &transition.name, 0));

@@ -1,5 +1,6 @@
 //! Writes a plain net, and the pieces of statements that edits need.
 
+use petri_colour::SortId;
 use petri_net::{ArcKind, Capacity, Formula, Marking, Node, PlaceId, Tokens, TransitionId};
 
 use super::formatter;
@@ -7,7 +8,9 @@ use super::lexer::{in_quotes, quote};
 use super::question::{formula_with, print_with};
 use crate::content::Content;
 use crate::ends::END_COMMENT;
-use crate::{Assertion, Format, SourceMap};
+use crate::meaning::Meaning;
+use crate::modules::{Argument, Instance};
+use crate::{Assertion, Format, SourceMap, SymbolId};
 
 /// Spells a node.
 pub(super) type Naming<'a> = &'a dyn Fn(Node) -> String;
@@ -171,8 +174,35 @@ pub(super) fn body(terms: &[(ArcKind, String)]) -> String {
 
 /// `p`, or `fork[2]` for an instance of a coloured node.
 pub(super) fn instance(source: &SourceMap, node: Node) -> String {
-    let (name, values) = (quote(&source.symbol(source.symbol_of(node)).name), values_of(source, node));
-    if values.is_empty() { name.into_owned() } else { format!("{name}[{}]", values.join(", ")) }
+    indexed(&name(source, source.symbol_of(node)), &values_of(source, node))
+}
+
+pub(super) fn indexed(name: &str, values: &[String]) -> String {
+    if values.is_empty() { name.to_owned() } else { format!("{name}[{}]", values.join(", ")) }
+}
+
+/// A symbol as the top of the file writes it: `p`, or `guest[2].idle` for a copy.
+pub(super) fn name(source: &SourceMap, symbol: SymbolId) -> String {
+    let Some((template, instance)) = source.modules.as_copy(symbol) else {
+        return quote(&source.symbol(symbol).name).into_owned();
+    };
+    let Instance { statement, binding, .. } = source.modules.instance(instance);
+    let domain = match source.colours.meanings.get(statement) {
+        Some(Meaning::Instances(family)) => &family.domain[..],
+        _ => &[],
+    };
+    let path = indexed(&name(source, *statement), &values(source, domain, binding));
+    format!("{path}.{}", quote(&source.symbol(template).name))
+}
+
+/// The place, or the one colour of it, that an instance is given.
+pub(crate) fn argument(source: &SourceMap, Argument { place, colour }: &Argument) -> String {
+    indexed(&name(source, *place), &values(source, source.colours.domain(*place).unwrap_or_default(), colour))
+}
+
+/// The values at these positions, as they are written.
+pub(super) fn values(source: &SourceMap, domain: &[SortId], tuple: &[u32]) -> Vec<String> {
+    domain.iter().zip(tuple).map(|(&sort, &position)| value(&source.colours.sorts[sort].value(position))).collect()
 }
 
 /// The colour of an instance as it is written, component by component.
@@ -180,8 +210,7 @@ pub(super) fn values_of(source: &SourceMap, node: Node) -> Vec<String> {
     let (symbol, colours) = (source.symbol_of(node), &source.colours);
     let (Node::Place(PlaceId(index)) | Node::Transition(TransitionId(index))) = node;
     let tuple = colours.tuple(symbol, index - source.symbol(symbol).instances.start);
-    let values = colours.domain(symbol).unwrap_or_default().iter().zip(tuple);
-    values.map(|(&sort, position)| value(&colours.sorts[sort].value(position))).collect()
+    values(source, colours.domain(symbol).unwrap_or_default(), &tuple)
 }
 
 /// A colour value as it is written. A number needs no quotes.

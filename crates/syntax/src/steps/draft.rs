@@ -58,17 +58,23 @@ impl Lowered {
 }
 
 impl Draft {
+    /// Whether each node of the net is one that the text declares.
+    pub(super) fn is_flat(&self) -> bool {
+        self.coloured.net.is_plain() && self.file.source.modules.instances.is_empty()
+    }
+
     pub(super) fn finish(self, text: &str, unfolded: &UnfoldResult) -> ParsedFile {
         let unfolded = match unfolded {
             Ok(unfolded) => unfolded,
             Err(failure) => return self.refusal(failure),
         };
         let mut errors: Vec<_> = unfolded.faults.iter().map(|fault| self.error(fault, unfolded)).collect();
+        let is_flat = self.is_flat();
         let Draft { coloured, mut file, postponed } = self;
         add_instances(&mut file.source, &coloured, &unfolded.instances);
         errors.extend(name_clashes(&unfolded.model, &file.source));
         file.model = unfolded.model.clone();
-        if !coloured.net.is_plain() {
+        if !is_flat {
             file.coloured = Some(coloured);
         }
         language::read_assertions_and_ends(text, &postponed, &mut file);
@@ -114,7 +120,12 @@ impl Draft {
                 (instances.owner(instance.into()), message)
             }
             Fault::UndefinedArc(instance) => {
-                let why = "a count is negative, a number is too large, or it divides by zero";
+                let why = match self.file.source.modules.instances.is_empty() {
+                    true => "a count is negative, a number is too large, or it divides by zero",
+                    false => {
+                        "a guard leaves its instance out, a count is negative, a number is too large, or it divides by zero"
+                    }
+                };
                 (
                     instances.owner(instance.into()),
                     format!("an arc of {} has no value: {why}", quoted(names.of(instance))),
@@ -146,10 +157,10 @@ fn add_instances(source: &mut SourceMap, coloured: &ColouredModel, instances: &I
     source.transition_symbols = expand(&source.transition_symbols, ColouredNode::Transition);
 }
 
-/// A node whose own name has brackets may share it with an instance. Each symbol gets at most one error.
+/// A node whose own name has brackets or a dot may share it with an instance or a copy. Each symbol gets at most one error.
 fn name_clashes(model: &Model, source: &SourceMap) -> Vec<SyntaxError> {
     let mut errors = Vec::new();
-    if source.colours.meanings.is_empty() || !source.symbols.iter().any(|symbol| symbol.name.contains('[')) {
+    if source.colours.meanings.is_empty() || !source.written_symbols().any(|(_, it)| it.name.contains(['[', '.'])) {
         return errors;
     }
     let places = (&model.names.places, &source.place_symbols);

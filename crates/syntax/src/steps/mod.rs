@@ -26,6 +26,7 @@ pub(crate) use statements::{Item, ItemRole, StatementKind, StatementReader, Stat
 pub use tree::Tree;
 pub use unfolding::{ColouredModel, UnfoldResult, Unfolded};
 
+use crate::modules::Surroundings;
 pub use crate::text::common_prefix;
 use crate::{Format, ParsedFile};
 
@@ -35,16 +36,23 @@ pub(crate) const UNCANCELLED: Checkpoint<'static> = &|| ();
 impl ParsedFile {
     /// Reads a net. The content decides the format; `hint`, from an extension or a language id, settles any doubt.
     pub fn read(text: &str, hint: impl Into<Option<Format>>) -> ParsedFile {
-        ParsedFile::read_shared(text.into(), hint.into())
+        ParsedFile::read_in(text.into(), hint.into(), &Surroundings::default())
     }
 
-    /// Like [`read`](Self::read), without a copy of the text.
-    pub fn read_shared(text: Arc<str>, hint: Option<Format>) -> ParsedFile {
-        Tree::new(text, hint, None, UNCANCELLED).read(Pruning::FOR_ANALYSIS)
+    /// Like [`read`](Self::read), for a text that may use other files.
+    pub fn read_in(text: Arc<str>, hint: Option<Format>, surroundings: &Surroundings) -> ParsedFile {
+        Tree::new(text, hint, None, UNCANCELLED)
+            .with_imports(surroundings.imports().clone())
+            .read(Pruning::FOR_ANALYSIS)
     }
 
     /// Reads a text whose format is beyond doubt.
     pub(crate) fn read_as(text: &str, format: Format, pruning: Pruning) -> ParsedFile {
         Tree::of_format(text.into(), format).read(pruning)
+    }
+
+    /// Reads this file's text, or an edited one, with the same used files and constants.
+    pub(crate) fn read_again(&self, text: &str, pruning: Pruning) -> ParsedFile {
+        Tree::of_format(text.into(), self.format).with_imports(self.source.modules.imports.clone()).read(pruning)
     }
 }

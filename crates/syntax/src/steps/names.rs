@@ -61,6 +61,11 @@ impl<'a> NameSpace<'a> {
         self.by_id[id.to_usize()].get_or_insert(symbol);
     }
 
+    /// The names that are not in the table, in no order.
+    pub(crate) fn spellings(&self) -> impl Iterator<Item = &str> {
+        self.by_text.keys().map(|name| &**name)
+    }
+
     fn id_of(&self, name: &str) -> Option<NameId> {
         self.table?.get(name)
     }

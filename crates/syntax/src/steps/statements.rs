@@ -6,8 +6,9 @@
 //!
 //! In both formats, a line that opens with a statement's keyword starts a statement whatever stands above it, and
 //! nothing above it depends on what follows that keyword. So the text between two such lines can be read alone. After
-//! an edit, only the stretch between the nearest unchanged ones is read again, and what follows it is shifted. The one
-//! exception is a brace that its line does not close, so a Tina text with such a brace is always read whole.
+//! an edit, only the stretch between the nearest unchanged ones is read again, and what follows it is shifted. The
+//! exceptions are braces. A Tina text with one that its line does not close is always read whole, and so is a `.petri`
+//! text if the edit is in a module, or a module is broken.
 
 use petri_colour::Checkpoint;
 use petri_net::{ArcKind, Tokens};
@@ -35,8 +36,8 @@ pub(crate) struct Statements {
     /// The items of the first statement, then those of the second, and so on.
     items: Vec<Item>,
     pub(crate) comments: Vec<TextRange>,
-    /// Whether some name runs past the end of its line, or would if a later line closed it.
-    pub(crate) has_open_name: bool,
+    /// Whether some name runs past the end of its line, or a name or a module would if a later line closed it.
+    pub(crate) is_open: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,16 +111,24 @@ impl Statements {
         statements
     }
 
+    fn is_inside_a_statement(&self, offset: TextSize) -> bool {
+        let begun = self.list.partition_point(|statement| statement.range.start() < offset);
+        self.list[..begun].last().is_some_and(|statement| offset < statement.range.end())
+    }
+
     /// The statements of `new`, given that `self` holds those of `old`.
     pub(super) fn updated(&self, reader: &StatementReader, old: &str, new: &str, checkpoint: Checkpoint) -> Self {
-        if self.has_open_name || self.names.len() > self.items.len() + MOST_SPARE_NAMES {
+        if self.is_open || self.names.len() > self.items.len() + MOST_SPARE_NAMES {
             return Statements::read(reader, new, checkpoint);
         }
         let changed = stretch_to_read(reader, old, new);
         let old_end = TextSize::of(old) - (TextSize::of(new) - changed.end());
+        if self.is_inside_a_statement(changed.start()) || self.is_inside_a_statement(old_end) {
+            return Statements::read(reader, new, checkpoint);
+        }
         let mut middle = Statements { names: self.names.clone(), ..Statements::default() };
         (reader.read)(&new[TextRange::up_to(changed.end())], changed.start(), &mut middle, checkpoint);
-        if middle.has_open_name {
+        if middle.is_open {
             return Statements::read(reader, new, checkpoint);
         }
         let splice = Splice { replaced: TextRange::new(changed.start(), old_end), new_end: changed.end() };
@@ -128,7 +137,7 @@ impl Statements {
             list: splice.apply(&self.list, middle.list, |statement| &mut statement.range),
             items: splice.apply(&self.items, middle.items, |item| &mut item.range),
             comments: splice.apply(&self.comments, middle.comments, |comment| comment),
-            has_open_name: false,
+            is_open: false,
         }
     }
 }

@@ -8,6 +8,7 @@ use text_size::TextRange;
 use super::{Draft, Lowered, Statements, UNCANCELLED, UnfoldResult};
 use crate::detect::Detection;
 use crate::limits::MAX_FILE_BYTES;
+use crate::modules::Imports;
 use crate::{Format, ParsedFile, encoding};
 
 #[derive(Debug)]
@@ -16,6 +17,7 @@ pub struct Tree {
     detection: Detection,
     /// Empty for the formats that are read whole at each change.
     pub(super) statements: Statements,
+    imports: Arc<Imports>,
 }
 
 impl Tree {
@@ -30,7 +32,7 @@ impl Tree {
     }
 
     fn with_detection(text: Arc<str>, detection: Detection, earlier: Option<&Tree>, checkpoint: Checkpoint) -> Tree {
-        let mut tree = Tree { text, detection, statements: Statements::default() };
+        let mut tree = Tree { text, detection, statements: Statements::default(), imports: Arc::default() };
         if let Some(reader) = &tree.format().notation().statements
             && !tree.is_too_large()
         {
@@ -42,6 +44,15 @@ impl Tree {
             };
         }
         tree
+    }
+
+    /// Without this, the text can use no other file.
+    pub fn with_imports(self, imports: Arc<Imports>) -> Tree {
+        Tree { imports, ..self }
+    }
+
+    pub(crate) fn imports(&self) -> &Arc<Imports> {
+        &self.imports
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -67,7 +78,7 @@ impl Tree {
         match (self.format().notation().lower)(self, checkpoint) {
             Lowered::Complete(parsed) => self.detection.reconsider(&self.text, Arc::unwrap_or_clone(parsed)).into(),
             // Unfolding it takes no longer than lowering did, so it is not worth the memory of a step of its own.
-            Lowered::Draft(draft) if draft.coloured.net.is_plain() => {
+            Lowered::Draft(draft) if draft.is_flat() => {
                 let unfolded = draft.coloured.unfold(Pruning::Never, checkpoint);
                 self.finish(*draft, &unfolded).into()
             }

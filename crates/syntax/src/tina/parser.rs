@@ -75,7 +75,7 @@ pub(super) struct Parser<'a> {
     pub(super) errors: Vec<SyntaxError>,
     pub(super) comments: Vec<TextRange>,
     /// Whether it has met a brace that its line does not close.
-    pub(super) has_open_name: bool,
+    pub(super) is_open: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -86,7 +86,7 @@ impl<'a> Parser<'a> {
             tokens: vec![],
             errors: vec![],
             comments: vec![],
-            has_open_name: false,
+            is_open: false,
         }
     }
 
@@ -115,7 +115,7 @@ impl<'a> Parser<'a> {
             self.lexer.next_if(|next| self.tokens.is_empty() || !matches!(next.kind, Kind::Keyword(_)))
         {
             let spans_lines = token.kind == Kind::Braced && self.text[token.range].contains(is_line_break);
-            self.has_open_name |= spans_lines || token.kind == Kind::Unclosed;
+            self.is_open |= spans_lines || token.kind == Kind::Unclosed;
             match token.kind {
                 Kind::Comment => self.comments.push(token.range),
                 _ if self.tokens.len() < MAX_ELEMENTS => self.tokens.push(token),

@@ -32,7 +32,7 @@ fn read(text: &str, start: TextSize, statements: &mut Statements, checkpoint: Ch
         }
     }
     statements.comments = parser.comments;
-    statements.has_open_name = parser.has_open_name;
+    statements.is_open = parser.is_open;
 }
 
 /// Adds the items of a declaration, and tells whether they are all of it. They hold no intervals or stopwatches.

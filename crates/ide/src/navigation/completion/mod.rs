@@ -6,10 +6,12 @@ mod petri;
 mod pnml;
 mod tina;
 
-use petri_syntax::{Format, SourceMap, Symbol, SymbolId, SymbolKind, TextRange, TextSize};
+use petri_syntax::modules::NameKind;
+use petri_syntax::{Format, SourceMap, SymbolId, SymbolKind, TextRange, TextSize};
 
+pub use self::petri::{TypedPath, typed_path};
 use super::outline::detail;
-use super::{fit, symbols};
+use super::{fit, kind_of};
 use crate::Snapshot;
 
 /// A longer list is cut, and the editor asks again as the user types. A larger value saves requests, and makes each one
@@ -44,10 +46,18 @@ pub struct Completions {
     pub is_complete: bool,
 }
 
+/// [`Completions`], and for each item that is a name, what it names.
+pub struct Suggestions {
+    pub completions: Completions,
+    pub kinds: Vec<NameKind>,
+}
+
 /// What may stand at a place in the text.
 #[derive(Default)]
 struct Expected {
-    kinds: Vec<SymbolKind>,
+    kinds: Vec<NameKind>,
+    /// After a dot, the names that the instance has. Elsewhere any name that is in sight may fit.
+    members: Option<Vec<SymbolId>>,
     /// A declaration starts here, so only a name that lacks one fits.
     undeclared: bool,
     keywords: Vec<&'static str>,
@@ -57,35 +67,42 @@ struct Expected {
 
 impl Expected {
     fn names(kind: SymbolKind) -> Self {
-        Expected { kinds: vec![kind], ..Expected::default() }
+        Expected { kinds: vec![kind.into()], ..Expected::default() }
     }
 
     fn keywords(keywords: &[&'static str]) -> Self {
         Expected { keywords: keywords.to_vec(), ..Expected::default() }
     }
 
-    fn admits(&self, symbol: &Symbol) -> bool {
-        self.kinds.contains(&symbol.kind) && !(self.undeclared && symbol.declaration.is_some())
+    fn admits(&self, source: &SourceMap, id: SymbolId) -> bool {
+        self.kinds.contains(&source.name_kind(id)) && !(self.undeclared && source.symbol(id).declaration.is_some())
     }
 }
 
 /// What may be written at `offset`. Nothing may, past the end of the text or inside a character.
 pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
+    suggestions(snapshot, offset).completions
+}
+
+/// Like [`completions`].
+pub fn suggestions(snapshot: &Snapshot, offset: TextSize) -> Suggestions {
     let Some(before) = snapshot.text().get(..usize::from(offset)) else {
-        return Completions { range: TextRange::empty(offset), items: Vec::new(), is_complete: true };
+        let completions = Completions { range: TextRange::empty(offset), items: Vec::new(), is_complete: true };
+        return Suggestions { completions, kinds: Vec::new() };
     };
     let (start, expected) = match snapshot.format() {
         _ if in_comment(snapshot, offset) => (before.len(), Expected::default()),
-        Format::Petri => petri::expected(snapshot.text(), offset),
+        Format::Petri => petri::expected(snapshot, offset),
         Format::Tina => tina::expected(before),
         Format::Pnml => pnml::expected(snapshot, before),
         Format::Lola => lola::expected(snapshot.source(), before),
         Format::Apt => apt::expected(snapshot.source(), before),
     };
     let range = TextRange::new(TextSize::of(&before[..start]), offset);
-    let mut items = names(snapshot, range, &expected);
-    let is_complete = items.len() <= MAX_NAMES;
-    items.truncate(MAX_NAMES);
+    let mut names = names(snapshot, range, &expected);
+    let is_complete = names.len() <= MAX_NAMES;
+    names.truncate(MAX_NAMES);
+    let (kinds, mut items): (Vec<_>, Vec<_>) = names.into_iter().unzip();
 
     let keywords = expected.keywords.iter().map(|&word| (CompletionKind::Keyword, word, word));
     let snippets = expected.snippets.iter().map(|&(label, body)| (CompletionKind::Snippet, label, body));
@@ -96,7 +113,7 @@ pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
         }
     }
     let end = offset + rest_of_quoted_name(&before[start..], &snapshot.text()[offset.into()..]);
-    Completions { range: TextRange::new(range.start(), end), items, is_complete }
+    Suggestions { completions: Completions { range: TextRange::new(range.start(), end), items, is_complete }, kinds }
 }
 
 /// How much of `after` belongs to the name that `typed` opens with a brace or a quote, its closing mark included. A
@@ -124,25 +141,32 @@ fn rest_of_quoted_name(typed: &str, after: &str) -> TextSize {
 }
 
 /// The names that fit what was typed in `range`, the best first. One more than [`MAX_NAMES`] shows that there are more.
-fn names(snapshot: &Snapshot, range: TextRange, expected: &Expected) -> Vec<Completion> {
+fn names(snapshot: &Snapshot, range: TextRange, expected: &Expected) -> Vec<(NameKind, Completion)> {
     let source = snapshot.source();
     let typed = &snapshot.text()[range];
     let unquoted = typed.trim_start_matches(['{', '"']);
     // In Tina the half-typed name is a node too, which nothing else mentions.
     let half_typed = match source.occurrence_at(range.end()) {
-        Some(occurrence) if source.occurrences_of(occurrence.symbol).nth(1).is_none() => Some(occurrence.symbol),
+        Some(occurrence)
+            if occurrence.range == source.symbol(occurrence.symbol).range
+                && source.occurrences_of(occurrence.symbol).nth(1).is_none() =>
+        {
+            Some(occurrence.symbol)
+        }
         _ => None,
     };
     let begun = source.statements.partition_point(|statement| statement.start() <= range.start());
-    let statement = source.statements[..begun].last();
-    let is_in_scope = |symbol: &Symbol| {
-        symbol.kind != SymbolKind::Variable
-            || snapshot.format() != Format::Petri
-            || statement.is_some_and(|statement| statement.contains_range(symbol.range))
+    let (statement, is_in_sight) = (source.statements[..begun].last(), source.sight_at(range.start()));
+    let is_variable = |id| source.name_kind(id) == NameKind::VARIABLE;
+    let is_in_scope = |id| match &expected.members {
+        Some(members) => members.contains(&id),
+        None if snapshot.format() != Format::Petri => true,
+        None if is_variable(id) => statement.is_some_and(|statement| statement.contains_range(source.symbol(id).range)),
+        None => is_in_sight(id),
     };
     let mut found = Vec::new();
-    for (id, symbol) in symbols(source) {
-        if !expected.admits(symbol) || !is_in_scope(symbol) || Some(id) == half_typed {
+    for (id, symbol) in source.written_symbols() {
+        if !expected.admits(source, id) || !is_in_scope(id) || Some(id) == half_typed {
             continue;
         }
         let mut closeness = fit(unquoted, &symbol.name);
@@ -152,12 +176,13 @@ fn names(snapshot: &Snapshot, range: TextRange, expected: &Expected) -> Vec<Comp
         }
         if let Some(closeness) = closeness {
             // Among equally close names, variables come first, and then an exact match.
-            found.push((closeness, symbol.kind != SymbolKind::Variable, symbol.name != unquoted, id));
+            found.push((closeness, !is_variable(id), symbol.name != unquoted, id));
         }
     }
     found.sort_unstable();
     let quote = &typed[..typed.len() - unquoted.len()];
-    found.into_iter().filter_map(|(.., id)| name(snapshot, id, quote)).take(MAX_NAMES + 1).collect()
+    let named = |id| Some((source.name_kind(id), name(snapshot, id, quote)?));
+    found.into_iter().filter_map(|(.., id)| named(id)).take(MAX_NAMES + 1).collect()
 }
 
 fn name(snapshot: &Snapshot, id: SymbolId, quote: &str) -> Option<Completion> {
@@ -167,10 +192,10 @@ fn name(snapshot: &Snapshot, id: SymbolId, quote: &str) -> Option<Completion> {
     Some(Completion {
         filter: format!("{quote}{label}"),
         label,
-        kind: CompletionKind::Symbol(symbol.kind),
+        kind: CompletionKind::Symbol(kind_of(snapshot.source(), id)),
         text: snapshot.format().spell(&symbol.name)?,
         detail: detail(snapshot.file(), id),
-        doc: symbol.doc.clone(),
+        doc: snapshot.doc(id),
     })
 }
 

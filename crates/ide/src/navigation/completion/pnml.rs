@@ -50,7 +50,7 @@ fn in_tag(snapshot: &Snapshot, before: &str, open: usize) -> (usize, Expected) {
         Some("ref" | "idref") => vec![Place],
         _ => Vec::new(),
     };
-    (start, Expected { kinds, ..Expected::default() })
+    (start, Expected { kinds: kinds.into_iter().map(Into::into).collect(), ..Expected::default() })
 }
 
 /// The value of an attribute in the text of a tag.

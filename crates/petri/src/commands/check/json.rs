@@ -6,7 +6,7 @@ use petri_syntax::{TextRange, TextSize};
 use serde_json::{Value, json};
 
 use super::Checked;
-use crate::snippet::SourceText;
+use crate::snippet::{SourceText, path_of};
 
 pub(super) fn findings(checked: &Checked) -> impl Iterator<Item = Json<'_>> {
     let source = checked.source();
@@ -15,13 +15,17 @@ pub(super) fn findings(checked: &Checked) -> impl Iterator<Item = Json<'_>> {
 
 fn finding<'a>(checked: &'a Checked, source: &SourceText, finding: &'a Finding) -> Json<'a> {
     let related = finding.related.iter().map(|one| json!({"range": range(source, one.range), "message": one.message}));
+    let elsewhere = finding.elsewhere(&checked.snapshot).map(|one| {
+        let file = path_of(&checked.name, &one);
+        json!({"range": range(&SourceText::new(&file, one.file.text()), one.range), "message": one.message, "file": file})
+    });
     let mut object = Json::Object(vec![
         ("file", checked.name.as_str().into()),
         ("code", finding.code.into()),
         ("severity", finding.severity.name().into()),
         ("message", finding.message.as_str().into()),
         ("range", range(source, finding.range).into()),
-        ("related", related.collect::<Value>().into()),
+        ("related", related.chain(elsewhere).collect::<Value>().into()),
     ]);
     if let Some(witness) = &finding.witness {
         let steps = |steps| Json::Steps(steps, &checked.snapshot.model().names);

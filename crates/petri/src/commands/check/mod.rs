@@ -12,6 +12,7 @@ use std::path::PathBuf;
 use petri::Findings;
 use petri_ide::{Severity, Snapshot};
 
+use crate::constants::Constants;
 use crate::limits::LimitFlags;
 use crate::scrutiny::CrossCheck;
 use crate::snippet::SourceText;
@@ -26,6 +27,8 @@ pub(crate) struct Args {
     format: OutputFormat,
     #[command(flatten)]
     cross_check: CrossCheck,
+    #[command(flatten)]
+    constants: Constants,
     #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
@@ -69,7 +72,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
         output::print_json_text(sarif::before_results())?;
     }
     let files_with_settings = settings::with_settings(files);
-    pool::run(files_with_settings, &args.limits, args.cross_check.scrutiny(), |result| {
+    let mut unused = args.constants.clone();
+    pool::run(files_with_settings, &args.limits, args.constants.clone(), args.cross_check.scrutiny(), |result| {
         let checked = match result {
             Ok(checked) => checked,
             Err(error) => {
@@ -78,6 +82,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
                 return Ok(());
             }
         };
+        let file = checked.snapshot.file();
+        unused.values.retain(|(name, _)| file.errors.is_empty() && !file.source.has_constant(name));
         let fails = |severity| matches!(severity, Severity::Error | Severity::Warning);
         is_faulty |= checked.snapshot.findings().iter().any(|finding| fails(finding.severity));
         tally.count(&checked);
@@ -96,6 +102,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
         }
         Ok(())
     })?;
+    if failures.is_empty()
+        && let Err(error) = unused.require_known("what was checked", |_| false)
+    {
+        output::error(&error);
+        failures.push(error);
+    }
     match args.format {
         OutputFormat::Text => output::print(tally.render())?,
         OutputFormat::Json => results.close("")?,

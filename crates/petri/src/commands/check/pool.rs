@@ -15,6 +15,7 @@ use petri_analysis::behaviour::{Reason, Scrutiny};
 
 use super::Checked;
 use super::settings::FileToCheck;
+use crate::constants::Constants;
 use crate::input::InputFile;
 use crate::limits::{LimitFlags, Margin, interrupted};
 use crate::watchdog::{POLL_INTERVAL, Resource};
@@ -38,17 +39,20 @@ struct WorkerPool {
     next: AtomicUsize,
     workers: usize,
     limits: LimitFlags,
+    constants: Constants,
     scrutiny: Scrutiny,
 }
 
 pub(super) fn run(
     files: Vec<FileToCheck>,
     limits: &LimitFlags,
+    constants: Constants,
     scrutiny: Scrutiny,
     mut take: impl FnMut(anyhow::Result<Checked>) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let workers = limits.threads().min(files.len());
-    let pool = Arc::new(WorkerPool { files, next: AtomicUsize::new(0), workers, limits: limits.clone(), scrutiny });
+    let pool =
+        Arc::new(WorkerPool { files, next: AtomicUsize::new(0), workers, limits: limits.clone(), constants, scrutiny });
     let (sender, events) = mpsc::channel();
     // Not scoped: a read that hangs must not keep the command past its time limit.
     for (pool, sender) in std::iter::repeat_n((pool.clone(), sender), workers) {
@@ -116,7 +120,7 @@ impl WorkerPool {
     }
 
     fn check(&self, index: usize, file: &FileToCheck, events: &Sender<WorkerEvent>) -> anyhow::Result<Checked> {
-        let net = InputFile::read(&file.path)?.into_net(file.settings.clone());
+        let net = InputFile::read(&file.path)?.into_net(file.settings.clone(), &self.constants);
         let (name, check) = (net.name().to_owned(), Arc::new(Check::new(&net, self.scrutiny.clone())));
         let running = ActiveCheck { name: name.clone(), check: check.clone() };
         events.send(WorkerEvent::Read(index, running)).map_err(|_| anyhow!("the output is closed"))?;

@@ -8,6 +8,7 @@ use petri_syntax::TextRange;
 use serde_json::{Value, json};
 
 use super::{Checked, json::position};
+use crate::snippet::{SourceText, path_of};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -40,27 +41,36 @@ fn descriptor(rule: &Rule) -> Value {
 }
 
 pub(super) fn results(checked: &Checked) -> impl Iterator<Item = Value> {
-    let (source, uri) = (checked.source(), uri(Path::new(&checked.name)));
-    let location = move |range: TextRange| {
-        let (start, end) = (position(&source, range.start()), position(&source, range.end()));
-        let region =
-            json!({"startLine": start.0 + 1, "startColumn": start.1 + 1, "endLine": end.0 + 1, "endColumn": end.1 + 1});
-        json!({"artifactLocation": {"uri": uri}, "region": region})
-    };
+    let (source, own_uri) = (checked.source(), uri(Path::new(&checked.name)));
     let result = move |finding: &Finding| {
-        let related = finding.related.iter().enumerate().map(|(id, related)| {
-            json!({"id": id, "physicalLocation": location(related.range), "message": message(&related.message)})
+        let here = finding.related.iter().map(|one| (location(&own_uri, &source, one.range), message(&one.message)));
+        let elsewhere = finding.elsewhere(&checked.snapshot).map(|one| {
+            let path = path_of(&checked.name, &one);
+            (
+                location(&uri(Path::new(&path)), &SourceText::new(&path, one.file.text()), one.range),
+                message(&one.message),
+            )
         });
+        let related = here.chain(elsewhere).enumerate();
+        let related = related
+            .map(|(id, (location, message))| json!({"id": id, "physicalLocation": location, "message": message}));
         json!({
             "ruleId": finding.code,
             "ruleIndex": rules().position(|rule| rule.code == finding.code),
             "level": level(finding.severity),
             "message": message(&finding.message),
-            "locations": [{"physicalLocation": location(finding.range)}],
+            "locations": [{"physicalLocation": location(&own_uri, &source, finding.range)}],
             "relatedLocations": related.collect::<Value>(),
         })
     };
     checked.snapshot.findings().iter().map(result)
+}
+
+fn location(uri: &str, source: &SourceText, range: TextRange) -> Value {
+    let (start, end) = (position(source, range.start()), position(source, range.end()));
+    let region =
+        json!({"startLine": start.0 + 1, "startColumn": start.1 + 1, "endLine": end.0 + 1, "endColumn": end.1 + 1});
+    json!({"artifactLocation": {"uri": uri}, "region": region})
 }
 
 fn level(severity: Severity) -> &'static str {

@@ -9,7 +9,7 @@ use petri_ide::{Finding, Severity};
 
 use super::Checked;
 use crate::output::safe;
-use crate::snippet::{Message, SourceText};
+use crate::snippet::{Message, SourceText, note};
 
 /// For each code and severity in a file. The other formats list all.
 const MAX_SHOWN: usize = 10;
@@ -32,7 +32,7 @@ pub(super) fn render(checked: &Checked) -> String {
             let (line, column) = (line + 1, before.chars().count() + 1);
             lines += &format!("{name}:{line}:{column}: hint[{}]: {}\n", finding.code, safe(&finding.message));
         } else {
-            excerpts += &format!("{}\n\n", excerpt(&source, finding));
+            excerpts += &format!("{}\n\n", excerpt(checked, &source, finding));
         }
     }
     for ((severity, code), number) in seen.into_iter().filter(|&(_, number)| number > MAX_SHOWN) {
@@ -42,15 +42,16 @@ pub(super) fn render(checked: &Checked) -> String {
     if lines.is_empty() { excerpts } else { format!("{excerpts}{lines}\n") }
 }
 
-fn excerpt(source: &SourceText, finding: &Finding) -> String {
+fn excerpt(checked: &Checked, source: &SourceText, finding: &Finding) -> String {
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
         Severity::Information | Severity::Hint => Level::INFO,
     };
     let related = finding.related.iter().take(MAX_LABELS).map(|related| (related.range, &*related.message)).collect();
+    let footer = finding.elsewhere(&checked.snapshot).take(MAX_LABELS).map(|one| note(&checked.name, &one)).collect();
     let message =
-        Message { level, code: Some(finding.code), related, ..Message::error(&finding.message, finding.range) };
+        Message { level, code: Some(finding.code), related, footer, ..Message::error(&finding.message, finding.range) };
     source.render(&message, &io::stdout())
 }
 

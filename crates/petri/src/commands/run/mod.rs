@@ -15,6 +15,7 @@ use petri_ide::{Settings, Snapshot, ask};
 use petri_net::{PlaceId, Tokens, TransitionId};
 use petri_syntax::SymbolKind;
 
+use crate::constants::Constants;
 use crate::input::{self, InputFile};
 use crate::limits::{LimitFlags, interrupted};
 use crate::names::NameCheck;
@@ -47,6 +48,8 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
@@ -61,7 +64,7 @@ struct PlayedGame<'a> {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
-    let snapshot = open(&args.file, &args.limits)?;
+    let snapshot = open(&args.file, &args.constants, &args.limits)?;
     let mut play = Play::new(&snapshot);
     let mut blocked = fire_all(&snapshot, &mut play, &args.steps)?;
     if blocked.is_none() {
@@ -84,14 +87,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
 }
 
 /// Reads a net as an editor does, so that its nodes have their display names.
-pub(super) fn open(path: &Path, limits: &LimitFlags) -> anyhow::Result<Snapshot> {
+pub(super) fn open(path: &Path, constants: &Constants, limits: &LimitFlags) -> anyhow::Result<Snapshot> {
     limits.require(&format!("reading {}", path.display()), || {
-        let file = InputFile::read(path)?;
-        let snapshot = Snapshot::of_text(file.text.into(), file.hint, Settings::default());
-        match &snapshot.file().errors[..] {
-            [] => Ok(snapshot),
-            errors => Err(input::errors(&file.name, snapshot.text(), errors)),
-        }
+        let net = InputFile::read(path)?.into_net(Settings::default(), constants);
+        let snapshot = net.snapshot();
+        input::require_a_net(&net, snapshot.file(), constants)?;
+        Ok(snapshot)
     })
 }
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use petri_net::{ArcKind, Relation};
 
-use super::Checker;
 use super::values::TuplePart;
+use super::{Checker, Target};
 use crate::language::ast::{Chain, Expr, Name, Shape, range_of};
+use crate::modules::NameKind;
 use crate::{Role, SymbolId, SymbolKind};
 use petri_colour::{self as colour, Arithmetic, Bag, Component, SortId};
 
@@ -16,6 +17,27 @@ pub(in crate::language) struct Term {
     pub(in crate::language) kind: ArcKind,
     pub(in crate::language) place: SymbolId,
     pub(in crate::language) bag: Bag,
+}
+
+/// A place with the colours that an arc names.
+struct ArcEnd {
+    place: SymbolId,
+    colour: Vec<Component>,
+    /// All of these hold for the bindings that have the arc.
+    conditions: Vec<colour::Expr>,
+    /// It stands for an instance that there is not. Its arc has no value, so the unfolding reports the binding.
+    is_missing: bool,
+}
+
+impl ArcEnd {
+    fn term(&self, kind: ArcKind, count: colour::Expr) -> Term {
+        let count = if self.is_missing { colour::Expr::Const(-1) } else { count };
+        let mut bag = Bag::Tokens { count, colour: self.colour.clone() };
+        if !self.conditions.is_empty() {
+            bag = bag.provided(Arc::new(colour::Expr::And(self.conditions.clone())));
+        }
+        Term { kind, place: self.place, bag }
+    }
 }
 
 /// Wraps the bags that were added from `start` on.
@@ -38,9 +60,9 @@ impl Checker<'_> {
         match &expr.bare().shape {
             Shape::Missing => return None,
             Shape::Tuple(items) if items.is_empty() => {}
-            Shape::Name(_) | Shape::Indexed(..) => {
-                let (place, colour) = self.place(expr, kind, transition, kind == ArcKind::Reset)?;
-                out.push(Term { kind, place, bag: Bag::one(colour) });
+            Shape::Name(_) | Shape::Indexed(..) | Shape::Member(..) => {
+                let ends = self.place(expr, kind, transition, kind == ArcKind::Reset)?;
+                out.extend(ends.iter().map(|end| end.term(kind, colour::Expr::Const(1))));
             }
             Shape::Sum(terms) if terms.iter().all(|(operator, _)| *operator == Arithmetic::Add) => {
                 self.each(terms, |this, (_, term)| this.side(term, kind, transition, out))?;
@@ -99,7 +121,7 @@ impl Checker<'_> {
         }
         // In `p*2` the name is no constant, so it is most likely the place.
         if let ([(_, first)], Shape::Number(number)) = (weight, &last.shape)
-            && first.as_node().is_some_and(|(name, _)| self.find(SymbolKind::Constant, &name.text).is_none())
+            && first.as_path().is_some_and(|path| self.find(SymbolKind::Constant, &path.name.text).is_none())
         {
             let message = format!("the weight comes first: `{number}*{}`", self.excerpt(first.range));
             return self.fail(range_of(factors), message);
@@ -114,28 +136,49 @@ impl Checker<'_> {
     }
 
     /// With `may_be_whole`, a coloured place without an index stands for all its colours.
-    fn place(
-        &mut self,
-        expr: &Expr,
-        kind: ArcKind,
-        transition: SymbolId,
-        may_be_whole: bool,
-    ) -> Option<(SymbolId, Vec<Component>)> {
-        let Some((name, indices)) = expr.as_node() else { return self.expected("a place", expr.range) };
-        let place = self.resolve(SymbolKind::Place, name, Role::Arc { kind, with: transition });
-        // The indices of an unknown place are still checked, so that their names are recorded.
-        let domain = place.and_then(|place| self.colours.domain(place)).map(<[_]>::to_vec);
-        let colour = match (indices, domain) {
-            (Some(indices), domain) => self.indices(name, indices, domain.as_deref())?,
-            (None, Some(domain)) if domain.is_empty() || may_be_whole => self.every_colour(&domain),
-            (None, None) => Vec::new(),
-            (None, Some(domain)) => {
-                let (place, colour) = (self.excerpt(name.range), self.colours.sorts.describe(&domain));
-                let message = format!("`{place}` is of colour `{colour}`: expected an index, such as `{place}[all]`");
-                return self.fail(name.range, message);
-            }
+    fn place(&mut self, expr: &Expr, kind: ArcKind, transition: SymbolId, may_be_whole: bool) -> Option<Vec<ArcEnd>> {
+        let Some(path) = expr.as_path() else { return self.expected("a place", expr.range) };
+        let Some(targets) = self.targets(path, NameKind::PLACE, Role::Arc { kind, with: transition }, may_be_whole)
+        else {
+            // The indices of an unknown place are still checked, so that their names are recorded.
+            return self.indices(path.name, path.indices?, None).and(None);
         };
-        Some((place?, colour))
+        let mut ends = Vec::with_capacity(targets.found.len());
+        for Target { symbol, conditions } in targets.found {
+            let colour = match (path.indices, self.colours.domain(symbol).map(<[_]>::to_vec)) {
+                (Some(indices), domain) => self.indices(path.name, indices, domain.as_deref())?,
+                (None, Some(domain)) if domain.is_empty() || may_be_whole => self.every_colour(&domain),
+                (None, Some(domain)) => return self.lacks_index(path.name, &domain),
+                (None, None) if self.modules.is_parameter(symbol) => return None,
+                (None, None) => Vec::new(),
+            };
+            let (place, colour) = self.behind_parameter(symbol, colour);
+            ends.push(ArcEnd { place, colour, conditions, is_missing: false });
+        }
+        for gap in targets.gaps {
+            let Some(ArcEnd { place, colour, .. }) = ends.first() else {
+                return self.fail(path.range, "this names no instance, as a guard leaves them all out".into());
+            };
+            ends.push(ArcEnd { place: *place, colour: colour.clone(), conditions: vec![gap], is_missing: true });
+        }
+        Some(ends)
+    }
+
+    /// The place and the colours of the net that these colours of `place` are. They differ if it is a parameter.
+    pub(in crate::language) fn behind_parameter(
+        &self,
+        place: SymbolId,
+        colour: Vec<Component>,
+    ) -> (SymbolId, Vec<Component>) {
+        let Some(argument) = self.modules.arguments.get(&place) else { return (place, colour) };
+        if argument.colour.is_empty() {
+            return (argument.place, colour);
+        }
+        let mut fixed = self.every_colour(self.colours.domain(argument.place).unwrap_or_default());
+        for (component, &position) in fixed.iter_mut().zip(&argument.colour) {
+            component.position = Some(colour::Expr::Const(position.into()));
+        }
+        (argument.place, fixed)
     }
 
     /// One test after `when`: a lower bound is a read arc, and an upper bound an inhibitor arc.
@@ -154,7 +197,7 @@ impl Checker<'_> {
             Shape::Compare(place, relation, bound) => self.bound(place, *relation, bound, transition, out),
             _ => {
                 // A bare place is no test, but its name is recorded all the same.
-                if expr.as_node().is_some() {
+                if expr.as_path().is_some() {
                     self.place(expr, ArcKind::Read, transition, true)?;
                 }
                 self.expected("a test such as `p >= 1` or `p == 0`", expr.range)
@@ -189,7 +232,7 @@ impl Checker<'_> {
             Relation::NotEqual => &[],
         };
         let first_kind = arcs.first().map_or(ArcKind::Read, |&(kind, _)| kind);
-        let (symbol, colour) = self.place(place, first_kind, transition, is_emptiness)?;
+        let ends = self.place(place, first_kind, transition, is_emptiness)?;
         let number = number?;
         if arcs.is_empty() {
             let message = "no arc tests for `!=`: write one transition with `<` and one with `>`";
@@ -202,7 +245,7 @@ impl Checker<'_> {
                 colour::Expr::Chain(..) if constant.is_some() => return self.too_large(bound.range),
                 count => count,
             };
-            out.push(Term { kind, place: symbol, bag: Bag::Tokens { count, colour: colour.clone() } });
+            out.extend(ends.iter().map(|end| end.term(kind, count.clone())));
         }
         Some(())
     }

@@ -15,10 +15,18 @@ impl Checker<'_> {
             Shape::Not(inner) => self.condition(inner).map(colour::Expr::negated),
             Shape::And(parts) => self.each(parts, Self::condition).map(colour::Expr::And),
             Shape::Or(parts) => self.each(parts, Self::condition).map(colour::Expr::Or),
+            Shape::Implies(parts) => {
+                let mut premises = self.each(parts, Self::condition)?;
+                let conclusion = premises.pop()?;
+                Some(colour::Expr::Or(vec![colour::Expr::And(premises).negated(), conclusion]))
+            }
             Shape::Compare(left, relation, right) => {
                 let [left, right] = [left, right].map(|side| self.parts(std::slice::from_ref(side)));
                 if let ([left], [right]) = (&left[..], &right[..]) {
                     return self.comparison(*left, *relation, *right);
+                }
+                if left.len() != right.len() && self.has_open_variable() {
+                    return None;
                 }
                 if left.len() != right.len() || !matches!(relation, Relation::Equal | Relation::NotEqual) {
                     return self.fail(expr.range, "tuples are compared by `==` or `!=`, and at one length".into());
@@ -51,7 +59,7 @@ impl Checker<'_> {
 
     fn is_value_name(&self, part: TuplePart) -> bool {
         matches!(part, TuplePart::Written(Expr { shape: Shape::Name(name), .. })
-            if self.variable(&name.text).is_none() && self.values.contains_key(&name.text[..]))
+            if self.variable(&name.text).is_none() && self.values_named(&name.text).next().is_some())
     }
 
     /// A number need not lie in a range to be compared with its values.

@@ -44,8 +44,10 @@ impl TuplePart<'_, '_> {
 
 impl Checker<'_> {
     pub(in crate::language) fn constant(&mut self, expr: &Expr) -> Option<i64> {
-        match self.number(expr)?.constant() {
+        let number = self.number(expr)?;
+        match number.constant() {
             Some(constant) => Some(constant),
+            None if self.is_bound() => self.evaluate(&number, expr.range),
             None => self.expected("a constant", expr.range),
         }
     }
@@ -59,7 +61,7 @@ impl Checker<'_> {
     }
 
     /// Plain arithmetic, in which a value of a range counts as its number and nothing wraps around.
-    pub(super) fn number(&mut self, expr: &Expr) -> Option<colour::Expr> {
+    pub(in crate::language) fn number(&mut self, expr: &Expr) -> Option<colour::Expr> {
         match &expr.bare().shape {
             Shape::Missing => None,
             Shape::Number(number) => Some(colour::Expr::Const(*number)),
@@ -125,8 +127,21 @@ impl Checker<'_> {
     }
 
     fn mismatch<T>(&mut self, expected: SortId, range: TextRange, found: Option<SortId>) -> Option<T> {
+        if self.has_open_sort(&[expected]) || self.has_open_sort(found.as_slice()) {
+            return None;
+        }
         let (expected, found) = (&self.colours.sorts[expected].name, self.describe(range, found));
         self.fail(range, format!("expected a value of colour `{expected}`, but {found}"))
+    }
+
+    /// Whether a colour parameter is among `sorts`. It may turn out to be any colour, a product too, so a mismatch is
+    /// left for each instance to find.
+    pub(in crate::language) fn has_open_sort(&self, sorts: &[SortId]) -> bool {
+        sorts.iter().any(|sort| self.colours.open_sorts.contains(sort))
+    }
+
+    pub(super) fn has_open_variable(&self) -> bool {
+        self.has_open_sort(&self.variable_sorts())
     }
 
     /// `hint` chooses among the enumerations that share a value's name.
@@ -144,7 +159,10 @@ impl Checker<'_> {
         };
         self.mention(name, symbol, Role::Reference);
         match *self.colours.meanings.get(&symbol)? {
-            Meaning::Number(number) => Some(Scalar::Number(colour::Expr::Const(number))),
+            Meaning::Number(number) => {
+                self.require_unambiguous(SymbolKind::Constant.into(), name, symbol)?;
+                Some(Scalar::Number(colour::Expr::Const(number)))
+            }
             Meaning::Value(sort, position) => Some(Scalar::Of(sort, colour::Expr::Const(position.into()))),
             _ => None,
         }
@@ -152,15 +170,14 @@ impl Checker<'_> {
 
     /// A value of the colour `hint` comes first, then a constant, and then a value of any other colour.
     fn value_or_constant(&self, name: &str, hint: Option<SortId>) -> Option<SymbolId> {
-        let values = self.values.get(name).map_or(&[][..], Vec::as_slice);
-        for symbol in values {
-            if let Some(&Meaning::Value(sort, _)) = self.colours.meanings.get(symbol)
+        for symbol in self.values_named(name) {
+            if let Some(&Meaning::Value(sort, _)) = self.colours.meanings.get(&symbol)
                 && Some(sort) == hint
             {
-                return Some(*symbol);
+                return Some(symbol);
             }
         }
-        self.find(SymbolKind::Constant, name).or(values.first().copied())
+        self.find(SymbolKind::Constant, name).or_else(|| self.values_named(name).next())
     }
 
     pub(super) fn value(&mut self, part: TuplePart, hint: Option<SortId>) -> Option<Scalar> {
@@ -288,6 +305,9 @@ impl Checker<'_> {
             _ => {
                 // The parts are still checked, so that their names are recorded.
                 self.each(parts.iter().filter(|part| !part.is_all()), |this, &part| this.value(part, None))?;
+                if self.has_open_sort(domain?) || !domain?.is_empty() && self.has_open_variable() {
+                    return None;
+                }
                 let (node, colour) = (self.excerpt(node.range), self.colours.sorts.describe(domain?));
                 let message = match domain?.len() {
                     0 => format!("`{node}` has no colour, so it takes no index"),
@@ -308,6 +328,11 @@ impl Checker<'_> {
         }
         let value = self.value(part, Some(sort))?;
         Some(Component { size, position: Some(self.position(value, sort, part.range())?) })
+    }
+
+    pub(in crate::language) fn lacks_index<T>(&mut self, name: &Name, domain: &[SortId]) -> Option<T> {
+        let (node, colour) = (self.excerpt(name.range), self.colours.sorts.describe(domain));
+        self.fail(name.range, format!("`{node}` is of colour `{colour}`: expected an index, such as `{node}[all]`"))
     }
 
     pub(super) fn every_colour(&self, domain: &[SortId]) -> Vec<Component> {

@@ -7,6 +7,7 @@ use crate::language::ast::{Body, Transition};
 use crate::language::lexer::{Kind, Lexer, quote};
 use crate::language::{context, write};
 use crate::meaning::Meaning;
+use crate::modules::NameKind;
 use crate::{ErrorKind, Format, ParsedFile, SymbolKind, SyntaxError, TextEdit};
 
 impl ParsedFile {
@@ -15,6 +16,10 @@ impl ParsedFile {
         let (Format::Petri, ErrorKind::UnknownName { expected, .. }) = (self.format, &error.kind) else { return None };
         let (mut editor, range) = (PetriEditor::new(text, self), error.range);
         let name = &text[range];
+        if NameKind::from(*expected).is_member() {
+            let modules = &self.source.modules;
+            editor.block = modules.scope_at(range.start()).map(|scope| modules.scopes[scope.index()].block);
+        }
         match expected {
             SymbolKind::Place => {
                 editor.add_statement(Kind::Place, &format!("place {name}{}", editor.domain_of(range)?))
@@ -57,26 +62,26 @@ impl PetriEditor<'_> {
             return Some(quote(&source.colours.sorts[sort].name).into_owned());
         }
         let declares = |name: &crate::builder::Name| name.range == source.symbol(id).range;
-        let group = self.transition_at(name)?.parameters.into_iter().find(|group| group.names.iter().any(declares))?;
+        let group =
+            self.transition_at(name)?.binder.parameters.into_iter().find(|group| group.names.iter().any(declares))?;
         Some(self.text[group.domain.range].to_owned())
     }
 
     fn transition_at(&self, inside: TextRange) -> Option<Box<Transition<'_>>> {
-        let statement = self.parsed.source.statements.iter().find(|statement| statement.contains_range(inside))?;
+        let statement = self.parsed.source.statements.iter().rfind(|statement| statement.contains_range(inside))?;
         if let Body::Transition(transition) = self.statement(statement.start())?.body { Some(transition) } else { None }
     }
 
     /// A name that starts an index becomes a variable of that index's colour.
     fn add_variable(&mut self, name: TextRange) -> Option<()> {
         let (node, at) = context(self.text, name.end()).index_of?;
-        let symbols = &self.parsed.source.symbols;
-        let place = symbols.iter().find(|symbol| symbol.kind == SymbolKind::Place && symbol.name == node)?;
+        let place = self.written.symbol(self.written.lookup(NameKind::PLACE, &node, name.start())?);
         let parameter = format!("{}: {}", &self.text[name], quote(place.parameters.get(at)?));
         if !self.text[..name.start().into()].trim_end().ends_with(['[', ',']) {
             return None;
         }
         let transition = self.transition_at(name)?;
-        let (at, text) = match transition.parameters.last() {
+        let (at, text) = match transition.binder.parameters.last() {
             Some(last) => (last.domain.range.end(), format!(", {parameter}")),
             None => (transition.name.range.end(), format!("({parameter})")),
         };

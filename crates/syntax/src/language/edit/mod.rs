@@ -4,16 +4,23 @@
 //! statement is edited once. A method gives `None` where the text cannot express an edit.
 
 mod declare;
+mod extract;
+mod in_module;
+mod inline;
 mod places;
+mod same_net;
 mod transitions;
 
 use std::collections::BTreeMap;
 
 use petri_net::{ArcKind, Node, PlaceId, Tokens, TransitionId};
+use rustc_hash::FxHashMap;
 use text_size::{TextRange, TextSize};
 
+pub use self::in_module::ModuleEdit;
+pub use self::same_net::Refactoring;
 use super::ast::{Body, Statement};
-use super::lexer::{Kind, Lexer, quote};
+use super::lexer::{Kind, Lexer, quote, soft_keyword};
 use super::{parser, write};
 use crate::patch::Patch;
 use crate::text::span;
@@ -21,21 +28,21 @@ use crate::{NetEdit, NewArc, ParsedFile, Role, SourceMap, SymbolId, SymbolKind, 
 
 struct PetriEditor<'a> {
     text: &'a str,
+    /// The net that the edits are about. All symbols here are its own.
     parsed: &'a ParsedFile,
+    /// The source map of `text`, which is that of `parsed` unless a module in another file is edited.
+    written: &'a SourceMap,
+    /// The braces of the module that is edited, if one is.
+    block: Option<TextRange>,
+    /// For each symbol of `written` that this module declares, its copy in the instance that the edits are about.
+    copies: FxHashMap<SymbolId, SymbolId>,
     patch: Patch<'a>,
     places: BTreeMap<SymbolId, places::PlaceChange>,
     transitions: BTreeMap<SymbolId, transitions::TransitionChange>,
 }
 
 pub(super) fn text_edits(text: &str, parsed: &ParsedFile, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
-    let mut editor = PetriEditor::new(text, parsed);
-    for edit in edits {
-        editor.gather(edit)?;
-    }
-    editor.spread_removals()?;
-    editor.edit_places()?;
-    editor.edit_transitions()?;
-    Some(editor.patch.finish())
+    PetriEditor::new(text, parsed).apply(edits)
 }
 
 pub(crate) fn add_final(text: &str, parsed: &ParsedFile, statements: &str) -> Vec<TextEdit> {
@@ -49,10 +56,37 @@ impl<'a> PetriEditor<'a> {
         PetriEditor {
             text,
             parsed,
+            written: &parsed.source,
+            block: None,
+            copies: FxHashMap::default(),
             patch: Patch::new(text, Some("#")),
             places: BTreeMap::new(),
             transitions: BTreeMap::new(),
         }
+    }
+
+    fn apply(mut self, edits: &[NetEdit]) -> Option<Vec<TextEdit>> {
+        for edit in edits {
+            self.gather(edit)?;
+        }
+        self.spread_removals()?;
+        self.edit_places()?;
+        self.edit_transitions()?;
+        Some(self.patch.finish())
+    }
+
+    /// The symbol of the net that a symbol of the text stands for.
+    fn in_net(&self, written: SymbolId) -> Option<SymbolId> {
+        if self.block.is_some() { self.copies.get(&written).copied() } else { Some(written) }
+    }
+
+    /// Where the statement that declares a symbol of the net starts. A copy has none, unless its module is edited.
+    fn declaration(&self, symbol: SymbolId) -> Option<TextSize> {
+        let written = match self.block {
+            Some(_) => *self.copies.iter().find(|(_, copy)| **copy == symbol)?.0,
+            None => symbol,
+        };
+        Some(self.written.symbol(written).declaration?.start())
     }
 
     fn gather(&mut self, edit: &NetEdit) -> Option<()> {
@@ -111,12 +145,12 @@ impl<'a> PetriEditor<'a> {
 
     /// After the last statement of its kind. The first of a kind goes where it usually stands, set off by an empty line.
     fn add_statement(&mut self, keyword: Kind, line: &str) {
-        const ORDER: [Kind; 7] =
-            [Kind::Net, Kind::Const, Kind::Color, Kind::Place, Kind::Transition, Kind::Final, Kind::Assert];
-        let statements = &self.parsed.source.statements;
+        use Kind::*;
+        const ORDER: [Kind; 10] = [Net, Use, Const, Color, Module, Place, Instance, Transition, Final, Assert];
+        let statements = self.written.statements_in(self.block);
         let kind = |range: &TextRange| {
             let first = Lexer::new(self.text, range.start()).token();
-            if &self.text[first.range] == "final" { Kind::Final } else { first.kind }
+            soft_keyword(&self.text[first.range]).unwrap_or(first.kind)
         };
         let earlier_kinds = &ORDER[..ORDER.iter().take_while(|&&other| other != keyword).count()];
         let comes_earlier = |range: &&TextRange| earlier_kinds.contains(&kind(range));
@@ -124,6 +158,10 @@ impl<'a> PetriEditor<'a> {
             self.patch.add_after(last, line);
         } else if let Some(&last) = statements.iter().take_while(comes_earlier).last() {
             self.patch.add_after(last, &format!("\n{line}"));
+        } else if let (Some(_), Some(&last)) = (self.block, statements.last()) {
+            self.patch.add_after(last, line);
+        } else if let Some(block) = self.block {
+            self.patch.insert(block.start() + TextSize::of('{'), format!("\n    {line}\n"));
         } else {
             self.patch.append(&format!("{}{line}", if statements.is_empty() { "" } else { "\n" }));
         }
@@ -131,13 +169,14 @@ impl<'a> PetriEditor<'a> {
 
     /// A removed place takes its arcs with it. A node that an assertion or a proper end names cannot go.
     fn spread_removals(&mut self) -> Option<()> {
-        for occurrence in &self.parsed.source.occurrences {
-            let is_removed = self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)
-                || self.transitions.get(&occurrence.symbol).is_some_and(|change| change.is_removed);
+        for occurrence in &self.written.occurrences {
+            let Some(symbol) = self.in_net(occurrence.symbol) else { continue };
+            let is_removed = self.places.get(&symbol).is_some_and(|change| change.is_removed)
+                || self.transitions.get(&symbol).is_some_and(|change| change.is_removed);
             match occurrence.role {
                 Role::Arc { with, .. } if is_removed => {
                     // An empty change is enough to have the transition's statement visited.
-                    self.transitions.entry(with).or_default();
+                    self.transitions.entry(self.in_net(with)?).or_default();
                 }
                 Role::Reference if is_removed => return None,
                 _ => {}
@@ -154,7 +193,7 @@ impl<'a> PetriEditor<'a> {
 
     /// Replaces only the part of `range` that differs from `new`. Comments in `range` move above `statement`.
     fn replace(&mut self, statement: TextRange, range: TextRange, new: &str) {
-        let (comments, old) = (comments_in(self.text, &self.parsed.source, range), &self.text[range]);
+        let (comments, old) = (comments_in(self.text, self.written, range), &self.text[range]);
         if !comments.is_empty() {
             self.patch.insert(statement.start(), comments);
             return self.patch.replace(range, new);

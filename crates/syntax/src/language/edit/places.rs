@@ -30,10 +30,9 @@ struct Kept {
 
 impl PetriEditor<'_> {
     pub(super) fn edit_places(&mut self) -> Option<()> {
-        let source = &self.parsed.source;
         let mut starts = BTreeSet::new();
         for &place in self.places.keys() {
-            starts.insert(source.symbol(place).declaration?.start());
+            starts.insert(self.declaration(place)?);
         }
         for start in starts {
             let statement = self.statement(start)?;
@@ -48,7 +47,7 @@ impl PetriEditor<'_> {
             groups.iter().flat_map(|group| group.names.iter().map(move |name| (group, name.range))).collect();
         let mut kept = Vec::new();
         for (rank, &(group, name)) in names.iter().enumerate() {
-            let symbol = self.parsed.source.symbol_at(name)?;
+            let symbol = self.in_net(self.written.symbol_at(name)?)?;
             let change = self.places.get(&symbol);
             if !change.is_some_and(|change| change.is_removed) {
                 let suffix = self.suffix(symbol, group, change.unwrap_or(&PlaceChange::default()))?;
@@ -56,7 +55,7 @@ impl PetriEditor<'_> {
             }
         }
         let (Some(first), Some(last)) = (kept.first(), kept.last()) else {
-            replace_statement(&mut self.patch, self.text, &self.parsed.source, statement, "");
+            replace_statement(&mut self.patch, self.text, self.written, statement, "");
             return Some(());
         };
         self.replace(statement, TextRange::new(names[0].1.start(), first.name.start()), "");
@@ -76,7 +75,7 @@ impl PetriEditor<'_> {
         Some(())
     }
 
-    fn suffix(&self, symbol: SymbolId, group: &PlaceGroup, change: &PlaceChange) -> Option<String> {
+    pub(super) fn suffix(&self, symbol: SymbolId, group: &PlaceGroup, change: &PlaceChange) -> Option<String> {
         let written =
             |before: &str, range: Option<TextRange>| range.map(|range| format!("{before}{}", &self.text[range]));
         let domain = written(": ", group.domain.as_ref().map(|domain| domain.range));

@@ -45,10 +45,10 @@ fn end_before(clause: &Clause, transition: &Transition) -> TextSize {
 impl PetriEditor<'_> {
     pub(super) fn edit_transitions(&mut self) -> Option<()> {
         for (symbol, change) in std::mem::take(&mut self.transitions) {
-            let statement = self.statement(self.parsed.source.symbol(symbol).declaration?.start())?;
+            let statement = self.statement(self.declaration(symbol)?)?;
             let Body::Transition(transition) = &statement.body else { return None };
             if change.is_removed {
-                replace_statement(&mut self.patch, self.text, &self.parsed.source, statement.range, "");
+                replace_statement(&mut self.patch, self.text, self.written, statement.range, "");
             } else if self.removes_whole_terms(symbol, &change) {
                 self.edit_arcs(&Site { statement: statement.range, change: &change }, symbol, transition)?;
             } else {
@@ -98,7 +98,7 @@ impl PetriEditor<'_> {
     fn new_terms(&self, term: &NewTerm, symbol: SymbolId, transition: &Transition) -> Vec<String> {
         let source = &self.parsed.source;
         let distinct = term.instances.iter().collect::<BTreeSet<_>>().len();
-        let variables = transition.parameters.iter().flat_map(|group| &group.names);
+        let variables = transition.binder.parameters.iter().flat_map(|group| &group.names);
         let variables = write::tuple(&variables.map(|name| self.text[name.range].to_owned()).collect::<Vec<_>>());
         let test = |&instance: &TransitionId| {
             format!("{variables} == {}", write::tuple(&write::values_of(source, Node::Transition(instance))))
@@ -153,6 +153,8 @@ impl PetriEditor<'_> {
     fn prune(&mut self, site: &Site, expr: &Expr) -> Option<bool> {
         match &expr.bare().shape {
             Shape::Name(name) | Shape::Indexed(name, _) => Some(self.removes_arc(site, name.range, None)),
+            // The text cannot lose one arc of those that a path stands for.
+            Shape::Member(..) if !site.change.removed_arcs.is_empty() => None,
             Shape::Product(factors) => self.prune(site, &factors.last()?.1),
             Shape::If(inner, _) => self.prune(site, inner),
             Shape::And(tests) => Some(self.prune_list(site, &tests.iter().collect::<Vec<_>>())?.is_none()),
@@ -166,7 +168,8 @@ impl PetriEditor<'_> {
             }
             Shape::Compare(place, Relation::Equal, bound) => {
                 // `p == 2` is a read arc and an inhibitor arc. Where only one goes, the other bound stays.
-                let name = place.as_node()?.0.range;
+                let Some((name, _)) = place.as_node() else { return self.prune(site, place) };
+                let name = name.range;
                 let (first, upper) =
                     (self.removes_arc(site, name, None), self.removes_arc(site, name, Some(ArcKind::Inhibitor)));
                 if first != upper {
@@ -196,9 +199,11 @@ impl PetriEditor<'_> {
 
     /// Whether the arc of the place named at `name` goes. Its kind is that of the occurrence unless given.
     fn removes_arc(&self, site: &Site, name: TextRange, kind: Option<ArcKind>) -> bool {
-        let Some(occurrence) = self.parsed.source.occurrence_with_range(name) else { return false };
-        let Role::Arc { kind: written, .. } = occurrence.role else { return false };
-        self.places.get(&occurrence.symbol).is_some_and(|change| change.is_removed)
-            || site.change.removed_arcs.contains_key(&(kind.unwrap_or(written), occurrence.symbol))
+        let Some(occurrence) = self.written.occurrence_with_range(name) else { return false };
+        let (Role::Arc { kind: written, .. }, Some(place)) = (occurrence.role, self.in_net(occurrence.symbol)) else {
+            return false;
+        };
+        self.places.get(&place).is_some_and(|change| change.is_removed)
+            || site.change.removed_arcs.contains_key(&(kind.unwrap_or(written), place))
     }
 }

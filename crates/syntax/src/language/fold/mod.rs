@@ -26,11 +26,17 @@ pub use partition::Group;
 impl ParsedFile {
     /// Whether the net is plain and without errors, and some of its names differ only in an index.
     pub fn can_fold(&self) -> bool {
-        self.errors.is_empty() && !self.can_unfold() && !partition::by_index(&self.model).is_empty()
+        self.errors.is_empty()
+            && self.source.modules.is_empty()
+            && !self.can_unfold()
+            && !partition::by_index(&self.model).is_empty()
     }
 
     /// The `.petri` text of the folded net. Without `groups`, names that differ only in an index are folded.
     pub fn fold(&self, text: &str, groups: &[Group]) -> Result<String, Refusal> {
+        if !self.source.modules.is_empty() {
+            return Err(Refusal("the net has modules, joint steps or other files: unfold it first".into()));
+        }
         let folding = Folding::of(self, groups)?;
         let rewrite = Rewrite {
             content: &folding.content,

@@ -6,12 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
-use crate::language::ast::{Body, ColourBody, Domain, Name, Statement};
+use super::{Lowering, order};
+use crate::language::ast::{Body, ColourBody, Expr, Name, Statement};
 use crate::meaning::Meaning;
 use crate::text::quoted;
-use crate::{Role, SymbolId, SymbolKind};
-use petri_colour::{MAX_ARITY, Sort, SortId, Values};
+use crate::{SymbolId, SymbolKind};
+use petri_colour::{Sort, SortId, Values};
 
 type Definition<'s, 'a> = (SymbolId, &'s Statement<'a>);
 
@@ -34,7 +34,7 @@ impl<'a> Lowering<'a> {
         for at in self.topological_order(&definitions) {
             let (symbol, statement) = definitions[at];
             let meaning = match &statement.body {
-                Body::Constant(_, value) => self.checker.constant(value).map(Meaning::Number),
+                Body::Constant(name, value) => self.constant(name, value).map(Meaning::Number),
                 Body::Colour(name, body) => self.colour(name, body).map(Meaning::Domain),
                 _ => None,
             };
@@ -44,6 +44,12 @@ impl<'a> Lowering<'a> {
                 self.checker.set_meaning(symbol, meaning);
             }
         }
+    }
+
+    /// The value that is written is checked even if the user has set another.
+    fn constant(&mut self, name: &Name, value: &Expr) -> Option<i64> {
+        let written = self.checker.constant(value)?;
+        Some(self.overridden.get(&(self.checker.site.scope, name.text.to_string())).copied().unwrap_or(written))
     }
 
     fn uses(&self, statement: &Statement) -> Vec<SymbolId> {
@@ -63,38 +69,32 @@ impl<'a> Lowering<'a> {
         names.iter().filter_map(|name| self.checker.find(kind, &name.text)).collect()
     }
 
-    /// The post-order of a depth-first search, on a stack of its own because chains may be long. It reports each cycle.
+    /// It reports each cycle.
     fn topological_order(&mut self, definitions: &[Definition]) -> Vec<usize> {
         let index: FxHashMap<SymbolId, usize> =
             definitions.iter().zip(0..).map(|(&(symbol, _), at)| (symbol, at)).collect();
-        let (mut is_seen, mut is_open) = (vec![false; definitions.len()], vec![false; definitions.len()]);
-        let mut stack: Vec<(usize, bool)> = (0..definitions.len()).rev().map(|at| (at, false)).collect();
-        let mut order = Vec::new();
-        while let Some((at, is_leaving)) = stack.pop() {
-            if is_leaving {
-                is_open[at] = false;
-                order.push(at);
-            } else if is_open[at] {
-                let symbol = self.builder.source.symbol(definitions[at].0);
-                self.checker
-                    .fail::<()>(symbol.range, format!("{} is defined in terms of itself", quoted(&symbol.name)));
-            } else if !is_seen[at] {
-                is_seen[at] = true;
-                is_open[at] = true;
-                stack.push((at, true));
-                stack.extend(self.uses(definitions[at].1).iter().map(|used| (index[used], false)));
+        // What is defined elsewhere has been evaluated before.
+        let uses =
+            |at: usize| self.uses(definitions[at].1).iter().filter_map(|used| index.get(used).copied()).collect();
+        let order = order::topological(definitions.len(), uses);
+        for (_, at) in order.cycles {
+            if let Body::Constant(name, _) | Body::Colour(name, _) = &definitions[at].1.body {
+                self.checker.fail::<()>(name.range, format!("{} is defined in terms of itself", quoted(&name.text)));
             }
         }
-        order
+        order.items
     }
 
     fn colour(&mut self, name: &Name, body: &ColourBody<'a>) -> Option<Vec<SortId>> {
         let sort = |values| Sort { name: name.text.to_string(), values };
         match body {
-            ColourBody::Product(domain) => self.domain(domain),
+            ColourBody::Product(domain) => self.checker.domain(domain),
             ColourBody::Range(first, last) => {
                 let (range, first, last) =
                     (first.range.cover(last.range), self.checker.constant(first), self.checker.constant(last));
+                if self.checker.is_in_template() && first.zip(last).is_none() {
+                    return Some(vec![self.add_unknown_range(name)]);
+                }
                 match Values::range(first?, last?) {
                     Ok(values) => Some(vec![self.checker.colours.to_mut().sorts.add(sort(values))]),
                     Err(fault) => self.checker.fail(range, format!("this range {fault}")),
@@ -106,14 +106,24 @@ impl<'a> Lowering<'a> {
                 let sort = self.checker.colours.to_mut().sorts.add(sort(values));
                 for (name, position) in names.into_iter().zip(0..) {
                     let is_number = self.checker.text[name.range].starts_with(|c: char| c == '-' || c.is_ascii_digit());
-                    if !is_number && !self.is_taken(name, &[SymbolKind::Constant]) {
-                        let symbol = self.declare(SymbolKind::ColourValue, name, name.range);
+                    if !is_number && let Some(symbol) = self.declare_value(name) {
                         self.checker.set_meaning(symbol, Meaning::Value(sort, position));
                     }
                 }
                 Some(vec![sort])
             }
         }
+    }
+
+    /// Two enumerations may share a value's name, and a constant may not.
+    fn declare_value(&mut self, name: &Name<'a>) -> Option<SymbolId> {
+        if self.checker.site.instance.is_some() {
+            return self.declared(SymbolKind::ColourValue, name);
+        }
+        if self.is_taken(name, SymbolKind::Constant) {
+            return None;
+        }
+        Some(self.declare(SymbolKind::ColourValue.into(), name, name.range))
     }
 
     /// The names without their repeats, which are reported.
@@ -129,19 +139,5 @@ impl<'a> Lowering<'a> {
             }
         }
         distinct
-    }
-
-    pub(super) fn domain(&mut self, domain: &Domain) -> Option<Vec<SortId>> {
-        let parts = self.checker.each(&domain.colours, |checker, name| {
-            let colour = checker.resolve(SymbolKind::Colour, name, Role::Reference)?;
-            checker.colours.domain(colour).map(<[_]>::to_vec)
-        });
-        match parts?.concat() {
-            sorts if sorts.len() > MAX_ARITY => {
-                self.checker.fail(domain.range, format!("this product has too many colours: the limit is {MAX_ARITY}"))
-            }
-            sorts if sorts.is_empty() => None,
-            sorts => Some(sorts),
-        }
     }
 }

@@ -1,71 +1,65 @@
 //! Places and transitions. A node with an error is still declared, so that its uses get no errors of their own.
 
+use petri_colour::{self as colour, Bag, ColouredNode, Inscription, SortId};
 use petri_net::{ArcKind, Capacity};
 use text_size::TextSize;
 
 use super::Lowering;
-use crate::language::ast::{Body, Name, PlaceGroup, Statement, Transition};
-use crate::language::check::{Term, Variable};
+use crate::language::ast::{Binder, Body, Name, PlaceGroup, Statement, Transition};
+use crate::language::check::Term;
 use crate::language::parser;
-use crate::meaning::Meaning;
+use crate::meaning::{Meaning, add_symbol};
 use crate::steps::{Item, StatementKind};
 use crate::{Decoration, Role, SymbolId, SymbolKind};
-use petri_colour::{self as colour, Bag, ColouredNet, ColouredNode, Inscription, MAX_ARITY, SortId};
 
 /// A transition that has been declared, and whose arcs are still to be checked.
-enum Pending<'s, 'a> {
-    Plain { start: TextSize, name: &'s Item, rest: &'s [Item] },
-    Parsed(&'s Statement<'a>),
+enum Pending<'a> {
+    Plain { start: TextSize, name: &'a Item, rest: &'a [Item] },
+    Parsed(&'a Statement<'a>),
 }
 
 impl<'a> Lowering<'a> {
     /// `others` holds the syntax of the statements that are not plain. A name may be used above its declaration, so
-    /// all places are declared first, then all transitions, and the arcs come last.
-    pub(super) fn nodes(&mut self, others: &[Statement<'a>]) -> ColouredNet {
-        let (statements, mut net) = (self.statements, ColouredNet::default());
-        net.places.reserve(statements.names.len());
-        let mut parsed = others.iter();
+    /// all places are declared first, then all transitions, and the arcs come last. The nodes of the file itself come
+    /// before those of its instances.
+    pub(super) fn nodes(&mut self, others: &'a [Statement<'a>]) {
+        self.declare_places(others);
+        let pending = self.declare_transitions(others);
+        self.check_templates();
+        self.declare_instances(others);
+        if self.builder.is_refused() {
+            return;
+        }
+        self.net.places.shrink_to_fit();
+        self.connect_instances(others);
+        self.net.transitions.reserve(pending.len());
+        for (symbol, transition) in pending {
+            match transition {
+                Pending::Parsed(statement) => self.add_transition(symbol, statement),
+                Pending::Plain { start, name, rest } => self.add_plain_transition(symbol, start, name, rest),
+            }
+        }
+        self.connect_all();
+        self.join_steps();
+    }
+
+    fn declare_places(&mut self, others: &[Statement<'a>]) {
+        let (statements, mut parsed) = (self.statements, others.iter());
+        self.net.places.reserve(statements.names.len());
         for (kind, range, items) in statements.iter() {
             if kind == StatementKind::PlainPlaces {
-                self.plain_places(range, items, &mut net.places);
+                self.plain_places(range, items);
             } else if kind == StatementKind::Other
                 && let Some(statement @ Statement { body: Body::Places(groups), .. }) = parsed.next()
             {
                 for group in groups {
-                    self.places(group, statement, &mut net.places);
+                    self.places(group, statement);
                 }
             }
         }
-        net.places.shrink_to_fit();
-        let pending = self.declare_transitions(others);
-        net.transitions.reserve(pending.len());
-        for (symbol, transition) in pending {
-            (self.checkpoint)();
-            self.builder.source.transition_symbols.push(symbol);
-            let node = ColouredNode::Transition(net.transitions.len());
-            net.transitions.push(match transition {
-                Pending::Parsed(statement) => {
-                    if let Body::Transition(transition) = &statement.body
-                        && let Some(label) = &transition.label
-                    {
-                        self.label(node, label);
-                    }
-                    self.transition(symbol, statement)
-                }
-                Pending::Plain { start, name, rest } => {
-                    self.mention(name, symbol, Role::Declaration);
-                    self.plain_label(node, rest);
-                    match self.plain_transition(symbol, rest) {
-                        Some(transition) => transition,
-                        None => self.transition(symbol, &parser::statement_at(self.checker.text, start)),
-                    }
-                }
-            });
-        }
-        net
     }
 
-    fn declare_transitions<'s>(&mut self, others: &'s [Statement<'a>]) -> Vec<(SymbolId, Pending<'s, 'a>)> {
+    fn declare_transitions(&mut self, others: &'a [Statement<'a>]) -> Vec<(SymbolId, Pending<'a>)> {
         let (statements, mut parsed, mut declared) = (self.statements, others.iter(), Vec::new());
         for (kind, range, items) in statements.iter() {
             if let (StatementKind::PlainTransition, [name, rest @ ..]) = (kind, items) {
@@ -73,8 +67,9 @@ impl<'a> Lowering<'a> {
                     declared.push((symbol, Pending::Plain { start: range.start(), name, rest }));
                 }
             } else if kind == StatementKind::Other
-                && let Some(statement @ Statement { body: Body::Transition(transition), .. }) = parsed.next()
-                && let Some(symbol) = self.declare_once(SymbolKind::Transition, &transition.name, range)
+                && let Some(statement) = parsed.next()
+                && let Some((name, _)) = statement.as_transition()
+                && let Some(symbol) = self.declare_once(SymbolKind::Transition, name, range)
             {
                 declared.push((symbol, Pending::Parsed(statement)));
             }
@@ -92,34 +87,84 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The index of a place in the coloured net. The places take consecutive symbols.
-    pub(super) fn place_index(&self, place: SymbolId) -> usize {
-        (place.0 - self.builder.source.place_symbols[0].0) as usize
+    pub(super) fn add_place(&mut self, symbol: SymbolId, place: colour::Place) {
+        if self.place_indices.len() <= symbol.0 as usize {
+            self.place_indices.resize(symbol.0 as usize + 1, None);
+        }
+        self.place_indices[symbol.0 as usize] = Some(self.net.places.len() as u32);
+        self.builder.source.place_symbols.push(symbol);
+        self.net.places.push(place);
     }
 
-    /// One with an error has no arcs.
+    /// The index of a place in the coloured net. A template has none, and nor has a parameter.
+    pub(super) fn place_index(&self, place: SymbolId) -> Option<usize> {
+        Some((*self.place_indices.get(place.0 as usize)?)? as usize)
+    }
+
+    fn add_plain_transition(&mut self, symbol: SymbolId, start: TextSize, name: &Item, rest: &[Item]) {
+        (self.checkpoint)();
+        self.builder.source.transition_symbols.push(symbol);
+        self.mention(name, symbol, Role::Declaration);
+        self.plain_label(ColouredNode::Transition(self.net.transitions.len()), rest);
+        let transition = match self.plain_transition(symbol, rest) {
+            Some(transition) => transition,
+            None => self.transition(symbol, &parser::statement_at(self.checker.text, start)),
+        };
+        self.net.transitions.push(transition);
+    }
+
+    /// Checks a transition or a joint step, and adds it to the net unless it is a template.
+    pub(super) fn add_transition(&mut self, symbol: SymbolId, statement: &'a Statement<'a>) {
+        (self.checkpoint)();
+        let transition = match &statement.body {
+            Body::Joint(joint) => {
+                let pending = self.steps.len();
+                if self.prepare_step(symbol, joint).is_none() || statement.is_broken {
+                    self.steps.truncate(pending);
+                    self.checker.set_meaning(symbol, Meaning::Broken);
+                }
+                self.checker.variables.clear();
+                colour::Transition::plain(Vec::new())
+            }
+            _ => self.transition(symbol, statement),
+        };
+        if self.checker.is_in_template() {
+            return;
+        }
+        self.builder.source.transition_symbols.push(symbol);
+        if let Some((_, Some(label))) = statement.as_transition() {
+            self.label(ColouredNode::Transition(self.net.transitions.len()), label);
+        }
+        self.net.transitions.push(transition);
+    }
+
+    /// One with an error has no arcs. A template has none either, and counts as broken, as it has no bindings.
     fn transition(&mut self, symbol: SymbolId, statement: &Statement<'a>) -> colour::Transition {
         if let Body::Transition(transition) = &statement.body {
-            let domain = self.variables(symbol, transition);
-            let guard = match &transition.guard {
-                Some(guard) => self.checker.condition(guard),
-                None => Some(colour::Expr::TRUE),
-            };
-            let mut terms = Vec::new();
-            let has_arcs = self.arcs(symbol, transition, &mut terms).is_some();
+            let (bound, mut terms) = (self.bind(symbol, &transition.binder), Vec::new());
+            let is_sound = self.arcs(symbol, transition, &mut terms).is_some() && !statement.is_broken;
             self.checker.variables.clear();
-            if let (Some(domain), Some(guard), true, false) = (domain, guard, has_arcs, statement.is_broken) {
-                let inscription = |Term { kind, place, bag }| Inscription { kind, place: self.place_index(place), bag };
-                return colour::Transition { domain, guard, arcs: terms.into_iter().map(inscription).collect() };
+            self.sizes.insert(symbol, statement.size);
+            let inscription =
+                |Term { kind, place, bag }| Some(Inscription { kind, place: self.place_index(place)?, bag });
+            if let (Some((domain, guard)), true, false) = (bound, is_sound, self.checker.is_in_template())
+                && let Some(arcs) = terms.into_iter().map(inscription).collect()
+            {
+                return colour::Transition { domain, guard, arcs };
             }
         }
         self.checker.set_meaning(symbol, Meaning::Broken);
         colour::Transition::plain(Vec::new())
     }
 
-    fn places(&mut self, group: &PlaceGroup<'a>, statement: &Statement, places: &mut Vec<colour::Place>) {
+    /// About the words and marks of the transition that has this index in the net.
+    pub(super) fn size_of_transition(&self, symbol: SymbolId, at: usize) -> usize {
+        self.sizes.get(&symbol).copied().unwrap_or(1 + 2 * self.net.transitions[at].arcs.len())
+    }
+
+    pub(super) fn places(&mut self, group: &PlaceGroup<'a>, statement: &Statement) {
         let domain = match &group.domain {
-            Some(domain) => self.domain(domain),
+            Some(domain) => self.checker.domain(domain),
             // The statement may have broken off before its colour.
             None if statement.is_broken && group.tokens.is_none() => None,
             None => Some(Vec::new()),
@@ -133,55 +178,46 @@ impl<'a> Lowering<'a> {
         let initial = initial.unwrap_or(Bag::EMPTY);
         for name in &group.names {
             let Some(symbol) = self.declare_once(SymbolKind::Place, name, statement.range) else { continue };
-            match &domain {
-                Some(domain) if domain.is_empty() => {}
-                Some(domain) => {
-                    self.checker.set_meaning(symbol, Meaning::Domain(domain.clone()));
-                    self.builder.source.symbols[symbol.0 as usize].parameters =
-                        self.checker.colours.sorts.names(domain);
-                }
-                None => self.checker.set_meaning(symbol, Meaning::Broken),
+            self.set_colour(symbol, domain.as_deref());
+            if self.checker.is_in_template() {
+                continue;
             }
-            self.builder.source.place_symbols.push(symbol);
             if let Some(label) = &group.label {
-                self.label(ColouredNode::Place(places.len()), label);
+                self.label(ColouredNode::Place(self.net.places.len()), label);
             }
-            places.push(colour::Place {
-                domain: domain.clone().unwrap_or_default(),
-                initial: initial.clone(),
-                capacity,
-            });
+            let domain = domain.clone().unwrap_or_default();
+            self.add_place(symbol, colour::Place { domain, initial: initial.clone(), capacity });
         }
     }
 
-    fn variables(&mut self, symbol: SymbolId, transition: &Transition<'a>) -> Option<Vec<SortId>> {
-        let (mut all, mut is_sound, mut parameters) = (Vec::new(), true, Vec::new());
-        for group in &transition.parameters {
-            let domain = self.domain(&group.domain);
-            is_sound &= domain.is_some();
-            for name in &group.names {
-                if all.len() + domain.as_ref().map_or(0, Vec::len) > MAX_ARITY || parameters.len() == MAX_ARITY {
-                    return self
-                        .checker
-                        .fail(name.range, format!("there are too many variables: the limit is {MAX_ARITY}"));
-                }
-                if self.is_taken(name, &[SymbolKind::Variable]) {
-                    continue;
-                }
-                let symbol = self.declare(SymbolKind::Variable, name, name.range.cover(group.domain.range));
-                self.checker.variables.push(Variable {
-                    name: name.clone(),
-                    symbol,
-                    slot: all.len(),
-                    domain: domain.clone(),
-                });
-                parameters
-                    .push(format!("{}: {}", &self.checker.text[name.range], &self.checker.text[group.domain.range]));
-                all.extend(domain.iter().flatten());
+    /// `domain` is `None` if it has an error.
+    pub(super) fn set_colour(&mut self, place: SymbolId, domain: Option<&[SortId]>) {
+        match domain {
+            Some([]) => {}
+            Some(domain) => {
+                self.checker.set_meaning(place, Meaning::Domain(domain.to_vec()));
+                self.builder.source.symbols[place.0 as usize].parameters = self.checker.colours.sorts.names(domain);
             }
+            None => self.checker.set_meaning(place, Meaning::Broken),
         }
-        self.builder.source.symbols[symbol.0 as usize].parameters = parameters;
-        if is_sound { Some(all) } else { None }
+    }
+
+    /// Declares the variables of `symbol`, and gives their colours and their guard.
+    pub(super) fn bind(&mut self, symbol: SymbolId, binder: &Binder<'a>) -> Option<(Vec<SortId>, colour::Expr)> {
+        let source = &mut self.builder.source;
+        let bound = self.checker.bind(binder, &mut |name, range| add_symbol(source, SymbolKind::Variable, name, range));
+        self.keep_variables(symbol);
+        bound
+    }
+
+    /// Makes the present variables those of `symbol`.
+    pub(super) fn keep_variables(&mut self, symbol: SymbolId) {
+        let variables = &self.checker.variables;
+        if !variables.is_empty() {
+            self.builder.source.symbols[symbol.0 as usize].parameters =
+                variables.iter().map(|variable| variable.declaration.clone()).collect();
+            self.variables_of.insert(symbol, variables.clone());
+        }
     }
 
     fn arcs(&mut self, symbol: SymbolId, transition: &Transition, out: &mut Vec<Term>) -> Option<()> {

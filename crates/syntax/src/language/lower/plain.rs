@@ -13,13 +13,13 @@ impl<'a> Lowering<'a> {
     /// which can so keep the mentions in the order of the text, and spare them most of their sorting.
     pub(super) fn declare_plain(&mut self, kind: SymbolKind, item: &Item, statement: TextRange) -> Option<SymbolId> {
         let name = self.statements.name_of(item);
-        if self.checker.names_of(kind).get_by_id(item.name).is_some() {
+        if self.checker.own_names().space(kind).get_by_id(item.name).is_some() {
             // That reports the duplicate.
             return self.declare_once(kind, &name, statement);
         }
         (self.checkpoint)();
         let symbol = add_symbol(&mut self.builder.source, kind, &name, statement);
-        self.checker.names_of(kind).define_by_id(item.name, symbol);
+        self.checker.own_names().space(kind).define_by_id(item.name, symbol);
         Some(symbol)
     }
 
@@ -27,13 +27,12 @@ impl<'a> Lowering<'a> {
         self.checker.mentions.push(Occurrence { range: item.range, symbol, role });
     }
 
-    pub(super) fn plain_places(&mut self, statement: TextRange, items: &[Item], places: &mut Vec<Place>) {
+    pub(super) fn plain_places(&mut self, statement: TextRange, items: &[Item]) {
         for own in items.chunk_by(|_, next| next.role == ItemRole::Label) {
             let Some(symbol) = self.declare_plain(SymbolKind::Place, &own[0], statement) else { continue };
             self.mention(&own[0], symbol, Role::Declaration);
-            self.builder.source.place_symbols.push(symbol);
-            self.plain_label(ColouredNode::Place(places.len()), &own[1..]);
-            places.push(Place { domain: Vec::new(), initial: Bag::dots(own[0].count), capacity: None });
+            self.plain_label(ColouredNode::Place(self.net.places.len()), &own[1..]);
+            self.add_place(symbol, Place { domain: Vec::new(), initial: Bag::dots(own[0].count), capacity: None });
         }
     }
 
@@ -50,11 +49,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn plain_transition(&mut self, symbol: SymbolId, items: &[Item]) -> Option<Transition> {
         let (mut arcs, mentions_before) = (Vec::with_capacity(items.len()), self.checker.mentions.len());
         for item in items {
-            match (item.role, self.checker.names_of(SymbolKind::Place).get_by_id(item.name)) {
+            match (item.role, self.checker.own_names().space(SymbolKind::Place).get_by_id(item.name)) {
                 (ItemRole::Label, _) => {}
                 (ItemRole::Arc(kind), Some(place)) if self.checker.colours.domain(place) == Some(&[]) => {
                     self.mention(item, place, Role::Arc { kind, with: symbol });
-                    arcs.push(Inscription { kind, place: self.place_index(place), bag: Bag::dots(item.count) });
+                    arcs.push(Inscription { kind, place: self.place_index(place)?, bag: Bag::dots(item.count) });
                 }
                 _ => {
                     self.checker.mentions.truncate(mentions_before);

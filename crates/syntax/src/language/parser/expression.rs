@@ -2,21 +2,31 @@
 
 use super::Parser;
 use crate::language::MAX_DEPTH;
-use crate::language::ast::{Expr, Shape};
+use crate::language::ast::{Expr, Quantifier, Shape, Step};
 use crate::language::lexer::Kind;
 use crate::text::fraction;
 use petri_colour::Arithmetic;
 
 impl<'a> Parser<'a> {
+    /// Runs `rule` one level deeper.
+    pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        if self.is_too_deep() {
+            self.fail(self.token.range, format!("this is nested more than {MAX_DEPTH} deep, which is the limit"));
+        }
+        let result = rule(self);
+        self.depth -= 1;
+        result
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        self.depth > MAX_DEPTH
+    }
+
     /// Runs `rule` one level deeper, and gives its result the range of what it has read.
     fn node(&mut self, rule: impl FnOnce(&mut Self) -> Shape<'a>) -> Expr<'a> {
         let start = self.start();
-        self.depth += 1;
-        if self.depth > MAX_DEPTH {
-            self.fail(self.token.range, format!("this is nested more than {MAX_DEPTH} deep, which is the limit"));
-        }
-        let shape = rule(self);
-        self.depth -= 1;
+        let shape = self.nested(rule);
         Expr { range: self.since(start), shape }
     }
 
@@ -30,7 +40,31 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn formula(&mut self, what: &str) -> Expr<'a> {
+        let first = self.disjunction(what);
+        if !self.at_word("implies") {
+            return first;
+        }
+        let mut parts = vec![first];
+        while self.eat_word("implies") {
+            parts.push(self.disjunction(what));
+        }
+        Expr { range: self.since(parts[0].range.start()), shape: Shape::Implies(parts) }
+    }
+
+    fn disjunction(&mut self, what: &str) -> Expr<'a> {
         self.junction(Kind::Or, Shape::Or, |parser| parser.junction(Kind::And, Shape::And, |p| p.negation(what)))
+    }
+
+    /// No name is followed by a parenthesis, so `forall` and `exists` are keywords there.
+    pub(super) fn quantified<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> Option<(Quantifier<'a>, T)> {
+        let (start, is_universal) = (self.start(), self.at_word("forall"));
+        if !is_universal && !self.at_word("exists") || self.lexer.clone().token().kind != Kind::OpenParen {
+            return None;
+        }
+        self.bump();
+        let binder = self.binder();
+        let (range, inner) = (self.since(start), self.nested(rule));
+        Some((Quantifier { is_universal, binder, range, scope: self.since(range.end()) }, inner))
     }
 
     fn junction(
@@ -51,6 +85,10 @@ impl<'a> Parser<'a> {
     }
 
     fn negation(&mut self, what: &str) -> Expr<'a> {
+        if let Some((quantifier, inner)) = self.quantified(|parser| parser.formula(what)) {
+            let range = self.since(quantifier.range.start());
+            return Expr { range, shape: Shape::Quantified(Box::new(quantifier), Box::new(inner)) };
+        }
         if self.peek() != Kind::Not {
             return self.comparison(what);
         }
@@ -62,7 +100,8 @@ impl<'a> Parser<'a> {
 
     pub(super) fn comparison(&mut self, what: &str) -> Expr<'a> {
         let left = self.sum(what);
-        if self.peek() == Kind::Assign {
+        let is_whole_guard = self.may_precede_assign && matches!(left.shape, Shape::Tuple(_));
+        if self.peek() == Kind::Assign && !is_whole_guard {
             self.expected("`==`");
         }
         let Kind::Relation(relation) = self.peek() else { return left };
@@ -134,22 +173,41 @@ impl<'a> Parser<'a> {
     }
 
     fn named(&mut self, what: &str) -> Option<Shape<'a>> {
-        let name = self.name(what)?;
-        Some(if self.peek() == Kind::OpenParen && &self.text[name.range] == "enabled" {
-            Shape::Enabled(self.arguments("a transition"))
-        } else if self.eat(Kind::OpenBracket) {
-            let indices = self.separated(|parser| Some(parser.sum("a colour value, a variable or `all`")));
-            self.expect(Kind::CloseBracket, "`,` or `]`");
-            Shape::Indexed(name, indices)
-        } else {
-            Shape::Name(name)
-        })
+        let mut name = self.name(what)?;
+        if self.peek() == Kind::OpenParen && &self.text[name.range] == "enabled" {
+            return Some(Shape::Enabled(self.arguments("a transition")));
+        }
+        let (mut steps, mut indices) = (Vec::new(), self.indices());
+        while self.eat(Kind::Dot) {
+            steps.push(Step { name, indices });
+            name = self.name("a node of the instance")?;
+            indices = self.indices();
+        }
+        let range = self.since(name.range.start());
+        let shape = match indices {
+            Some(indices) => Shape::Indexed(name, indices),
+            None => Shape::Name(name),
+        };
+        Some(if steps.is_empty() { shape } else { Shape::Member(steps, Box::new(Expr { range, shape })) })
+    }
+
+    fn indices(&mut self) -> Option<Vec<Expr<'a>>> {
+        if !self.eat(Kind::OpenBracket) {
+            return None;
+        }
+        let indices = self.separated(|parser| Some(parser.sum("a colour value, a variable or `all`")));
+        self.expect(Kind::CloseBracket, "`,` or `]`");
+        Some(indices)
+    }
+
+    pub(super) fn node_name(&mut self, what: &str) -> Expr<'a> {
+        self.node(|parser| parser.named(what).unwrap_or(Shape::Missing))
     }
 
     /// Nodes in parentheses.
     pub(super) fn arguments(&mut self, what: &str) -> Vec<Expr<'a>> {
         self.bump();
-        let nodes = self.separated(|parser| Some(parser.node(|parser| parser.named(what).unwrap_or(Shape::Missing))));
+        let nodes = self.separated(|parser| Some(parser.node_name(what)));
         self.expect(Kind::CloseParen, "`)`");
         nodes
     }

@@ -14,27 +14,45 @@ const FORMULA: &str = "a formula such as `p >= 1`";
 
 impl<'a> Parser<'a> {
     pub(super) fn statement(&mut self) -> Statement<'a> {
-        let start = self.start();
+        let (start, tokens_before) = (self.start(), self.tokens_read);
+        self.open_braces = 0;
         let body = self.body().unwrap_or(Body::Missing);
         // A word at the start of a line is more likely a misspelt keyword than the rest of this statement.
-        let is_over = self.token.kind.starts_statement() || self.token.kind == Kind::Word && self.token.starts_line;
-        if !is_over && self.peek() != Kind::End {
+        let is_over = self.token.kind.starts_statement()
+            || self.token.kind == Kind::Word && self.token.starts_line
+            || self.at_end_of_module()
+            || self.at_certain_soft_keyword() && self.may_share_a_line();
+        // A module ends at its brace, whatever follows.
+        let is_module = matches!(body, Body::Module(_));
+        if !is_over && !is_module && self.peek() != Kind::End {
             self.expected(continuation(&body));
         }
         let is_broken = std::mem::take(&mut self.is_broken);
-        while is_broken && !self.at_next_statement() {
+        while is_broken && !is_module && !self.at_next_statement() {
             self.bump();
         }
-        Statement { range: self.since(start), is_broken, body }
+        Statement { range: self.since(start), is_broken, size: self.tokens_read - tokens_before, body }
+    }
+
+    /// Outside a module, `final` must start its line.
+    fn may_share_a_line(&self) -> bool {
+        self.statement_keyword() != Kind::Final || self.open_modules > 0
     }
 
     fn body(&mut self) -> Option<Body<'a>> {
-        let keyword = if self.at_final() { Kind::Final } else { self.token.kind };
+        let keyword = self.statement_keyword();
         if !keyword.starts_statement() {
-            self.unknown_word("`place`, `transition`, `assert`, `final`, `color`, `const` or `net`", STATEMENTS);
+            self.unknown_word("a statement such as `place`, `transition` or `assert`", STATEMENTS);
             return None;
         }
-        self.bump();
+        if keyword.is_soft_keyword() {
+            self.reclassified.push((self.start(), keyword));
+        }
+        let range = self.bump();
+        if self.open_modules > 0 && matches!(keyword, Kind::Net | Kind::Use) {
+            self.fail(range, format!("`{}` cannot stand in a module: move it out", &self.text[range]));
+            return None;
+        }
         Some(match keyword {
             Kind::Net => Body::Net(self.name("a name for the net")?),
             Kind::Const => {
@@ -48,7 +66,10 @@ impl<'a> Parser<'a> {
                 Body::Colour(name, Box::new(self.colour_body()))
             }
             Kind::Place => Body::Places(self.separated(Self::place_group)),
-            Kind::Transition => Body::Transition(Box::new(self.transition()?)),
+            Kind::Transition => self.transition()?,
+            Kind::Module => Body::Module(Box::new(self.module()?)),
+            Kind::Instance => Body::Instance(Box::new(self.instance()?)),
+            Kind::Use => Body::Use(self.quoted("a path in double quotes")?),
             Kind::Final if self.eat(Kind::When) => Body::Final(Box::new(Final::When(self.formula(FORMULA)))),
             Kind::Final => Body::Final(Box::new(Final::Marking(self.sum("a place, `()` or `when`")))),
             _ => Body::Assert(Box::new(self.ask())),
@@ -95,7 +116,7 @@ impl<'a> Parser<'a> {
         }
         let first = self.sum("a range such as `0..4`, or values such as `{red, green}`");
         let mut colours = Vec::new();
-        if self.peek() != Kind::Dots && product_of(&first, &mut colours) {
+        if self.peek() != Kind::Dots && first.as_product(&mut colours) {
             return ColourBody::Product(Domain { range: first.range, colours });
         }
         self.expect(Kind::Dots, "`..`");
@@ -114,7 +135,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn domain(&mut self) -> Domain<'a> {
+    pub(super) fn domain(&mut self) -> Domain<'a> {
         let start = self.start();
         let colours = if self.eat(Kind::OpenParen) {
             let colours = self.separated(|parser| parser.name("a colour"));
@@ -139,15 +160,15 @@ impl<'a> Parser<'a> {
     }
 
     fn label(&mut self) -> Option<Name<'a>> {
-        const TEXT: &str = "a text in double quotes";
-        if !self.eat_word("label") {
-            return None;
-        }
+        if self.eat_word("label") { self.quoted("a text in double quotes") } else { None }
+    }
+
+    fn quoted(&mut self, what: &str) -> Option<Name<'a>> {
         if self.peek() != Kind::Quoted {
-            self.expected(TEXT);
+            self.expected(what);
             return None;
         }
-        self.name(TEXT)
+        self.name(what)
     }
 
     /// What follows the word `capacity`.
@@ -158,11 +179,13 @@ impl<'a> Parser<'a> {
         Limit { range: self.since(start), tokens, is_strict }
     }
 
-    fn transition(&mut self) -> Option<Transition<'a>> {
+    fn transition(&mut self) -> Option<Body<'a>> {
         const SIDE: &str = "a place or `()`";
         let name = self.name("a name for the transition")?;
-        let parameters = if self.eat(Kind::OpenParen) { self.parameters() } else { Vec::new() };
-        let guard = if self.eat(Kind::Where) { Some(self.formula("a comparison")) } else { None };
+        let binder = self.binder();
+        if self.eat(Kind::Assign) {
+            return Some(Body::Joint(Box::new(self.joint(name, binder))));
+        }
         self.expect(Kind::Colon, "`:`");
         let inputs = self.sum(SIDE);
         self.expect(Kind::Arrow, "`+` or `->`");
@@ -175,9 +198,31 @@ impl<'a> Parser<'a> {
                 resets = Some(self.clause(|parser| parser.atom("a place")));
             } else {
                 let label = self.label();
-                return Some(Transition { name, parameters, guard, inputs, outputs, tests, resets, label });
+                let transition = Transition { name, binder, inputs, outputs, tests, resets, label };
+                return Some(Body::Transition(Box::new(transition)));
             }
         }
+    }
+
+    /// What follows the `=` of a joint step.
+    fn joint(&mut self, name: Name<'a>, binder: Binder<'a>) -> Joint<'a> {
+        let mut parts = vec![self.node_name("a transition")];
+        while self.eat(Kind::Plus) {
+            parts.push(self.node_name("a transition"));
+        }
+        if self.peek() == Kind::Arrow {
+            self.fail(self.token.range, "`=` joins transitions; a transition with arcs of its own has `:`".into());
+        }
+        Joint { name, binder, parts, label: self.label() }
+    }
+
+    pub(super) fn binder(&mut self) -> Binder<'a> {
+        let parameters = if self.eat(Kind::OpenParen) { self.parameters() } else { Vec::new() };
+        let outer = std::mem::replace(&mut self.may_precede_assign, true);
+        let guard =
+            if self.eat(Kind::Where) { Some(self.nested(|parser| parser.formula("a comparison"))) } else { None };
+        self.may_precede_assign = outer;
+        Binder { parameters, guard }
     }
 
     fn parameters(&mut self) -> Vec<Parameters<'a>> {
@@ -200,7 +245,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn ask(&mut self) -> Ask<'a> {
-        if self.eat_word("always") {
+        if let Some((quantifier, inner)) = self.quantified(Self::ask) {
+            return Ask::Quantified(quantifier, Box::new(inner));
+        } else if self.eat_word("always") {
             return Ask::Always(self.formula(FORMULA));
         } else if self.eat_word("never") {
             return Ask::Never(self.formula(FORMULA));
@@ -234,18 +281,6 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Whether `expr` is a name or a tuple of names, which are then added to `colours`.
-fn product_of<'a>(expr: &Expr<'a>, colours: &mut Vec<Name<'a>>) -> bool {
-    match &expr.shape {
-        Shape::Name(name) => {
-            colours.push(name.clone());
-            true
-        }
-        Shape::Tuple(items) => !items.is_empty() && items.iter().all(|item| product_of(item, colours)),
-        _ => false,
-    }
-}
-
 /// What could have followed a statement that is complete.
 fn continuation(body: &Body) -> &'static str {
     match body {
@@ -257,6 +292,7 @@ fn continuation(body: &Body) -> &'static str {
             _ => "`,`, `:`, `=`, `capacity`, `label` or the next statement",
         },
         Body::Transition(transition) if transition.label.is_some() => "the next statement, as the label comes last",
+        Body::Joint(joint) if joint.label.is_none() => "`+`, `label` or the next statement",
         Body::Final(end) if matches!(**end, Final::When(_)) => "`and`, `or` or the next statement",
         Body::Final(_) => "`+` or the next statement",
         Body::Transition(transition) if transition.tests.is_some() => "`and`, `reset`, `label` or the next statement",

@@ -1,6 +1,8 @@
 //! Reads questions about a net of any format from text, and prints them.
 
+mod nodes;
 mod print;
+mod quantifiers;
 mod read;
 
 use std::sync::LazyLock;
@@ -9,6 +11,7 @@ use petri_net::{NetClass, Question};
 
 use super::check::Checker;
 use super::parser;
+use crate::cases::Cases;
 use crate::spelling::nearest;
 use crate::{ErrorKind, ParsedFile, SymbolKind, SyntaxError, TextRange, TextSize};
 
@@ -46,10 +49,14 @@ impl ParsedFile {
     ///
     /// A node is given by its name, which in PNML is its id, or else by a label that no other node has.
     pub fn parse_question(&self, text: &str) -> Result<Question, SyntaxError> {
-        self.parse_question_with_names(text).map(|(question, _)| question)
+        match self.parse_cases(text)? {
+            (Cases::One(question), _) => Ok(question),
+            _ => Err(SyntaxError::new(TextRange::up_to(TextSize::of(text)), "this is one question for each binding")),
+        }
     }
 
-    pub fn parse_question_with_names(&self, text: &str) -> Result<(Question, WrittenNames), SyntaxError> {
+    /// Like [`parse_question`](Self::parse_question), and also for a question that starts with a quantifier.
+    pub fn parse_cases(&self, text: &str) -> Result<(Cases<Question>, WrittenNames), SyntaxError> {
         let ask = parser::question(text)?;
         let mut checker = Checker::for_questions(text, &self.source);
         let mut reader = QuestionReader::new(&mut checker, &self.source, &self.model);
@@ -61,7 +68,9 @@ impl ParsedFile {
             let range = TextRange::up_to(TextSize::of(text));
             return Err(SyntaxError::new(range, "this names something whose declaration has an error"));
         };
-        if let ErrorKind::UnknownName { name, expected } = &error.kind {
+        if let ErrorKind::UnknownName { name, expected } = &error.kind
+            && *expected != SymbolKind::Variable
+        {
             let known = self.source.symbols.iter().filter(|symbol| symbol.kind == *expected);
             if let Some(other) = nearest(name, known.map(|symbol| symbol.name.as_str())) {
                 error.message += &format!("; did you mean `{}`?", super::lexer::quote(other));

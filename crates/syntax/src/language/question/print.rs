@@ -4,8 +4,7 @@ use petri_net::{Comparison, Formula, Node, Question, Relation};
 use rustc_hash::FxHashSet;
 
 use super::PROPERTIES;
-use crate::language::lexer::quote;
-use crate::language::write::instance;
+use crate::language::write::{self, instance};
 use crate::{ParsedFile, SymbolId};
 
 /// Gives the names that together stand for a list of nodes.
@@ -21,7 +20,7 @@ impl ParsedFile {
                 let id: SymbolId = source.symbol_of(run[0]);
                 let symbol = source.symbol(id);
                 if run.len() == symbol.instances.len() && run.iter().collect::<FxHashSet<_>>().len() == run.len() {
-                    names.push(quote(&symbol.name).into_owned());
+                    names.push(write::name(source, id));
                 } else {
                     names.extend(run.iter().map(|&node| instance(source, node)));
                 }

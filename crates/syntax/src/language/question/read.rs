@@ -2,29 +2,50 @@
 
 use std::collections::BTreeMap;
 
-use petri_net::{Comparison, Formula, MAX_TOKENS, Marking, PlaceId, Question, Relation, TransitionId};
+use petri_colour::Arithmetic;
+use petri_net::{Comparison, Formula, MAX_TOKENS, PlaceId, Question, Relation, Tokens, TransitionId};
 
-use crate::language::ast::{Ask, Chain, Expr, Name, Shape, range_of};
+use crate::cases::Cases;
+use crate::language::ast::{Ask, Chain, Expr, Name, Path, Shape, range_of};
 use crate::language::check::Checker;
 use crate::text::quoted;
-use crate::{Model, Role, SourceMap, Symbol, SymbolId, SymbolKind, TextRange, naming};
-use petri_colour::Arithmetic;
-
-/// A coloured node stands for all its instances, so a short text can ask for very many. This bounds their memory.
-const MAX_INSTANCES: usize = 20_000_000;
+use crate::{Model, SourceMap, Symbol, SymbolKind, TextRange};
 
 pub(in crate::language) struct QuestionReader<'r, 'a> {
-    checker: &'r mut Checker<'a>,
-    symbols: &'r [Symbol],
-    has_choices: bool,
-    model: &'r Model,
-    instances_named: usize,
+    pub(in crate::language) checker: &'r mut Checker<'a>,
+    pub(super) source: &'r SourceMap,
+    pub(super) model: &'r Model,
+    /// These two count against the limits.
+    pub(super) instances_named: usize,
+    pub(super) case_count: usize,
     /// In a question a coloured place alone is the sum of its colours. In a marking it would say no colour.
-    needs_indices: bool,
+    pub(super) needs_indices: bool,
     /// Whether a label may stand for its node.
     pub(super) takes_labels: bool,
     /// The nodes as they were written.
     pub(super) names: Vec<(SymbolKind, String)>,
+    /// The variables of the quantifiers. Their ids follow those of the source map's symbols.
+    pub(super) variables: Vec<Symbol>,
+}
+
+pub(super) const TRUE: Formula = Formula::And(Vec::new());
+pub(super) const FALSE: Formula = Formula::Or(Vec::new());
+
+/// The value of a formula that is made of [`TRUE`] and [`FALSE`] alone.
+fn constant_value(formula: &Formula) -> Option<bool> {
+    match formula {
+        Formula::And(parts) => parts.iter().try_fold(true, |all, part| Some(constant_value(part)? && all)),
+        Formula::Or(parts) => parts.iter().try_fold(false, |any, part| Some(constant_value(part)? || any)),
+        _ => None,
+    }
+}
+
+fn negation(formula: Formula) -> Formula {
+    match constant_value(&formula) {
+        Some(true) => FALSE,
+        Some(false) => TRUE,
+        None => Formula::Not(Box::new(formula)),
+    }
 }
 
 /// A weighted sum of token counts, plus a constant. Its operations give `None` on overflow.
@@ -59,19 +80,31 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
     pub(in crate::language) fn new(checker: &'r mut Checker<'a>, source: &'r SourceMap, model: &'r Model) -> Self {
         QuestionReader {
             checker,
-            symbols: &source.symbols,
-            has_choices: source.has_choices,
+            source,
             model,
             instances_named: 0,
+            case_count: 0,
             needs_indices: false,
             takes_labels: false,
             names: Vec::new(),
+            variables: Vec::new(),
         }
     }
 
-    pub(in crate::language) fn question(&mut self, ask: &Ask) -> Option<Question> {
-        Some(match ask {
-            Ask::Property(question) => question.clone(),
+    pub(in crate::language) fn into_variables(self) -> Vec<Symbol> {
+        self.variables
+    }
+
+    /// Whether the text is only checked, because its variables or its module's parameters have no values. What is read
+    /// then means nothing.
+    pub(super) fn is_only_checking(&self) -> bool {
+        !self.checker.is_bound() || self.checker.is_in_template()
+    }
+
+    pub(in crate::language) fn question(&mut self, ask: &Ask<'a>) -> Option<Cases<Question>> {
+        Some(Cases::One(match ask {
+            Ask::Quantified(quantifier, inner) => return self.quantified_question(quantifier, inner),
+            Ask::Property(question) => return self.property(question),
             Ask::Bounded(places) => Question::PlacesBounded(self.nodes(places, SymbolKind::Place, PlaceId)?),
             Ask::Live(nodes) => Question::TransitionLive(self.nodes(nodes, SymbolKind::Transition, TransitionId)?),
             Ask::Always(formula) => Question::Always(self.formula(formula)?),
@@ -85,11 +118,11 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
                 };
                 Question::Reachable { goal: goal?, avoiding }
             }
-        })
+        }))
     }
 
     /// Reads every item, even after one has failed.
-    fn each<I, T>(&mut self, items: &[I], read: impl Fn(&mut Self, &I) -> Option<T>) -> Option<Vec<T>> {
+    pub(super) fn each<I, T>(&mut self, items: &[I], read: impl Fn(&mut Self, &I) -> Option<T>) -> Option<Vec<T>> {
         let mut results = Vec::with_capacity(items.len());
         for item in items {
             results.extend(read(self, item));
@@ -98,16 +131,16 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
     }
 
     /// Passes on the result of a calculation, and reports it at `range` if it has overflowed.
-    fn unless_overflowed<T>(&mut self, result: Option<T>, range: TextRange) -> Option<T> {
+    pub(super) fn unless_overflowed<T>(&mut self, result: Option<T>, range: TextRange) -> Option<T> {
         if result.is_none() {
             return self.checker.too_large(range);
         }
         result
     }
 
-    /// A sum such as `done + 2*tool[1]`, or `()`.
-    pub(in crate::language) fn marking(&mut self, sum: &Expr) -> Option<Marking> {
-        let mut marking = Marking::empty(self.model.net.place_count());
+    /// The places that a sum such as `done + 2*tool[1]` or `()` names, in order, with their tokens.
+    pub(in crate::language) fn marking(&mut self, sum: &Expr) -> Option<Vec<(PlaceId, Tokens)>> {
+        let mut marking = Vec::new();
         if matches!(&sum.shape, Shape::Tuple(items) if items.is_empty()) {
             return Some(marking);
         }
@@ -115,7 +148,7 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         let linear = self.linear(sum);
         self.needs_indices = false;
         let Linear { terms, constant } = linear?;
-        if constant != 0 || terms.is_empty() {
+        if constant != 0 || terms.is_empty() && !self.is_only_checking() {
             return self.checker.expected("a sum of places such as `done + 2*tool`", sum.range);
         }
         let mut counts = BTreeMap::<PlaceId, i128>::new();
@@ -124,7 +157,7 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         }
         for (place, count) in counts {
             match u64::try_from(count) {
-                Ok(tokens @ ..=MAX_TOKENS) => marking[place] = tokens,
+                Ok(tokens @ ..=MAX_TOKENS) => marking.push((place, tokens)),
                 Ok(_) => return self.checker.too_large(sum.range),
                 Err(_) => {
                     let place = quoted(self.model.names.of(place));
@@ -135,14 +168,17 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         Some(marking)
     }
 
-    pub(in crate::language) fn formula(&mut self, expr: &Expr) -> Option<Formula> {
+    pub(in crate::language) fn formula(&mut self, expr: &Expr<'a>) -> Option<Formula> {
         match &expr.bare().shape {
             Shape::Missing => None,
             Shape::Name(name) if &self.checker.text[name.range] == "deadlock" => Some(Formula::Deadlock),
             Shape::Enabled(nodes) => self.nodes(nodes, SymbolKind::Transition, TransitionId).map(Formula::Enabled),
-            Shape::Not(inner) => Some(Formula::Not(Box::new(self.formula(inner)?))),
-            Shape::And(parts) => self.each(parts, Self::formula).map(Formula::And),
-            Shape::Or(parts) => self.each(parts, Self::formula).map(Formula::Or),
+            Shape::Not(inner) => Some(negation(self.formula(inner)?)),
+            Shape::And(parts) => self.junction(parts, &FALSE, |_| false).map(Formula::And),
+            Shape::Or(parts) => self.junction(parts, &TRUE, |_| false).map(Formula::Or),
+            Shape::Implies(parts) => self.junction(parts, &TRUE, |at| at + 1 < parts.len()).map(Formula::Or),
+            Shape::Quantified(quantifier, inner) => self.quantified_formula(quantifier, inner),
+            Shape::Compare(..) if self.compares_variables(expr) => self.comparison_of_variables(expr),
             Shape::Compare(left, relation, right) => {
                 let (left, right) = (self.linear(left), self.linear(right));
                 self.unless_overflowed(left?.compared(*relation, right?), expr.range)
@@ -151,14 +187,38 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         }
     }
 
+    /// The parts of a conjunction or a disjunction, of which those that `is_negated` takes by their index are negated.
+    ///
+    /// A part that is `decisive` ends the reading for this binding. So `i != 0 implies guest[i].idle == 1` does not name
+    /// the instance `guest[0]`, which there may not be.
+    fn junction(
+        &mut self,
+        parts: &[Expr<'a>],
+        decisive: &Formula,
+        is_negated: impl Fn(usize) -> bool,
+    ) -> Option<Vec<Formula>> {
+        let (mut read, mut are_sound) = (Vec::new(), true);
+        let may_stop = !self.is_only_checking() && !self.checker.records_mentions();
+        for (at, part) in parts.iter().enumerate() {
+            match self.formula(part).map(|part| if is_negated(at) { negation(part) } else { part }) {
+                Some(part) if may_stop && constant_value(&part) == constant_value(decisive) => {
+                    return if are_sound { Some(vec![decisive.clone()]) } else { None };
+                }
+                Some(part) => read.push(part),
+                None => are_sound = false,
+            }
+        }
+        if are_sound { Some(read) } else { None }
+    }
+
     /// Reports that `expr` is no formula, with an example of one that uses it.
     fn no_formula(&mut self, expr: &Expr) -> Option<Formula> {
         let found = self.checker.excerpt(expr.range);
-        let is_transition = |(name, _): (&Name, _)| {
-            let is = |kind| self.checker.find(kind, &name.text).is_some();
-            is(SymbolKind::Transition) && !is(SymbolKind::Place)
+        let is_transition = |path: Path| {
+            let is = |kind| self.checker.find(kind, &path.name.text).is_some();
+            path.steps.is_empty() && is(SymbolKind::Transition) && !is(SymbolKind::Place)
         };
-        let example = if expr.as_node().is_some_and(is_transition) {
+        let example = if expr.as_path().is_some_and(is_transition) {
             self.instances(expr, SymbolKind::Transition)?;
             format!("enabled({found})")
         } else {
@@ -173,10 +233,15 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         match &expr.bare().shape {
             Shape::Missing => None,
             Shape::Number(constant) => Some(Linear { terms: Vec::new(), constant: *constant }),
-            Shape::Name(name) if !is(SymbolKind::Place, name) && is(SymbolKind::Constant, name) => {
+            Shape::Name(name) if is(SymbolKind::Variable, name) && !self.checker.is_bound() => {
+                self.checker.number(expr).map(|_| Linear::default())
+            }
+            Shape::Name(name)
+                if is(SymbolKind::Variable, name) || !is(SymbolKind::Place, name) && is(SymbolKind::Constant, name) =>
+            {
                 Some(Linear { terms: Vec::new(), constant: self.checker.constant(expr)? })
             }
-            Shape::Name(_) | Shape::Indexed(..) => {
+            Shape::Name(_) | Shape::Indexed(..) | Shape::Member(..) => {
                 let places = self.instances(expr, SymbolKind::Place)?;
                 Some(Linear { terms: places.into_iter().map(|place| (PlaceId(place), 1)).collect(), constant: 0 })
             }
@@ -200,6 +265,9 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
 
     fn product(&mut self, chain: &Chain) -> Option<Linear> {
         let factors = self.each(chain, |this, (operator, factor)| Some((*operator, this.linear(factor)?)))?;
+        if self.is_only_checking() {
+            return Some(Linear::default());
+        }
         let (mut constant, mut sum) = (1i64, None);
         for (operator, factor) in factors {
             if factor.terms.is_empty() && (sum.is_none() || operator == Arithmetic::Multiply) {
@@ -217,105 +285,5 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
         }
         let sum = sum.unwrap_or(Linear { terms: Vec::new(), constant: 1 });
         self.unless_overflowed(sum.scaled(constant), range_of(chain))
-    }
-
-    fn nodes<Id>(&mut self, items: &[Expr], kind: SymbolKind, id: fn(u32) -> Id) -> Option<Vec<Id>> {
-        Some(self.each(items, |this, item| this.instances(item, kind))?.into_iter().flatten().map(id).collect())
-    }
-
-    /// The indices in the net of the nodes that `expr` names.
-    fn instances(&mut self, expr: &Expr, kind: SymbolKind) -> Option<Vec<u32>> {
-        let (name, indices) = expr.as_node()?;
-        self.names.push((kind, name.text.to_string()));
-        let Some(node) = self.checker.find(kind, &name.text) else {
-            return self.instances_by_other_name(expr, name, kind);
-        };
-        self.checker.mention(name, node, Role::Reference);
-        self.instances_of(node, expr, name, indices)
-    }
-
-    /// For a name that no node has. Only a question from outside the file may use a label, so that editing a label
-    /// never changes what the file means.
-    fn instances_by_other_name(&mut self, expr: &Expr, name: &Name, kind: SymbolKind) -> Option<Vec<u32>> {
-        let labelled = if self.takes_labels {
-            naming::with_label(self.model, self.symbols, &[kind], &name.text)
-        } else {
-            Vec::new()
-        };
-        if let [only] = labelled[..] {
-            return self.instances_of(only, expr, name, expr.as_node()?.1);
-        }
-        match self.by_instance_name(expr, name, kind) {
-            Some(instances) => Some(instances),
-            None if labelled.is_empty() => self.checker.unknown(kind, name),
-            None => self.checker.fail(name.range, naming::ambiguity(self.symbols, &name.text, &labelled)),
-        }
-    }
-
-    fn instances_of(&mut self, node: SymbolId, expr: &Expr, name: &Name, indices: Option<&[Expr]>) -> Option<Vec<u32>> {
-        let (symbol, domain) = (&self.symbols[node.0 as usize], self.checker.colours.domain(node).map(<[_]>::to_vec));
-        let is_one = indices.is_some_and(|items| !items.iter().any(|item| matches!(item.bare().shape, Shape::All)));
-        self.instances_named += if is_one { 1 } else { symbol.instances.len() };
-        if self.instances_named > MAX_INSTANCES {
-            let message = format!("questions name more than {MAX_INSTANCES} instances, which is the limit");
-            return self.checker.fail(expr.range, message);
-        }
-        let Some(indices) = indices else {
-            // A node without a domain has an error of its own.
-            if !domain?.is_empty() && self.needs_indices {
-                let written = self.checker.excerpt(name.range);
-                return self
-                    .checker
-                    .fail(name.range, format!("`{written}` has colours: say which, as in `{written}[all]`"));
-            }
-            return Some(symbol.instances.clone().collect());
-        };
-        if let Some(choice) = self.choice(expr, symbol) {
-            return Some(vec![choice]);
-        }
-        let colour = self.checker.indices(name, indices, domain.as_deref())?;
-        let mut pattern = Vec::with_capacity(colour.len());
-        for component in &colour {
-            pattern.push(match &component.position {
-                Some(position) => Some(self.unless_overflowed(position.constant(), expr.range)? as u32),
-                None => None,
-            });
-        }
-        Some(self.checker.colours.select(node, symbol, &pattern))
-    }
-
-    /// The indices of an XOR split or join are names of places, and no declared values.
-    fn choice(&self, expr: &Expr, symbol: &Symbol) -> Option<u32> {
-        if !self.has_choices || symbol.kind != SymbolKind::Transition {
-            return None;
-        }
-        let unspaced = |text: &str| text.replace(char::is_whitespace, "");
-        let (name, _) = expr.as_node()?;
-        let written = unspaced(&self.checker.text[TextRange::new(name.range.end(), expr.bare().range.end())]);
-        let indices = |at: u32| unspaced(&self.model.names.of(TransitionId(at))[symbol.name.len()..]);
-        let mut found = symbol.instances.clone().filter(|&at| indices(at) == written);
-        match (found.next(), found.next()) {
-            (Some(only), None) => Some(only),
-            _ => None,
-        }
-    }
-
-    /// `fork[0]` may be the name of a plain node, and `"fork[0]"` that of an instance.
-    fn by_instance_name(&mut self, expr: &Expr, name: &Name, kind: SymbolKind) -> Option<Vec<u32>> {
-        if expr.as_node()?.1.is_some() {
-            let written = &self.checker.text[expr.bare().range];
-            let node = self.checker.find(kind, &written.split_whitespace().collect::<String>())?;
-            return Some(self.symbols[node.0 as usize].instances.clone().collect());
-        }
-        let names = if kind == SymbolKind::Place { &self.model.names.places } else { &self.model.names.transitions };
-        if !name.text.ends_with(']') {
-            return None;
-        }
-        if let Some(at) = names.iter().position(|other| *other == name.text) {
-            return Some(vec![at as u32]);
-        }
-        // A binding that was left out is never enabled, and neither is one of no instances.
-        let is_omitted = naming::is_omitted_from(self.model, self.symbols, &self.checker.colours, &name.text);
-        if kind == SymbolKind::Transition && is_omitted { Some(Vec::new()) } else { None }
     }
 }
