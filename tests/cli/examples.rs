@@ -12,7 +12,11 @@ fn folder() -> PathBuf {
 
 /// The codes of all findings but hints. A failed or undecided assertion is one of them.
 fn findings(name: &str, text: &str) -> BTreeSet<String> {
-    let found = Shell::with(&[(name, text)]).run(&["check", name, "--format", "json", "--timeout", "60"]).json();
+    let shell = Shell::with(&[(name, text)]);
+    for part in fs::read_dir(folder().join("lib")).unwrap().map(Result::unwrap) {
+        shell.write(&format!("lib/{}", part.file_name().display()), fs::read(part.path()).unwrap());
+    }
+    let found = shell.run(&["check", name, "--format", "json", "--timeout", "60"]).json();
     let shown = found.as_array().unwrap().iter().filter(|finding| finding["severity"] != "hint");
     shown.map(|finding| finding["code"].as_str().unwrap().to_owned()).collect()
 }
@@ -20,7 +24,7 @@ fn findings(name: &str, text: &str) -> BTreeSet<String> {
 #[test]
 fn every_assertion_holds_and_only_the_intended_faults_are_found() {
     let mut count = 0;
-    for entry in fs::read_dir(folder()).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(folder()).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
         let name = entry.file_name().into_string().unwrap();
         let fault = match name.as_str() {
             "philosophers.petri" => Some("deadlock"),

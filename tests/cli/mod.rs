@@ -6,6 +6,7 @@ mod convert;
 mod examples;
 mod input;
 mod limits;
+mod modules;
 mod names;
 mod own_net;
 mod pictures;

@@ -5,6 +5,7 @@ mod clients;
 mod diagnostics;
 mod game;
 mod lifecycle;
+mod modules;
 mod navigation;
 mod preview;
 mod robustness;

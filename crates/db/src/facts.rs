@@ -10,7 +10,7 @@ use petri_net::{Node, TransitionId};
 
 use crate::parts::{Component, Part, part_marking, parts};
 use crate::queries::Db;
-use crate::source::{File, net};
+use crate::source::{File, log_run, net};
 
 /// A net's connected components and its largest unmarked siphon. Node ids are those of the whole net, except in a
 /// component's own net and marking.
@@ -60,6 +60,7 @@ fn unmarked_siphon<'db>(db: &'db dyn Db, part: Part<'db>) -> UnmarkedSiphon {
 
 #[salsa::tracked(returns(ref))]
 pub(crate) fn facts(db: &dyn Db, file: File) -> Arc<Facts> {
+    log_run("facts", file);
     let whole = net(db, file);
     let mut facts = Facts {
         place_components: vec![0; whole.place_count()],

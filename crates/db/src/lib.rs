@@ -14,6 +14,7 @@
 //! earlier release keep working all the same.
 
 mod facts;
+mod interiors;
 mod parts;
 mod queries;
 mod released;

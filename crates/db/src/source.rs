@@ -5,10 +5,11 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use petri_net::{Marking, Net};
+use petri_net::{Marking, Net, PlaceId};
 use petri_syntax::modules::Imports;
 use petri_syntax::steps::{ColouredModel, Draft, Lowered, Pruning, Tree, UnfoldResult};
 use petri_syntax::{Format, Model, ParsedFile};
+use salsa::plumbing::AsId;
 
 use crate::queries::Db;
 
@@ -26,6 +27,11 @@ pub(crate) struct File {
     pub(crate) last_tree: Mutex<Option<Arc<Tree>>>,
 }
 
+/// The log shows what an edit has cost. The benchmark reads these lines.
+pub(crate) fn log_run(query: &str, file: File) {
+    tracing::debug!(query, input = file.as_id().index(), "a query runs");
+}
+
 #[salsa::tracked(returns(ref), no_eq)]
 fn tree(db: &dyn Db, file: File) -> Arc<Tree> {
     // It is taken, so that a panic that it causes does not come again at each edit.
@@ -38,6 +44,7 @@ fn tree(db: &dyn Db, file: File) -> Arc<Tree> {
 
 #[salsa::tracked(returns(ref), no_eq)]
 pub(crate) fn lowered(db: &dyn Db, file: File) -> Lowered {
+    log_run("lowering", file);
     tree(db, file).lower(&|| db.checkpoint())
 }
 
@@ -52,6 +59,7 @@ fn coloured_model(db: &dyn Db, file: File) -> Arc<ColouredModel> {
 
 #[salsa::tracked(returns(ref), no_eq)]
 fn unfolding(db: &dyn Db, file: File) -> UnfoldResult {
+    log_run("unfolding", file);
     coloured_model(db, file).unfold(Pruning::FOR_ANALYSIS, &|| db.checkpoint())
 }
 
@@ -92,6 +100,11 @@ pub(crate) fn is_pruned(db: &dyn Db, file: File) -> bool {
 #[salsa::tracked(returns(ref))]
 pub(crate) fn marking(db: &dyn Db, file: File) -> Marking {
     model(db, file).0.marking.clone()
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn places_by_instance(db: &dyn Db, file: File) -> Vec<Vec<PlaceId>> {
+    parsed(db, file).source.places_by_instance()
 }
 
 /// Makes the database let go of all that it knows of a file whose text is now empty.

@@ -9,9 +9,10 @@ use petri_analysis::structure::{
 };
 use petri_net::{PlaceId, TransitionId};
 
+use crate::interiors;
 use crate::parts::{Component, Part, part_marking, parts};
 use crate::queries::Db;
-use crate::source::{File, is_pruned, marking, net};
+use crate::source::{File, is_pruned, log_run, marking, net};
 
 /// The results of the structural analysis of a net. Node ids are those of the whole net, and not of a component.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,12 +63,12 @@ fn classes(db: &dyn Db, file: File) -> Classes {
 }
 
 #[salsa::tracked(returns(ref))]
-fn structural_bounds<'db>(db: &'db dyn Db, part: Part<'db>) -> StructuralBounds {
+pub(crate) fn structural_bounds<'db>(db: &'db dyn Db, part: Part<'db>) -> StructuralBounds {
     limited(db, part, |budget| theory::structural_bounds(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn p_semiflows<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Flow<PlaceId>> {
+pub(crate) fn p_semiflows<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Flow<PlaceId>> {
     listed(db, part, |budget| theory::p_semiflows(part.net(db), budget))
 }
 
@@ -77,12 +78,12 @@ fn t_semiflows<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Flow<Transition
 }
 
 #[salsa::tracked(returns(ref))]
-fn siphons<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
+pub(crate) fn siphons<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
     limited(db, part, |budget| theory::minimal_siphons(part.net(db), budget))
 }
 
 #[salsa::tracked(returns(ref))]
-fn traps<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
+pub(crate) fn traps<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Vec<PlaceId>> {
     limited(db, part, |budget| theory::minimal_traps(part.net(db), budget))
 }
 
@@ -108,6 +109,7 @@ fn redundant<'db>(db: &'db dyn Db, part: Part<'db>) -> Listing<Redundancy> {
 
 #[salsa::tracked(returns(ref))]
 pub(crate) fn structure(db: &dyn Db, file: File) -> Arc<Structure> {
+    log_run("structure", file);
     let (parts, places) = (parts(db, file), net(db, file).place_count());
     let concluded: Vec<_> = parts.iter().map(|&part| (&**part.nodes(db), conclusions(db, part))).collect();
     let mut whole = Structure {
@@ -138,6 +140,7 @@ pub(crate) fn structure(db: &dyn Db, file: File) -> Arc<Structure> {
             ..*redundancy
         });
     }
+    interiors::fill_gaps(db, file, &mut whole);
     if is_pruned(db, file) {
         // A place that never gets a token may be all that holds back a binding that was left out.
         let empty = theory::unmarked_siphon(net(db, file), marking(db, file)).places;
@@ -176,6 +179,6 @@ fn extend<T>(whole: &mut Listing<T>, part: &Listing<T>, lift: impl Fn(&T) -> T) 
     whole.complete &= part.complete;
 }
 
-fn lifted<N: Copy>(flow: &[(N, i64)], lift: impl Fn(N) -> N) -> Flow<N> {
+pub(crate) fn lifted<N: Copy>(flow: &[(N, i64)], lift: impl Fn(N) -> N) -> Flow<N> {
     flow.iter().map(|&(node, weight)| (lift(node), weight)).collect()
 }

@@ -259,3 +259,68 @@ fn a_place_that_holds_back_only_omitted_bindings_is_not_redundant() {
     let names: Vec<_> = structure.redundant.items.iter().map(|item| parsed.model.names.of(item.place)).collect();
     assert_eq!(names, ["spare"]);
 }
+
+/// Many instances of a module in a ring, which are more than the analyses of the whole net can finish.
+fn ring_of_parts(count: usize) -> String {
+    format!(
+        "use \"lib\"\ncolor Seat = 1..{count}\nplace fork: Seat = all\n\
+         instance guest(i: Seat) = Guest(fork[i], fork[i+1], i % 2 + 1)\ntransition slip: guest[1].idle -> guest[2].idle\n\
+         --- lib\nmodule Guest(left, right: place, N: const) {{\nplace idle = N\nplace waiting, eating\n\
+         transition a: idle + left -> waiting\ntransition b: waiting + right -> eating\n\
+         transition c: eating -> idle + left + right\n}}"
+    )
+}
+
+fn set_files(workspace: &mut Workspace, file: StoredFile, files: &str) {
+    let (text, surroundings) = petri_syntax::testing::split_files(files);
+    workspace.set_text(file, text.into());
+    workspace.set_imports(file, surroundings.imports());
+}
+
+#[test]
+fn a_comment_in_a_used_file_reruns_nothing_and_one_in_the_net_no_unfolding() {
+    let log = Arc::new(Mutex::new(Vec::new()));
+    let logged = log.clone();
+    let mut workspace = observed(move |query| logged.lock().push(query));
+    let file = workspace.add(Some(Format::Petri));
+    let mut reruns = |files: &str| {
+        set_files(&mut workspace, file, files);
+        assert_eq!(reader(&workspace, file).parsed().unwrap().errors, []);
+        reader(&workspace, file).structure().unwrap();
+        let names = std::mem::take(&mut *log.lock()).into_iter().map(|it| workspace.queries.ingredient_debug_name(it));
+        names.map(String::from).collect::<Vec<_>>()
+    };
+    let files = "use \"lib\"\ninstance a = M\ninstance b = M\n--- lib\nmodule M { place p = 1 transition t: p -> p }";
+    reruns(files);
+    assert_eq!(reruns(&files.replace("module", "# Why.\nmodule")), [""; 0]);
+    assert_eq!(reruns(&format!("# Why.\n{files}")), ["tree", "lowered", "parsed", "coloured_model", "model"]);
+    assert!(reruns(&files.replace("p = 1", "p = 2")).contains(&"unfolding".to_owned()));
+}
+
+#[test]
+fn the_facts_of_a_module_reach_each_instance_whose_surroundings_leave_them_true() {
+    let (mut workspace, count) = (Workspace::default(), 3000);
+    let file = workspace.add(Some(Format::Petri));
+    set_files(&mut workspace, file, &ring_of_parts(count));
+    let (parsed, structure) =
+        (reader(&workspace, file).parsed().unwrap(), reader(&workspace, file).structure().unwrap());
+    let (net, places) = (&parsed.model.net, parsed.source.places_by_instance());
+    assert!(!structure.siphons.complete && !structure.traps.complete);
+    for (at, own) in places.iter().enumerate() {
+        let flow: Vec<_> = own.iter().map(|&place| (place, 1)).collect();
+        // `slip` moves a token from the first guest to the second.
+        assert_eq!(structure.p_semiflows.items.iter().filter(|&other| *other == flow).count(), usize::from(at > 1));
+        assert_eq!(structure.siphons.items.iter().filter(|&other| other == own).count(), usize::from(at != 1));
+        assert_eq!(structure.traps.items.iter().filter(|&other| other == own).count(), usize::from(at != 0));
+        assert!(at == 1 || structure.bounds[own[0].index()].unwrap().limit >= parsed.model.marking[own[0]]);
+    }
+    for invariant in &structure.invariants {
+        let mut gains = std::collections::BTreeMap::<_, i64>::new();
+        for &(place, weight) in &invariant.weights {
+            for &(transition, change) in net.changes(place) {
+                *gains.entry(transition).or_default() += weight * change;
+            }
+        }
+        assert!(gains.values().all(|&gain| gain == 0 || gain < 0 && !invariant.exact));
+    }
+}

@@ -20,6 +20,8 @@ pub mod game;
 pub mod host;
 pub mod insight;
 mod limits;
+#[cfg(test)]
+mod module_tests;
 pub mod navigation;
 mod neutral;
 mod released;

@@ -5,11 +5,13 @@
 //! #                    ^^^^^^^ unbounded-place: `backlog` is unbounded…
 //! ```
 //!
-//! `…` stands for the rest of a message, and `(hint)` after a code for a finding that only follows from another.
+//! `…` stands for the rest of a message, and `(hint)` after a code for a finding that only follows from another. A
+//! line `--- NAME` starts a file that the text may use.
 
 use std::time::Duration;
 
 use petri_net::testing::{Shape, plain_names, random_net};
+use petri_syntax::testing::split_files;
 use petri_syntax::{ConvertOptions, Format, Model, ParsedFile, TextRange, apply_edits};
 
 use crate::host::{Scope, SingleFile};
@@ -45,7 +47,8 @@ impl Editor {
     /// Opens `text`, and analyses nothing.
     pub(crate) fn typed(text: &str, format: Format) -> Editor {
         let editor = Editor { host: SingleFile::new(Some(format), settings(), Default::default()) };
-        editor.host.edit(1, text.into());
+        let (text, surroundings) = split_files(text);
+        editor.host.edit_in(1, text.into(), surroundings);
         editor
     }
 
@@ -90,7 +93,7 @@ pub(crate) fn settings() -> Settings {
 }
 
 fn hint(text: &str) -> Format {
-    if text.lines().any(|line| line.starts_with("place ")) { Format::Petri } else { Format::Tina }
+    if text.lines().any(|line| line.trim_start().starts_with("place ")) { Format::Petri } else { Format::Tina }
 }
 
 fn limits(text: &str) -> Limits {

@@ -184,7 +184,8 @@ impl Follower {
 
         let is_same_snapshot = replaced.view.as_ref().is_some_and(|old| old.snapshot.is_same(&state.snapshot));
         // After an edit the editor asks again by itself.
-        if !(is_new_text && text.is_from_editor()) && !is_same_snapshot {
+        let is_edit = is_new_text && text.is_from_editor();
+        if !is_edit && !is_same_snapshot {
             session.refresh.views();
         }
         if is_new_text && state.has_failed {

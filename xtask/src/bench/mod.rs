@@ -5,6 +5,7 @@ mod client;
 mod families;
 mod flows;
 mod latency;
+mod modules;
 mod resources;
 
 use std::path::{Path, PathBuf};
@@ -40,6 +41,8 @@ enum Measure {
     Completion,
     /// From an edit to the end of the search that it cancels
     Cancellation,
+    /// An edit of a module, among 1,000 instances from 50 files
+    Modules,
     /// Memory over 10,000 edits, and the CPU time of an idle server
     Endurance,
     /// Time and memory at 100,000 and 1,000,000 nodes and arcs
@@ -64,6 +67,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Measure::Latency => latency::edits(petri, &files),
             Measure::Completion => latency::completion(petri),
             Measure::Cancellation => latency::cancellation(petri),
+            Measure::Modules => modules::measure(petri),
             Measure::Endurance => resources::endurance(petri),
             Measure::Growth => resources::growth(petri),
             Measure::Flows => flows::measure(petri, &files),

@@ -29,7 +29,9 @@ fn complement_places_keep_the_marking_graph() {
         let model = ParsedFile::read(&text, format).model;
         let Some(graph) = edges(&model, &model) else { continue };
         let Some(snapshot) = Editor::settled(&text, format).map(|editor| editor.snapshot()) else { continue };
-        for action in model.net.places().flat_map(|place| super::offer(&snapshot, snapshot.range_of(place))) {
+        for crate::WorkspaceAction { action, .. } in
+            model.net.places().flat_map(|place| super::offer(&snapshot, snapshot.range_of(place)))
+        {
             if action.title.contains("complement") {
                 let after = apply_edits(&text, &action.edits);
                 let context = format!("seed {seed}, {}:\n{text}\n{after}", action.title);

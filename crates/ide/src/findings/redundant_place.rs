@@ -6,6 +6,7 @@
 
 use petri_net::{Net, Node, PlaceId};
 use petri_syntax::Symbol;
+use petri_syntax::modules::FileIndex;
 use rustc_hash::FxHashMap;
 
 use super::{Finding, ReportBuilder, Rule, Severity, causes, phrases};
@@ -22,7 +23,8 @@ that every reachable marking meets. Removing the place changes no firing sequenc
 show a state or to speak of it in an assertion.
 
 It is not reported for a sink place or the only input of a transition, nor in a net with a graver finding. Nor is it in
-a net with time, stopwatches, rates or data guards: there such a place may restart a clock, or be looked at.
+a net with time, stopwatches, rates or data guards: there such a place may restart a clock, or be looked at. Nor is it for
+a module of another file, which other nets may use differently.
 
 **Fix:** remove it.",
     example: "
@@ -51,8 +53,9 @@ fn find(snapshot: &Snapshot, report: &mut ReportBuilder) {
     let redundant: FxHashMap<Node, _> = structure.redundant.items.iter().map(|one| (one.place.into(), one)).collect();
     // A coloured place is one symbol with many instances. It can be removed only if all of them are redundant, and it
     // is worth a hint if at least one is redundant in more than a trivial way.
-    let is_redundant = |_, symbol: &Symbol| {
-        symbol.nodes().all(|node| redundant.contains_key(&node))
+    let is_redundant = |id, symbol: &Symbol| {
+        source.modules().file_of(id) == FileIndex::OWN
+            && symbol.nodes().all(|node| redundant.contains_key(&node))
             && symbol.nodes().any(|node| matches!(node, Node::Place(place) if is_never_the_only_condition(net, place)))
     };
     for id in report.symbols(is_redundant) {

@@ -29,7 +29,7 @@ fn every_offered_fix_removes_its_finding_and_a_preferred_one_brings_no_warning()
         let before = editor.host.configure(settings);
         let mut trials = super::Trials::new(&before);
         for finding in before.findings() {
-            for action in super::offer(&before, finding, &mut trials) {
+            for crate::WorkspaceAction { action, .. } in super::offer(&before, finding, &mut trials) {
                 let edited = apply_edits(&text, &action.edits);
                 assert_eq!(ParsedFile::read(&edited, format).errors, [], "seed {seed}, {}:\n{edited}", action.title);
                 let Some(after) = Editor::settled(&edited, format).map(|editor| editor.snapshot()) else { continue };

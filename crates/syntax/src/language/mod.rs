@@ -32,6 +32,8 @@ pub(crate) use edit::add_final;
 #[doc(hidden)]
 pub use edit::{ModuleEdit, Refactoring};
 pub use fold::Group;
+#[cfg(any(test, feature = "testing"))]
+pub(crate) use lower::UNEXPLAINED;
 pub(crate) use lower::{read_assertions_and_ends, read_end_comments};
 pub(crate) use write::{argument, end_comments, final_marking};
 

@@ -31,12 +31,14 @@ fn errors(text: &str) -> String {
     read(text).errors.iter().map(|error| format!("{}: {}\n", &text[error.range], error.message)).collect()
 }
 
+/// Those that stand alone.
 pub(super) fn examples() -> Vec<String> {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples");
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let texts: Vec<_> = paths.filter(|path| path.extension().is_some_and(|e| e == "petri")).collect();
     assert!(texts.len() >= 9);
-    texts.iter().map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    let texts = texts.iter().map(|path| std::fs::read_to_string(path).unwrap());
+    texts.filter(|text| used_paths(text).is_empty()).collect()
 }
 
 pub(super) fn random_model(seed: u64) -> Model {

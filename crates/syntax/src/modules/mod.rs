@@ -12,6 +12,8 @@
 
 mod lookup;
 mod surroundings;
+#[cfg(test)]
+mod tests;
 mod used_file;
 
 use petri_colour::{Expr, SortId};

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 
-const PETRI: [&str; 24] = [
+const PETRI: [&str; 28] = [
     "place a, b = 2, \"c d\"\n",
     "place e = 0\n",
     "place a\n",
@@ -29,6 +29,10 @@ const PETRI: [&str; 24] = [
     "final a + 2*b\n",
     "final when\nfinal > 0\n",
     "net n\n",
+    "module M(p: place,\nq:\nplace) {\n    place own\ntransition t: p -> own\n}\n",
+    "module Open {\n",
+    "}\n",
+    "instance m = M(a, b)\n",
     "# note\n",
     "\n",
 ];

@@ -3,11 +3,13 @@
 mod edits;
 #[cfg(test)]
 pub(crate) mod expect;
-mod named;
+mod modules;
+pub(crate) mod named;
 #[cfg(test)]
 mod properties;
 
 pub use edits::check_edits;
+pub use modules::{check_modules, split_files};
 
 use self::named::Named;
 use crate::content::Content;
@@ -18,7 +20,12 @@ use crate::{ConvertOptions, Format, ParsedFile};
 /// Reading gives ranges within the text, sorted lists, and a symbol for every node.
 pub fn check_reading(text: &str, hint: Format) -> ParsedFile {
     let parsed = ParsedFile::read(text, hint);
-    let ParsedFile { model, source, errors, ignored, .. } = &parsed;
+    check_source_map(text, &parsed);
+    parsed
+}
+
+fn check_source_map(text: &str, parsed: &ParsedFile) {
+    let ParsedFile { model, source, errors, ignored, .. } = parsed;
     let ranges = (errors.iter().map(|error| error.range))
         .chain(ignored.iter().map(|ignored| ignored.range))
         .chain(source.occurrences.iter().map(|occurrence| occurrence.range))
@@ -33,7 +40,6 @@ pub fn check_reading(text: &str, hint: Format) -> ParsedFile {
     assert!(model.net.nodes().all(|node| source.symbol(source.symbol_of(node)).nodes().any(|own| own == node)));
     let named = Named::of(model);
     assert_eq!((named.places.len(), named.transitions.len()), (model.net.place_count(), model.net.transition_count()));
-    parsed
 }
 
 /// Formatting changes neither the net nor a comment, and a second time it changes nothing.

@@ -7,7 +7,7 @@ use petri_net::{ArcKind, Capacity, Tokens};
 use crate::Model;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Named {
+pub(crate) struct Named {
     pub(super) places: BTreeMap<String, (Tokens, Option<Capacity>)>,
     pub(super) transitions: BTreeSet<String>,
     /// By kind, place and transition.
@@ -15,7 +15,7 @@ pub(super) struct Named {
 }
 
 impl Named {
-    pub(super) fn of(Model { net, names, marking, .. }: &Model) -> Named {
+    pub(crate) fn of(Model { net, names, marking, .. }: &Model) -> Named {
         let arc =
             |arc: petri_net::Arc| ((arc.kind, names.of(arc.place).into(), names.of(arc.transition).into()), arc.weight);
         Named {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{check_conversion, check_edits, check_formatting, check_reading};
+use super::{check_conversion, check_edits, check_formatting, check_modules, check_reading};
 use crate::{ConvertOptions, Format, ParsedFile};
 
 const SAMPLES: [(Format, &str); 6] = [
@@ -47,6 +47,19 @@ fn mutated_files_are_read_formatted_edited_and_converted_without_fault() {
         check_formatting(text, *format);
         check_edits(text, *format, seed as u64);
         check_conversion(text, *format, Format::ALL[seed % 5]);
+    }
+}
+
+#[test]
+fn mutated_modules_are_read_flattened_formatted_and_refactored_without_fault() {
+    let whole = include_str!("../../samples/parts.petri");
+    let (library, net) = whole.split_at(whole.find("place fork").expect("the net follows the module"));
+    let in_two_files = format!("use \"parts.petri\"\n{net}\n--- parts.petri\n{library}");
+    for seed in 0..1000 {
+        let text = &mutated(&mut Rng::with_seed(seed), if seed % 2 == 0 { whole } else { &in_two_files });
+        check_modules(text, seed);
+        check_formatting(text, Format::Petri);
+        check_edits(text, Format::Petri, seed);
     }
 }
 

@@ -81,13 +81,13 @@ fn what_fits() {
         "transition t: \"a b\"[i, (j + ": [Variable, ColourValue, Constant] all index 1 of a b
         "assert ": [] always never reachable home
         "assert live(": [Transition]
-        "assert always ": [Place, Constant] not enabled deadlock
+        "assert always ": [Place, Constant] not enabled deadlock forall
         "assert never enabled(t[0], ": [Transition]
-        "assert reachable a >= 1 ": [] and or avoiding
+        "assert reachable a >= 1 ": [] and or implies avoiding
         "assert safe ": []
         "place a\nfinal ": [Place, Constant] when
         "place a\nfinal a + ": [Place, Constant]
-        "place a\nfinal when ": [Place, Constant] not enabled deadlock
+        "place a\nfinal when ": [Place, Constant] not enabled deadlock forall
         "place a label ": []
     "#]]
     .assert_eq(&cases.map(describe).concat());

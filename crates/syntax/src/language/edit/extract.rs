@@ -11,6 +11,7 @@ use super::places::PlaceChange;
 use super::{PetriEditor, Refactoring};
 use crate::language::ast::{Body, PlaceGroup};
 use crate::language::lexer::{Kind, Lexer};
+use crate::language::parser;
 use crate::modules::NameKind;
 use crate::names::Taken;
 use crate::text::{count_line_breaks, indentation, is_blank, is_line_break, is_space, line_end, skip, span};
@@ -27,9 +28,10 @@ impl ParsedFile {
         let statements = source.outer_statements();
         let is_touched =
             |statement: &&TextRange| statement.intersect(selection).is_some_and(|common| !common.is_empty());
-        let mut transitions = Vec::new();
+        let (mut transitions, mut moved) = (Vec::new(), BTreeSet::new());
         for &statement in statements.iter().filter(is_touched) {
-            if let Body::Transition(_) = editor.statement(statement.start())?.body {
+            if let Body::Transition(transition) = parser::statement_at(text, statement.start()).body {
+                moved.insert(source.symbol_at(transition.name.range)?);
                 transitions.push(statement);
             }
         }
@@ -53,7 +55,7 @@ impl ParsedFile {
             editor.patch.remove(editor.with_comments(statement));
         }
 
-        let is_moved = |symbol: SymbolId| own.contains(&symbol) || holds(&transitions, source.symbol(symbol).range);
+        let is_moved = |symbol: SymbolId| own.contains(&symbol) || moved.contains(&symbol);
         for occurrence in &source.occurrences {
             if occurrence.role == Role::Reference
                 && is_moved(occurrence.symbol)

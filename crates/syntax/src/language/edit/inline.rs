@@ -17,7 +17,7 @@ use crate::modules::{InstanceId, Location, NameKind, Surroundings};
 use crate::names::Taken;
 use crate::patch::Patch;
 use crate::text::{is_blank, is_line_break, is_space};
-use crate::{ParsedFile, Role, SourceMap, SymbolId, SymbolKind, apply_edits};
+use crate::{ParsedFile, SourceMap, SymbolId, SymbolKind, apply_edits};
 
 /// The most copies that one statement is inlined to. A larger value would bury the rest of the file.
 const MAX_COPIES: usize = 64;
@@ -44,10 +44,13 @@ impl ParsedFile {
             taken: Taken::of(source.written_symbols().map(|(_, symbol)| symbol.name.clone())),
             new_names: FxHashMap::default(),
         };
+        for &instance in instances {
+            inliner.choose_names(instance)?;
+        }
         let bodies = instances.iter().map(|&instance| inliner.body(instance)).collect::<Option<Vec<_>>>()?;
         let mut patch = Patch::new(text, Some("#"));
         replace_statement(&mut patch, text, source, range, &bodies.join("\n\n"));
-        inliner.rename_paths(symbol, &mut patch)?;
+        inliner.rename_paths(symbol, range, &mut patch)?;
         let (edits, subject) = (patch.finish(), statement.name.text.to_string());
         let rename = |copy| {
             let (member, new) = inliner.renamed_member(copy)?;
@@ -69,21 +72,41 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
+    /// What goes before each name that `instance` declares.
+    fn prefix(&self, instance: InstanceId) -> String {
+        let words = self.parsed.source.modules.instance(instance).name.split(|c: char| "[,]".contains(c));
+        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    }
+
+    /// Each symbol of the module with its copy in `instance`. The parameters come first, in their order.
+    fn copies(&self, instance: InstanceId) -> Option<Vec<(SymbolId, SymbolId)>> {
+        let mut copies: Vec<_> =
+            self.module.copies(&self.parsed.source, self.surroundings, instance)?.into_iter().collect();
+        copies.sort_unstable();
+        Some(copies)
+    }
+
+    /// This comes before any text is written, since an argument may be a place of another copy.
+    fn choose_names(&mut self, instance: InstanceId) -> Option<()> {
+        let (source, prefix) = (&self.parsed.source, self.prefix(instance));
+        for (member, copy) in self.copies(instance)? {
+            if !source.modules.is_parameter(copy) && source.name_kind(copy) != SymbolKind::ColourValue.into() {
+                let name = self.taken.fresh(&format!("{prefix}_{}", self.module.source.symbol(member).name));
+                self.new_names.insert(copy, name);
+            }
+        }
+        Some(())
+    }
+
     /// The statements of the module, as they are in `instance`.
     fn body(&mut self, instance: InstanceId) -> Option<String> {
-        let (source, ModuleText { text, source: written, block }) = (&self.parsed.source, &self.module);
-        let words = source.modules.instance(instance).name.split(|c: char| "[,]".contains(c));
-        let prefix = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
-        let mut copies: Vec<_> = self.module.copies(source, self.surroundings, instance)?.into_iter().collect();
-        copies.sort_unstable();
+        let (prefix, ModuleText { text, source: written, block }) = (self.prefix(instance), &self.module);
         let mut replacements = FxHashMap::default();
-        for (rank, &(member, copy)) in copies.iter().enumerate() {
-            if source.modules.is_parameter(copy) {
+        for (rank, (member, copy)) in self.copies(instance)?.into_iter().enumerate() {
+            if self.parsed.source.modules.is_parameter(copy) {
                 replacements.insert(member, self.argument(rank, copy)?);
-            } else if source.name_kind(copy) != SymbolKind::ColourValue.into() {
-                let name = self.taken.fresh(&format!("{prefix}_{}", written.symbol(member).name));
-                replacements.insert(member, quote(&name).into_owned());
-                self.new_names.insert(copy, name);
+            } else if let Some(name) = self.new_names.get(&copy) {
+                replacements.insert(member, quote(name).into_owned());
             }
         }
         let mut patch = Patch::new(text, Some("#"));
@@ -104,17 +127,23 @@ impl Inliner<'_> {
     }
 
     /// What stands for the parameter with this rank, whose copy is `copy`. An argument is taken as it is written, unless
-    /// it may depend on the indices.
+    /// it may depend on the indices or gets a new name.
     fn argument(&self, rank: usize, copy: SymbolId) -> Option<String> {
         let (source, argument) = (&self.parsed.source, self.statement.arguments.get(rank)?);
         let (written, is_indexed) = (&self.text[argument.range], !self.statement.binder.parameters.is_empty());
+        if let Some(given) = source.modules.arguments.get(&copy)
+            && (is_indexed || self.renamed_member(given.place).is_some())
+        {
+            let domain = source.colours.domain(given.place).unwrap_or_default();
+            let values = write::values(source, domain, &given.colour);
+            return Some(write::indexed(&self.spelled(source, given.place), &values));
+        }
         Some(match source.value_of(copy) {
             Some(value @ 0..) if is_indexed => value.to_string(),
             Some(value) if is_indexed => format!("({value})"),
             Some(_) if matches!(argument.shape, Shape::Sum(_) | Shape::Product(_) | Shape::Negative(_)) => {
                 format!("({written})")
             }
-            None if is_indexed && let Some(place) = source.argument_of(copy) => place,
             _ => written.to_owned(),
         })
     }
@@ -156,11 +185,11 @@ impl Inliner<'_> {
         outwards.find_map(|member| Some((member, self.new_names.get(&member)?.as_str())))
     }
 
-    /// Replaces each `x.name` and `x[2].name` in the net's own text.
-    fn rename_paths(&self, instance: SymbolId, patch: &mut Patch) -> Option<()> {
+    /// Replaces each `x.name` and `x[2].name` in the net's own text, outside `statement`.
+    fn rename_paths(&self, instance: SymbolId, statement: TextRange, patch: &mut Patch) -> Option<()> {
         let source = &self.parsed.source;
         for (at, head) in source.occurrences.iter().enumerate() {
-            if head.symbol != instance || head.role == Role::Declaration {
+            if head.symbol != instance || statement.contains_range(head.range) {
                 continue;
             }
             let member = source.occurrences[at + 1..].iter().find(|it| source.modules.owner(it.symbol).is_some())?;

@@ -70,6 +70,7 @@ fn read(text: &str, statements: &[Statement], parsed: &mut ParsedFile) {
         assert_statements: Vec::new(),
         known: FxHashMap::default(),
         ends: Vec::new(),
+        lost: None,
     };
     reading.read(Site::TOP, statements);
     for ((scope, own), at) in source.modules.scopes.iter().zip(&in_modules).zip(0..) {
@@ -82,7 +83,7 @@ fn read(text: &str, statements: &[Statement], parsed: &mut ParsedFile) {
         reading.read(site, &in_modules[instance.scope.index()]);
     }
 
-    let Reading { reader, assertions, assert_statements, ends, .. } = reading;
+    let Reading { reader, assertions, assert_statements, ends, lost, .. } = reading;
     let (variables, joined) = (reader.into_variables(), ends::join(ends, source));
     let Checker { mut errors, mentions, causes, .. } = { checker };
     for (scope, own) in source.modules.scopes.iter().zip(&in_modules) {
@@ -93,6 +94,9 @@ fn read(text: &str, statements: &[Statement], parsed: &mut ParsedFile) {
     let errors = super::without_echoes(errors, statements);
     drop(in_modules);
     parsed.errors.extend(errors);
+    if parsed.errors.is_empty() {
+        parsed.errors.extend(lost.map(|range| SyntaxError::new(range, super::UNEXPLAINED)));
+    }
     parsed.assertions.extend(assertions);
     let source = &mut parsed.source;
     source.assert_statements = assert_statements;
@@ -129,6 +133,8 @@ struct Reading<'r, 'a> {
     /// The index of each of those, by its location.
     known: FxHashMap<Location, usize>,
     ends: Vec<LocalEnd>,
+    /// A statement that counts and could not be read. The file must then have an error.
+    lost: Option<TextRange>,
 }
 
 impl<'a> Reading<'_, 'a> {
@@ -147,8 +153,10 @@ impl<'a> Reading<'_, 'a> {
                     // What is about the whole net is the same in every instance.
                     let instance = if ask.is_about_the_whole_net() { None } else { site.instance };
                     let is_repeat = instance.is_none() && self.known.contains_key(&location);
-                    if let (Some(cases), true, false) = (self.reader.question(ask), counts, is_repeat) {
-                        self.add_assertion(location, range, instance, cases);
+                    match self.reader.question(ask) {
+                        Some(cases) if counts && !is_repeat => self.add_assertion(location, range, instance, cases),
+                        None if counts => self.lost = Some(range),
+                        _ => {}
                     }
                 }
                 Body::Final(end) => {
@@ -156,8 +164,10 @@ impl<'a> Reading<'_, 'a> {
                         Final::When(formula) => self.reader.formula(formula).map(State::When),
                         Final::Marking(sum) => self.reader.marking(sum).map(State::Marking),
                     };
-                    if let (Some(state), true) = (state, counts) {
-                        self.ends.push(LocalEnd { instance: site.instance, range, state });
+                    match state {
+                        Some(state) if counts => self.ends.push(LocalEnd { instance: site.instance, range, state }),
+                        None if counts => self.lost = Some(range),
+                        _ => {}
                     }
                 }
                 _ => {}

@@ -20,11 +20,11 @@ use super::ast::{Body, Module, Name, Statement};
 use super::check::{Checker, Names, Site, Variable};
 use super::parser;
 use crate::builder::Builder;
-use crate::meaning::add_symbol;
+use crate::meaning::{Meaning, add_symbol};
 use crate::modules::{FileIndex, NO_NODE, NameKind, Origin, Scope, ScopeId};
 use crate::steps::{Checkpoint, ColouredModel, Lowered, StatementKind, Statements, Tree};
 use crate::text::quoted;
-use crate::{Decoration, ErrorKind, Format, Role, SymbolId, SymbolKind, SyntaxError};
+use crate::{Decoration, ErrorKind, Format, Role, SourceMap, SymbolId, SymbolKind, SyntaxError};
 
 pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
     let (text, statements, imports) = (tree.text(), tree.statements(), tree.imports());
@@ -69,7 +69,23 @@ pub(super) fn lower(tree: &Tree, checkpoint: Checkpoint) -> Lowered {
     builder.source.comments.clone_from(&statements.comments);
     let postponed = others.iter().filter(|it| is_postponed(it)).map(|statement| statement.range.start()).collect();
     let coloured = ColouredModel { net, name, decorations: labels, ..ColouredModel::default() };
-    Lowered::draft(builder.finish(), coloured, postponed)
+    let mut file = builder.finish();
+    if file.errors.is_empty() {
+        file.errors.extend(unexplained_loss(&file.source));
+    }
+    Lowered::draft(file, coloured, postponed)
+}
+
+/// What the checker says where it gives up on a statement, and has reported nothing.
+pub(crate) const UNEXPLAINED: &str = "this could not be checked, which is a fault in petri";
+
+/// The checker is silent about what follows from an error, and in a module by itself. Were it ever silent elsewhere, the
+/// net would lack a part and still get verdicts. This turns that into an error.
+fn unexplained_loss(source: &SourceMap) -> Option<SyntaxError> {
+    let is_in_net = |symbol| source.modules.owner(symbol).is_none() || source.modules.as_copy(symbol).is_some();
+    let broken =
+        source.colours.meanings.iter().filter(|&(&symbol, meaning)| *meaning == Meaning::Broken && is_in_net(symbol));
+    Some(SyntaxError::new(source.symbol(*broken.map(|(symbol, _)| symbol).min()?).range, UNEXPLAINED))
 }
 
 /// Whether `statement` names instances of coloured nodes, and so is read after the unfolding.

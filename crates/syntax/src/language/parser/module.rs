@@ -20,7 +20,7 @@ impl<'a> Parser<'a> {
         while self.token.kind != Kind::OpenBrace && !self.at_next_statement() {
             self.bump();
         }
-        let (start, mut statements) = (self.start(), Vec::new());
+        let (start, mut end, mut statements) = (self.start(), None, Vec::new());
         // A header that is too deep is broken here, and gets no statements.
         if self.token.kind == Kind::OpenBrace && self.nested(|parser| !parser.is_too_deep()) {
             let is_header_broken = std::mem::take(&mut self.is_broken);
@@ -36,11 +36,14 @@ impl<'a> Parser<'a> {
                 self.reclassified.push((self.start(), Kind::EndModule));
                 self.bump();
             } else if let Some(name) = &name {
+                // What is typed next, after any blanks, is in the module.
+                end = Some(self.token.range.end());
                 self.fail(name.range, format!("the module {} lacks its closing `}}`", quoted(&name.text)));
             }
             self.open_braces = 0;
         }
-        Some(Module { name: name?, parameters, block: self.since(start), statements })
+        let block = end.map_or(self.since(start), |end| self.since(start).cover_offset(end));
+        Some(Module { name: name?, parameters, block, statements })
     }
 
     fn module_parameters(&mut self) -> Option<ModuleParameters<'a>> {

@@ -6,7 +6,7 @@
 use petri_net::{Formula, PlaceId, Question, Relation, TransitionId};
 
 use super::QuestionReader;
-use super::read::{FALSE, TRUE};
+use super::read::{FALSE, TRUE, joined};
 use crate::cases::Cases;
 use crate::language::ast::{Ask, Expr, Quantifier, Shape};
 use crate::meaning::new_symbol;
@@ -23,7 +23,7 @@ impl<'a> QuestionReader<'_, 'a> {
     pub(super) fn quantified_formula(&mut self, quantifier: &Quantifier<'a>, inner: &Expr<'a>) -> Option<Formula> {
         let cases = self.for_each_binding(quantifier, |this| this.formula(inner))?;
         let parts = cases.into_iter().map(|(_, part)| part).collect();
-        Some(if quantifier.is_universal { Formula::And(parts) } else { Formula::Or(parts) })
+        Some(joined(parts, if quantifier.is_universal { Formula::And } else { Formula::Or }))
     }
 
     pub(super) fn quantified_question(

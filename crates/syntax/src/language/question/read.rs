@@ -40,6 +40,16 @@ fn constant_value(formula: &Formula) -> Option<bool> {
     }
 }
 
+/// The conjunction or disjunction that `join` makes, without constant parts.
+pub(super) fn joined(mut parts: Vec<Formula>, join: fn(Vec<Formula>) -> Formula) -> Formula {
+    let neutral = constant_value(&join(Vec::new()));
+    parts.retain(|part| constant_value(part) != neutral);
+    match parts.iter().position(|part| parts.len() == 1 || constant_value(part).is_some()) {
+        Some(decisive) => parts.swap_remove(decisive),
+        None => join(parts),
+    }
+}
+
 fn negation(formula: Formula) -> Formula {
     match constant_value(&formula) {
         Some(true) => FALSE,
@@ -174,9 +184,11 @@ impl<'r, 'a> QuestionReader<'r, 'a> {
             Shape::Name(name) if &self.checker.text[name.range] == "deadlock" => Some(Formula::Deadlock),
             Shape::Enabled(nodes) => self.nodes(nodes, SymbolKind::Transition, TransitionId).map(Formula::Enabled),
             Shape::Not(inner) => Some(negation(self.formula(inner)?)),
-            Shape::And(parts) => self.junction(parts, &FALSE, |_| false).map(Formula::And),
-            Shape::Or(parts) => self.junction(parts, &TRUE, |_| false).map(Formula::Or),
-            Shape::Implies(parts) => self.junction(parts, &TRUE, |at| at + 1 < parts.len()).map(Formula::Or),
+            Shape::And(parts) => self.junction(parts, &FALSE, |_| false).map(|it| joined(it, Formula::And)),
+            Shape::Or(parts) => self.junction(parts, &TRUE, |_| false).map(|it| joined(it, Formula::Or)),
+            Shape::Implies(parts) => {
+                self.junction(parts, &TRUE, |at| at + 1 < parts.len()).map(|it| joined(it, Formula::Or))
+            }
             Shape::Quantified(quantifier, inner) => self.quantified_formula(quantifier, inner),
             Shape::Compare(..) if self.compares_variables(expr) => self.comparison_of_variables(expr),
             Shape::Compare(left, relation, right) => {
