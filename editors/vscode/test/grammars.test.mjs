@@ -52,6 +52,40 @@ test("petri", () =>
     },
   ));
 
+test("petri with modules", () =>
+  check(
+    "petri",
+    `use "lib/locks.petri"
+     module Worker(tool: place) { instance part = Part }
+     instance crew(i: Id) where i != 0 = Team(tools[i])
+     assert forall (j: 0..9) exists (k: Id) team[j].busy == 1 implies boss.idle > 0`,
+    {
+      use: "keyword.control.import",
+      '"lib/locks.petri"': "string",
+      module: "storage.type",
+      Worker: "entity.name.type.class",
+      part: "entity.name.namespace",
+      instance: "storage.type",
+      crew: "entity.name.namespace",
+      Team: "entity.name.type.class",
+      tools: "variable",
+      forall: "keyword.control",
+      exists: "keyword.control",
+      team: "entity.name.namespace",
+      busy: "variable",
+      implies: "keyword.operator",
+      boss: "entity.name.namespace",
+    },
+  ));
+
+for (const word of ["module", "instance", "use", "implies", "forall", "exists"]) {
+  test(`petri with a place called ${word}`, async () => {
+    const lines = ["place X = 1", "  X,", "  X capacity 2", "  X when (a > 0)", "  X reset a", "  X -> a", "  X"];
+    lines.push("assert always X == 1", "assert never a > X and (b > 0)", "assert reachable p[X] > 0");
+    for (const line of lines) await check("petri", line.replace("X", word), { [word]: "variable" });
+  });
+}
+
 test("tina", () =>
   check("tina", "# note\npl 1st (2K)\ntr {a \\} #b} : go ]1,w[ p*3 q?-4 -> net'", {
     "# note": "comment",
