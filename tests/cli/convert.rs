@@ -11,6 +11,18 @@ fn a_proved_bound_replaces_an_inhibitor_arc() {
 }
 
 #[test]
+fn instances_from_another_file_become_pages() {
+    let module = "module Lamp(power: place) {\n    place on\n    transition light: power -> on\n}\n";
+    let net = "use \"lamp.petri\"\nplace mains = 2\ninstance hall = Lamp(mains)\ninstance porch = Lamp(mains)\n";
+    let shell = Shell::with(&[("lamp.petri", module), ("a.petri", net)]);
+    shell.run(&["convert", "a.petri", "a.pnml"]).exits(0);
+    let pnml = String::from_utf8(shell.read("a.pnml")).unwrap();
+    assert_eq!([pnml.matches("<page ").count(), pnml.matches("<referencePlace ").count()], [3, 2]);
+    let states = |file| shell.run(&["analyze", file, "--json", "--only", "states"]).exits(0).json();
+    assert_eq!(states("a.pnml"), states("a.petri"));
+}
+
+#[test]
 fn a_refusal_leaves_the_output_as_it_was() {
     let shell = Shell::with(&[("a.net", "tr fill -> p\ntr test p?-1 ->\n"), ("a.apt", "old")]);
     shell.run(&["convert", "a.net", "a.apt"]).exits(2).says("--force");

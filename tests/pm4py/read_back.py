@@ -61,6 +61,12 @@ class ReadBack(unittest.TestCase):
         self.assertEqual([(t.name, t.label) for t in net.transitions], [("t", "pay")])
         self.assertEqual(tokens(final), {"o": 2})
 
+    def test_instances_are_read_once_they_are_unfolded(self):
+        text = b"module M(a: place) {\nplace b\ntransition t: a -> 2*b\n}\nplace p = 1\ninstance x = M(p)\n"
+        flat = subprocess.run([os.environ["PETRI"], "unfold", "-"], input=text, check=True, capture_output=True)
+        net, _, _ = through_pnml(flat.stdout.decode())
+        self.assertEqual((len(net.places), sorted(arcs(net).values())), (2, [1, 2]))
+
     def test_special_arcs_are_not_taken_for_plain_ones(self):
         net, _, _ = through_pnml("tr t p?-1 q** ->\n")
         kinds = {name(arc.source): type(arc) for arc in net.arcs}

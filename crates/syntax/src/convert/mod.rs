@@ -1,6 +1,8 @@
 //! Writes a net in another format, and says what that changed.
 
 mod complement;
+#[cfg(test)]
+mod page_tests;
 mod rename;
 #[cfg(test)]
 mod tests;
@@ -164,6 +166,13 @@ fn fit_decorations(model: &mut Model, to: Format, warnings: &mut Vec<String>) {
 
 fn fit_statements(content: &mut Content, to: Format, warnings: &mut Vec<String>) {
     let (holds, target) = (to.notation().holds, to.name());
+    if !content.instances.is_empty() {
+        let warning = match to {
+            Format::Pnml => "instances become pages, which pm4py does not read; unfold the net first to get one page",
+            _ => "the instances of modules are written as one flat net",
+        };
+        warnings.push(warning.to_owned());
+    }
     if !holds.silence && !std::mem::take(&mut content.silent).is_empty() {
         warnings.push(format!("{target} has no silent transitions, so they become ordinary ones"));
     }

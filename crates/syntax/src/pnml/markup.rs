@@ -108,8 +108,7 @@ impl Style<'_> {
             }
             return self.inline(tag, &attributes, "");
         }
-        let shown = decoration.label.as_deref().or(decoration.original_name.as_deref()).unwrap_or(id);
-        let mut children = vec![self.label("name", shown)];
+        let mut children = vec![self.display_name(id, decoration)];
         if let Some((x, y)) = position {
             let position = self.inline("position", &[("x", &x), ("y", &y)], "");
             children.push(self.inline("graphics", &[], &position));
@@ -130,6 +129,15 @@ impl Style<'_> {
             children.push(self.extensions(&extensions));
         }
         self.block(tag, &[("id", id)], &children)
+    }
+
+    /// It stands for the place `target` on another page, and is shown with that place's name.
+    pub(super) fn reference_place(&self, id: &str, target: &str, decoration: &Decoration) -> String {
+        self.block("referencePlace", &[("id", id), ("ref", target)], &[self.display_name(target, decoration)])
+    }
+
+    fn display_name(&self, id: &str, decoration: &Decoration) -> String {
+        self.label("name", decoration.label.as_deref().or(decoration.original_name.as_deref()).unwrap_or(id))
     }
 
     /// `None` where the dialect lacks this kind of arc.
