@@ -52,3 +52,14 @@ fn a_cut_is_reported_and_the_net_is_never_overwritten() {
     shell().run(&["graph", "a.net", "-o", "./a.net"]).exits(2).says("overwrite");
     shell().pipe("tr t -> p\n", &["graph", "-", "--kind", "prefix"]).exits(2).says("`p` is unbounded");
 }
+
+#[test]
+fn flags_open_and_close_instances() {
+    let net = "color C = 0..1\nmodule M() { place inner }\ninstance x(i: C) = M()\n";
+    let graph = |flags: &[&str]| shell().pipe(net, &[&["graph", "-", "--to", "dot"], flags].concat());
+    let frames = |flags: &[&str]| graph(flags).exits(0).stdout.matches("subgraph cluster").count();
+    assert_eq!([frames(&[]), frames(&["--close", "x[0]"]), frames(&["--close", "x"])], [2, 1, 0]);
+    assert_eq!([frames(&["--levels", "0"]), frames(&["--levels", "0", "--open", "x[1]"])], [0, 1]);
+    graph(&["--limit", "1", "--around", "x[1]"]).exits(0).says("label=\"x[1]: M\"");
+    graph(&["--open", "y"]).exits(2).says("there is no instance `y`");
+}

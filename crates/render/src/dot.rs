@@ -18,11 +18,35 @@ impl Picture {
             format!("node [{font}, color=\"{ink}\", width=0.4, height=0.36];"),
             format!("edge [{font}, color=\"{}\", arrowsize=0.7];", theme.pencil()),
         ];
-        lines.extend(
-            self.figures.iter().enumerate().map(|(index, figure)| format!("n{index} [{}];", node(figure, theme))),
-        );
+        lines.extend(self.nodes_in_clusters(theme));
         lines.extend(self.links.iter().map(|link| format!("n{} -> n{} [{}];", link.from, link.to, edge(link))));
         format!("digraph {} {{\n  {}\n}}\n", quote(std::slice::from_ref(&self.title)), lines.join("\n  "))
+    }
+
+    /// The statements for the figures, with a cluster for each frame.
+    fn nodes_in_clusters(&self, theme: Theme) -> Vec<String> {
+        let outside = self.frames.len();
+        let mut statements = vec![Vec::new(); outside + 1];
+        for (index, figure) in self.figures.iter().enumerate() {
+            statements[figure.frame.unwrap_or(outside)].push(format!("n{index} [{}];", node(figure, theme)));
+        }
+        let (mut lines, mut around) = (std::mem::take(&mut statements[outside]), Vec::new());
+        let close = |lines: &mut Vec<String>, around: &mut Vec<usize>, up_to: Option<usize>| {
+            while around.last().copied() != up_to && around.pop().is_some() {
+                lines.push(format!("{}}}", "  ".repeat(around.len())));
+            }
+        };
+        for (index, frame) in self.frames.iter().enumerate() {
+            close(&mut lines, &mut around, frame.parent);
+            let (indent, label) = ("  ".repeat(around.len()), quote(std::slice::from_ref(&frame.title)));
+            lines.push(format!("{indent}subgraph cluster_{index} {{"));
+            let look = format!("labelloc=t, labeljust=l, margin=28, style=rounded, color=\"{}\"", theme.frame());
+            lines.push(format!("{indent}  graph [label={label}, {look}];"));
+            lines.extend(statements[index].iter().map(|statement| format!("{indent}  {statement}")));
+            around.push(index);
+        }
+        close(&mut lines, &mut around, None);
+        lines
     }
 }
 
@@ -31,14 +55,15 @@ fn node(figure: &Figure, theme: Theme) -> String {
         Shape::Place => ("circle, fixedsize=shape, width=0.5", ""),
         Shape::Condition => ("circle, fixedsize=shape, width=0.28", ""),
         Shape::Transition => ("box", ""),
-        Shape::Marking => ("box", ",rounded"),
+        Shape::Marking | Shape::Instance => ("box", ",rounded"),
     };
-    let label = match figure.tokens {
-        0 => figure.inside.clone(),
-        tokens if tokens <= MAX_DOTS => vec!["•".repeat(tokens as usize)],
-        tokens => vec![tokens.to_string()],
-    };
-    let (paint, dashed) = (theme.paint(figure.tone), if figure.open { ",dashed" } else { "" });
+    let mut label = figure.inside.clone();
+    match figure.tokens {
+        0 => {}
+        tokens if tokens <= MAX_DOTS => label.push("•".repeat(tokens as usize)),
+        tokens => label.push(tokens.to_string()),
+    }
+    let (paint, dashed) = (theme.paint_figure(figure), if figure.open { ",dashed" } else { "" });
     let mut attributes = vec![
         format!("shape={shape}, label={}, style=\"filled{rounded}{dashed}\"", quote(&label)),
         format!("fillcolor=\"{}\", color=\"{}\", penwidth={}", paint.fill, paint.stroke, paint.width),

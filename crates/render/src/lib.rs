@@ -7,6 +7,7 @@
 //! earlier release keep working all the same.
 
 mod dot;
+mod instances;
 mod kinds;
 mod layout;
 mod picture;
@@ -14,11 +15,14 @@ mod svg;
 mod text;
 mod theme;
 
+pub use instances::{Instances, Opening};
 pub use kinds::{Kind, Refusal, Request, Subject};
 pub use layout::{Direction, Layout};
 pub use picture::Picture;
-pub use svg::key as node_key;
+pub use svg::{instance_key, key as node_key};
 pub use theme::Theme;
 
+#[cfg(test)]
+mod instance_tests;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,8 @@
-//! What a picture shows, without positions: figures, the links between them, and a caption.
+//! What a picture shows, without positions: figures, the links between them, the frames around them, and a caption.
 
 use kurbo::{Point, Size};
 use petri_net::{Node, Tokens};
+use petri_syntax::modules::InstanceId;
 
 use crate::text;
 
@@ -9,12 +10,20 @@ use crate::text;
 pub(crate) const MAX_DOTS: Tokens = 5;
 /// A larger number does not fit into a place. It is rounded there, and is written in full in the tooltip.
 pub(crate) const LARGEST_WRITTEN: Tokens = 99_999;
+/// The band at the top of a frame, which holds its title.
+pub(crate) const HEADER_HEIGHT: f64 = 20.0;
+/// The room for the sign that an instance opens or closes, before its name.
+pub(crate) const SIGN_WIDTH: f64 = 14.0;
+/// The room for the tokens of a closed instance, after its name.
+pub(crate) const TOKENS_WIDTH: f64 = 36.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picture {
     pub(crate) title: String,
     pub(crate) figures: Vec<Figure>,
     pub(crate) links: Vec<Link>,
+    /// Each is followed by those inside it.
+    pub(crate) frames: Vec<Frame>,
     pub(crate) flow: Flow,
     /// What the colours mean.
     pub(crate) legend: Vec<(Tone, &'static str)>,
@@ -51,6 +60,19 @@ pub(crate) struct Figure {
     pub(crate) position: Option<Point>,
     /// The node of the net that it stands for.
     pub(crate) node: Option<Node>,
+    /// The closed instance that it stands for.
+    pub(crate) instance: Option<InstanceId>,
+    /// The innermost frame around it.
+    pub(crate) frame: Option<usize>,
+}
+
+/// An open instance.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub(crate) instance: InstanceId,
+    pub(crate) parent: Option<usize>,
+    pub(crate) title: String,
+    pub(crate) tooltip: String,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +82,8 @@ pub(crate) enum Shape {
     Condition,
     Transition,
     Marking,
+    /// A closed instance.
+    Instance,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,7 +105,7 @@ pub(crate) struct Link {
     pub(crate) label: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
     Arrow,
     /// An input and an output of one weight.
@@ -103,6 +127,15 @@ impl Picture {
         nodes.sort_unstable();
         nodes.dedup();
         nodes
+    }
+
+    /// The instances that are drawn, each with whether it is open.
+    #[doc(hidden)]
+    pub fn instances(&self) -> Vec<(InstanceId, bool)> {
+        let closed = self.figures.iter().filter_map(|figure| Some((figure.instance?, false)));
+        let mut all: Vec<_> = self.frames.iter().map(|frame| (frame.instance, true)).chain(closed).collect();
+        all.sort_unstable();
+        all
     }
 
     /// The sentences under the drawing.
@@ -133,6 +166,7 @@ impl Figure {
             Shape::Condition => Size::new(20.0, 20.0),
             Shape::Transition => Size::new((text.width + 14.0).max(26.0), (text.height + 12.0).max(26.0)),
             Shape::Marking => Size::new((text.width + 20.0).max(36.0), text.height + 14.0),
+            Shape::Instance => Size::new(SIGN_WIDTH + text.width + TOKENS_WIDTH + 16.0, text.height + 16.0),
         }
     }
 

@@ -7,9 +7,12 @@ use std::f64::consts::TAU;
 
 use kurbo::{PathEl, Point, Rect, Size, Vec2};
 use petri_net::{Node, Tokens};
+use petri_syntax::modules::InstanceId;
 
-use crate::layout::smooth;
-use crate::picture::{Figure, Head, LARGEST_WRITTEN, Link, MAX_DOTS, Shape, Tone};
+use crate::layout::{FramePlace, smooth};
+use crate::picture::{
+    Figure, Frame, HEADER_HEIGHT, Head, LARGEST_WRITTEN, Link, MAX_DOTS, SIGN_WIDTH, Shape, TOKENS_WIDTH, Tone,
+};
 use crate::text::{self, FONT, FONT_SIZE, LINE_HEIGHT};
 use crate::{Layout, Picture, Theme};
 
@@ -21,24 +24,31 @@ const HEAD_RADIUS: f64 = 3.6;
 const NOTE_HEIGHT: f64 = 18.0;
 /// The sample of a colour in the legend.
 const SWATCH: Size = Size::new(18.0, 12.0);
+/// The radius of the corners of an instance.
+const INSTANCE_CORNER: f64 = 5.0;
 
 impl Picture {
-    /// A figure that stands for a node of the net has `data-node`, such as `p0` or `t3`.
+    /// A figure that stands for a node of the net has `data-node`, such as `p0` or `t3`. The box of a closed
+    /// instance and the header of an open one have it too, such as `i2`.
     /// `layout` is one that [serves](Layout::serves) this picture.
     pub fn svg(&self, layout: &Layout, theme: Theme) -> String {
         let mut svg = Svg { body: String::new(), theme };
-        for (link, route) in self.links.iter().zip(&layout.routes) {
-            svg.link(link, route, [link.from, link.to].map(|end| self.figures[end].node));
+        let placement = &layout.placement;
+        for (frame, place) in self.frames.iter().zip(&placement.frames) {
+            svg.frame(frame, place);
         }
-        for (link, rect) in self.links.iter().zip(&layout.link_labels) {
+        for (link, route) in self.links.iter().zip(&placement.routes) {
+            svg.link(link, route, [link.from, link.to].map(|end| figure_key(&self.figures[end])));
+        }
+        for (link, rect) in self.links.iter().zip(&placement.link_labels) {
             if let Some(rect) = *rect {
                 svg.label(&link.label, rect);
             }
         }
-        for ((figure, outline), label) in self.figures.iter().zip(&layout.outlines).zip(&layout.figure_labels) {
+        for ((figure, outline), label) in self.figures.iter().zip(&placement.outlines).zip(&placement.figure_labels) {
             svg.figure(figure, outline.rect, *label);
         }
-        let page = svg.caption(self, layout.bounds()).inflate(MARGIN, MARGIN).expand();
+        let page = svg.caption(self, placement.bounds()).inflate(MARGIN, MARGIN).expand();
         let (x, y, width, height) = (page.x0, page.y0, page.width(), page.height());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -65,9 +75,47 @@ impl Svg {
         self.body.push('\n');
     }
 
-    fn link(&mut self, link: &Link, route: &[Point], ends: [Option<Node>; 2]) {
+    /// Only the header is a figure, so that a click inside the frame does not close it.
+    fn frame(&mut self, frame: &Frame, place: &FramePlace) {
+        let (key, header) = (instance_key(frame.instance), place.rect.with_size((place.rect.width(), HEADER_HEIGHT)));
+        let (tint, border) = (self.theme.tint(), self.theme.frame());
+        self.push(format!(
+            "<rect class=\"frame\" {} rx=\"{INSTANCE_CORNER}\" fill=\"none\" stroke=\"{border}\" stroke-width=\"1.4\"/>",
+            area(place.rect)
+        ));
+        self.push(format!(
+            "<g class=\"figure instance expanded\" data-node=\"{key}\"><title>{}</title>",
+            escape(&frame.tooltip)
+        ));
+        let (band, corner) = (area(header.inflate(-0.7, -0.7)), INSTANCE_CORNER - 0.7);
+        self.push(format!("<rect class=\"outline\" {band} rx=\"{corner}\" fill=\"{tint}\"/>"));
+        let start = Point::new(place.title.x0, header.center().y);
+        self.sign(start, false);
+        self.lines(std::slice::from_ref(&frame.title), start + Vec2::new(SIGN_WIDTH, 0.0), " text-anchor=\"start\"");
+        self.push("</g>");
+    }
+
+    /// A plus or a minus, whose left end is at `start`.
+    fn sign(&mut self, start: Point, is_plus: bool) {
+        let (upright, pencil) = (if is_plus { "m-4,-4v8" } else { "" }, self.theme.pencil());
+        self.push(format!("<path d=\"M{}h8{upright}\" stroke=\"{pencil}\" stroke-width=\"1.4\"/>", pair(start)));
+    }
+
+    /// A closed instance has a plus, its name above that of its module, and all its tokens.
+    fn closed_instance(&mut self, figure: &Figure, rect: Rect) {
+        let start = Point::new(rect.x0 + 8.0, rect.center().y - LINE_HEIGHT / 2.0);
+        self.sign(start, true);
+        for (nth, line) in figure.inside.chunks(1).enumerate() {
+            let colour = if nth == 0 { self.theme.ink() } else { self.theme.pencil() };
+            let at = start + Vec2::new(SIGN_WIDTH, nth as f64 * LINE_HEIGHT);
+            self.lines(line, at, &format!(" text-anchor=\"start\" fill=\"{colour}\""));
+        }
+        self.tokens(figure.tokens, Rect { x0: rect.x1 - TOKENS_WIDTH - 4.0, ..rect });
+    }
+
+    fn link(&mut self, link: &Link, route: &[Point], ends: [Option<String>; 2]) {
         let ends = match ends {
-            [Some(from), Some(to)] => format!(" data-from=\"{}\" data-to=\"{}\"", key(from), key(to)),
+            [Some(from), Some(to)] => format!(" data-from=\"{from}\" data-to=\"{to}\""),
             _ => String::new(),
         };
         let pencil = self.theme.pencil();
@@ -119,6 +167,7 @@ impl Svg {
             Shape::Condition => "condition",
             Shape::Transition => "transition",
             Shape::Marking => "marking",
+            Shape::Instance => "instance collapsed",
         };
         let tone = match figure.tone {
             Tone::Plain => "",
@@ -129,7 +178,7 @@ impl Svg {
         };
         let current = if figure.current { " current" } else { "" };
         let open = if figure.open { " open" } else { "" };
-        let node = figure.node.map_or(String::new(), |node| format!(" data-node=\"{}\"", key(node)));
+        let node = figure_key(figure).map_or(String::new(), |key| format!(" data-node=\"{key}\""));
         self.push(format!(
             "<g class=\"figure {class}{tone}{current}{open}\"{node}><title>{}</title>",
             escape(&figure.tooltip)
@@ -139,8 +188,12 @@ impl Svg {
             self.push(format!("<rect {ring} rx=\"13\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2.5\"/>"));
         }
         self.outline(figure, rect);
-        self.tokens(figure.tokens, rect);
-        self.lines(&figure.inside, rect.center(), "");
+        if figure.shape == Shape::Instance {
+            self.closed_instance(figure, rect);
+        } else {
+            self.tokens(figure.tokens, rect);
+            self.lines(&figure.inside, rect.center(), "");
+        }
         if let Some(label) = label {
             self.label(&figure.beside, label);
         }
@@ -148,11 +201,15 @@ impl Svg {
     }
 
     fn outline(&mut self, figure: &Figure, rect: Rect) {
-        let paint = self.theme.paint(figure.tone);
+        let paint = self.theme.paint_figure(figure);
         let dashes = if figure.open { " stroke-dasharray=\"4 3\"" } else { "" };
         let look =
             format!("fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"{dashes}", paint.fill, paint.stroke, paint.width);
-        let corner = if figure.shape == Shape::Marking { (rect.height() / 3.0).min(9.0) } else { 0.0 };
+        let corner = match figure.shape {
+            Shape::Marking => (rect.height() / 3.0).min(9.0),
+            Shape::Instance => INSTANCE_CORNER,
+            Shape::Place | Shape::Condition | Shape::Transition => 0.0,
+        };
         if figure.is_round() {
             self.push(format!("<circle class=\"outline\" {} {look}/>", disc(rect.center(), rect.width() / 2.0)));
         } else {
@@ -234,6 +291,16 @@ pub fn key(node: Node) -> String {
         Node::Place(place) => format!("p{}", place.index()),
         Node::Transition(transition) => format!("t{}", transition.index()),
     }
+}
+
+/// What `data-node` calls an instance.
+#[doc(hidden)]
+pub fn instance_key(instance: InstanceId) -> String {
+    format!("i{}", instance.index())
+}
+
+fn figure_key(figure: &Figure) -> Option<String> {
+    figure.node.map(key).or(figure.instance.map(instance_key))
 }
 
 fn escape(text: &str) -> String {

@@ -19,7 +19,7 @@ fn picture(model: &Model, kind: Kind) -> Picture {
     draw(model, Request { kind, limit: (kind != Kind::Net).then_some(12), ..Request::default() }, &[]).unwrap()
 }
 
-fn texts(picture: &Picture) -> Vec<String> {
+pub(crate) fn texts(picture: &Picture) -> Vec<String> {
     let svg = picture.svg(&Layout::new(picture, None), Theme::Dark);
     assert!(!svg.contains("NaN") && !svg.contains("inf"));
     let document = roxmltree::Document::parse(&svg).unwrap();
@@ -34,7 +34,8 @@ fn ring(length: usize) -> Model {
 }
 
 #[track_caller]
-fn assert_nothing_overlaps(layout: &Layout, case: impl std::fmt::Debug) {
+pub(crate) fn assert_nothing_overlaps(layout: &Layout, case: impl std::fmt::Debug) {
+    let layout = &layout.placement;
     let labels: Vec<_> = layout.figure_labels.iter().chain(&layout.link_labels).collect();
     for (index, label) in labels.iter().enumerate().filter_map(|(index, label)| Some((index, (**label)?))) {
         let mut others = layout.outlines.iter().enumerate().filter(|&(figure, _)| figure != index);
@@ -99,7 +100,8 @@ fn coordinates_keep_their_arrangement_unless_they_are_all_the_same() {
         Layout::new(&picture(model, Kind::Net), None)
     };
     let layout = place(&mut model, [(0.0, 0.0), (500.0, 500.0), (500.0, 0.0), (0.0, 500.0)]);
-    let centres: Vec<(f64, f64)> = layout.outlines.iter().map(|outline| outline.rect.center().into()).collect();
+    let centres: Vec<(f64, f64)> =
+        layout.placement.outlines.iter().map(|outline| outline.rect.center().into()).collect();
     assert_eq!(centres, [(0.0, 0.0), (64.0, 64.0), (64.0, 0.0), (0.0, 64.0)]);
     assert!(place(&mut model, [(0.0, 0.0); 4]).direction().is_some());
     assert!(place(&mut model, [(f64::NAN, f64::INFINITY); 4]).direction().is_some());

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::picture::Tone;
+use crate::picture::{Figure, Shape, Tone};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -37,6 +37,24 @@ impl Theme {
     /// For arcs and notes.
     pub(crate) fn pencil(self) -> &'static str {
         self.pick("#4d4d4d", "#b0b0b0")
+    }
+
+    /// For the border of an open instance, which must not look like an arc.
+    pub(crate) fn frame(self) -> &'static str {
+        self.pick("#93a3b8", "#64748b")
+    }
+
+    /// Behind the name of an instance.
+    pub(crate) fn tint(self) -> &'static str {
+        self.pick("#e9eef5", "#2c3440")
+    }
+
+    /// A closed instance with nothing enabled has the colours of a frame.
+    pub(crate) fn paint_figure(self, figure: &Figure) -> Paint {
+        match (figure.shape, figure.tone) {
+            (Shape::Instance, Tone::Plain) => Paint { fill: self.tint(), stroke: self.frame(), width: 1.4 },
+            (_, tone) => self.paint(tone),
+        }
     }
 
     /// Tones differ in the width of their outline too, so that they survive printing in grey.

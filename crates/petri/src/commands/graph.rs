@@ -11,7 +11,7 @@ use petri_ide::Snapshot;
 use petri_ide::game::Play;
 use petri_ide::wording::quoted;
 use petri_net::Node;
-use petri_render::{Direction, Kind, Layout, Picture, Refusal, Request, Subject, Theme};
+use petri_render::{Direction, Instances, Kind, Layout, Opening, Picture, Refusal, Request, Subject, Theme};
 use petri_syntax::naming;
 
 use super::run::{bounds, fire_all, open, report_block};
@@ -48,9 +48,18 @@ pub(crate) struct Args {
     /// Cut the picture at N nodes of a net [default: 400], or N markings or events [default: 100]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_LIMIT))]
     limit: Option<u16>,
-    /// Where a net is cut, keep the nodes nearest to this one
+    /// Where a net is cut, keep the nodes nearest to this node or instance
     #[arg(long, value_name = "NODE")]
     around: Option<String>,
+    /// Open N levels of instances; 0 closes all [default: as many as keep the picture small]
+    #[arg(long, value_name = "N")]
+    levels: Option<usize>,
+    /// Draw this instance as a frame around its nodes; without an index, all of that name
+    #[arg(long, value_name = "INSTANCE")]
+    open: Vec<String>,
+    /// Draw this instance as one box; without an index, all of that name
+    #[arg(long, value_name = "INSTANCE")]
+    close: Vec<String>,
     /// Unfold a prefix to this depth only, which an unbounded net needs
     #[arg(long, value_name = "N")]
     depth: Option<NonZeroUsize>,
@@ -100,15 +109,24 @@ pub(crate) fn run(args: Args) -> anyhow::Result<Status> {
 fn picture(args: &Args, snapshot: &Snapshot, play: &Play<'_>) -> anyhow::Result<Picture> {
     let bounds = LazyCell::new(|| bounds(snapshot, &args.limits));
     let (name, bound) = (|node| snapshot.name(node), |place| (*bounds)(place));
+    let opening = Opening { levels: args.levels, open: args.open.clone(), close: args.close.clone() };
+    let instances = Instances::new(snapshot.model(), snapshot.source(), &opening);
+    if let Some(unknown) = args.open.iter().chain(&args.close).find(|name| instances.named(name).is_none()) {
+        bail!("there is no instance {}", quoted(unknown));
+    }
+    let centre = |name| match instances.named(name).and_then(|instance| instances.node_in(instance)) {
+        Some(node) => Ok(node),
+        None => find_node(snapshot, name),
+    };
     let request = Request {
         kind: args.kind,
         limit: args.limit.map(usize::from),
-        around: args.around.as_deref().map(|name| find_node(snapshot, name)).transpose()?,
+        around: args.around.as_deref().map(centre).transpose()?,
         depth: args.depth.map(NonZeroUsize::get),
         ignore_positions: args.direction.is_some(),
     };
     let subject = Subject { model: snapshot.model(), name: &name, trace: &play.trace(), bound: &bound };
-    Picture::new(subject, request).map_err(|refusal| match refusal {
+    Picture::with_instances(subject, request, &instances).map_err(|refusal| match refusal {
         Refusal::Unbounded(_) => anyhow!("{refusal}; `--depth N` draws its beginning"),
         Refusal::Other(_) => refusal.into(),
     })

@@ -1,5 +1,6 @@
 //! The kinds of picture, and how much of a net each one shows.
 
+mod boxed;
 mod causal;
 mod net;
 mod states;
@@ -10,7 +11,7 @@ use petri_net::{Marking, Node, PlaceId, Tokens, TransitionId};
 use petri_syntax::Model;
 use serde::Deserialize;
 
-use crate::{Picture, text};
+use crate::{Instances, Picture, text};
 
 /// A picture may have this many links for each figure that its limit allows. A larger value would slow the layout down.
 const LINKS_PER_FIGURE: usize = 3;
@@ -96,11 +97,26 @@ impl std::error::Error for Refusal {}
 
 impl Picture {
     pub fn new(subject: Subject<'_>, request: Request) -> Result<Picture, Refusal> {
+        Picture::draw(subject, request, None)
+    }
+
+    /// Like [`Picture::new`], but a picture of the net itself shows its instances, as frames and boxes.
+    #[doc(hidden)]
+    pub fn with_instances(
+        subject: Subject<'_>,
+        request: Request,
+        instances: &Instances<'_>,
+    ) -> Result<Picture, Refusal> {
+        Picture::draw(subject, request, if instances.is_empty() { None } else { Some(instances) })
+    }
+
+    fn draw(subject: Subject<'_>, request: Request, instances: Option<&Instances<'_>>) -> Result<Picture, Refusal> {
         let model = subject.model;
         let marking = model.net.replay(&model.marking, subject.trace).map_err(|error| subject.blocked(error.step))?;
         let limit = request.limit.unwrap_or(request.kind.default_limit()).max(1);
         let input = PictureInput { subject, marking, limit };
         let (what, picture) = match request.kind {
+            Kind::Net if let Some(instances) = instances => ("Petri net", boxed::draw(&input, request, instances)),
             Kind::Net => ("Petri net", net::draw(&input, request)),
             Kind::Reachability => ("Marking graph", states::marking_graph(&input)),
             Kind::Coverability => ("Coverability graph", states::coverability_graph(&input)),

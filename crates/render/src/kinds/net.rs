@@ -1,5 +1,7 @@
 //! Draws the net itself. Of a net that is past the limits, it draws the part around one node.
 
+use std::hash::Hash;
+
 use kurbo::Point;
 use petri_net::{Arc, ArcKind, Capacity, Net, Node};
 use rustc_hash::FxHashMap;
@@ -12,10 +14,10 @@ pub(super) fn draw(input: &PictureInput<'_>, request: Request) -> Picture {
     let model = input.subject.model;
     let (net, mut picture) = (&model.net, Picture::default());
     let total = net.place_count() + net.transition_count();
-    let start = request.around.or_else(|| model.marking.marked().next().map(|(place, _)| place.into()));
-    let nodes = match start.or(net.nodes().next()) {
+    let nodes = match centre(input, request) {
         Some(centre) if total > input.limit || net.arc_count() > input.link_limit() => {
-            let nodes = neighbourhood(net, centre, input.limit, input.link_limit());
+            let neighbours = |node| net.arcs_of(node).map(move |arc| other_end(arc, node));
+            let nodes = neighbourhood(input, centre, net.nodes(), neighbours);
             let (shown, centre) = (nodes.len(), input.subject.label(centre));
             picture.cut =
                 Some(format!("Cut: the {shown} of {total} nodes nearest to {centre}. Dashed ones have more arcs."));
@@ -30,7 +32,7 @@ pub(super) fn draw(input: &PictureInput<'_>, request: Request) -> Picture {
     for (at, &node) in nodes.iter().enumerate() {
         let open = net.arcs_of(node).any(|arc| !index.contains_key(&other_end(arc, node)));
         let position = positions.as_ref().and_then(|positions| positions[at]);
-        picture.add(Figure { open, position, ..figure(input, node, positions.is_some()) });
+        picture.add(Figure { open, position, ..figure(input, node, (input.subject.name)(node), positions.is_some()) });
     }
     for &node in nodes.iter().filter(|node| matches!(node, Node::Transition(_))) {
         let drawn = |arc: Arc| link(net, arc, *index.get(&arc.place.into())?, index[&node]);
@@ -39,10 +41,17 @@ pub(super) fn draw(input: &PictureInput<'_>, request: Request) -> Picture {
     picture
 }
 
+/// The node around which a net is cut.
+pub(super) fn centre(input: &PictureInput<'_>, request: Request) -> Option<Node> {
+    let model = input.subject.model;
+    let marked = || model.marking.marked().next().map(|(place, _)| place.into());
+    request.around.or_else(marked).or(model.net.nodes().next())
+}
+
 /// Coordinates from a file leave no room for a name inside a transition.
-fn figure(input: &PictureInput<'_>, node: Node, is_positioned: bool) -> Figure {
+pub(super) fn figure(input: &PictureInput<'_>, node: Node, label: &str, is_positioned: bool) -> Figure {
     let (model, name) = (input.subject.model, (input.subject.name)(node));
-    let mut lines = text::name_lines(name);
+    let mut lines = text::name_lines(label);
     let figure = Figure { node: Some(node), tooltip: text::printable(name), ..Figure::default() };
     match node {
         Node::Place(place) => {
@@ -63,7 +72,7 @@ fn figure(input: &PictureInput<'_>, node: Node, is_positioned: bool) -> Figure {
 }
 
 /// An input and an output of one weight are drawn as one link, which the input stands for.
-fn link(net: &Net, arc: Arc, place: usize, transition: usize) -> Option<Link> {
+pub(super) fn link(net: &Net, arc: Arc, place: usize, transition: usize) -> Option<Link> {
     let is_matched = |kind| net.weight(kind, arc.place, arc.transition) == Some(arc.weight);
     let head = match arc.kind {
         ArcKind::Output if is_matched(ArcKind::Input) => return None,
@@ -83,19 +92,25 @@ fn other_end(arc: Arc, node: Node) -> Node {
 }
 
 /// Breadth-first from `centre`, and then through the components after its own, until either limit is reached.
-/// The nodes come in the order of the net.
-fn neighbourhood(net: &Net, centre: Node, max_nodes: usize, max_arcs: usize) -> Vec<Node> {
+/// The nodes come in the order of `all`, which must ascend. `neighbours` lists a node once for each arc to it.
+pub(super) fn neighbourhood<N: Copy + Ord + Hash, I: Iterator<Item = N>>(
+    input: &PictureInput<'_>,
+    centre: N,
+    all: impl Iterator<Item = N>,
+    neighbours: impl Fn(N) -> I,
+) -> Vec<N> {
+    let (max_nodes, max_arcs) = (input.limit, input.link_limit());
     // For each node that has been met, its arcs to the chosen ones.
     let mut arcs_to_chosen = FxHashMap::from_iter([(centre, 0)]);
     let (mut met, mut chosen, mut arcs) = (vec![centre], 0, 0);
-    let mut rest = net.nodes().skip_while(|&node| node != centre);
+    let mut rest = all.skip_while(|&node| node != centre);
     while let Some(&node) = met.get(chosen) {
         if chosen >= max_nodes || arcs + arcs_to_chosen[&node] > max_arcs {
             break;
         }
         chosen += 1;
         arcs += arcs_to_chosen[&node];
-        for neighbour in net.arcs_of(node).map(|arc| other_end(arc, node)) {
+        for neighbour in neighbours(node) {
             if !arcs_to_chosen.contains_key(&neighbour) {
                 met.push(neighbour);
             }

@@ -12,7 +12,7 @@ use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::spacing::Spacing;
+use super::spacing::{Pull, Spacing};
 
 /// An edge is made straight if its ends are less far apart than this, times its weight. A larger value straightens more
 /// edges, and makes the drawing broader.
@@ -61,10 +61,10 @@ impl Spacing<'_> {
         let low = block.before.iter().map(|&(other, gap)| blocks[other].position + gap).fold(f64::MIN, f64::max);
         let high = block.after.iter().map(|&(other, gap)| blocks[other].position - gap).fold(f64::MAX, f64::min);
         let (mut weight, mut moment) = (0.0, 0.0);
-        for &(other, pull) in block.slots.iter().flat_map(|&slot| &self.pulls[slot]) {
-            if across[other] != block.position {
-                weight += pull;
-                moment += pull * across[other];
+        for pull in block.slots.iter().flat_map(|&slot| &self.pulls[slot]) {
+            if pull.target(across) != block.position {
+                weight += pull.weight;
+                moment += pull.weight * pull.target(across);
             }
         }
         if weight > 0.0 { Some((moment / weight).min(high).max(low)) } else { None }
@@ -104,9 +104,10 @@ impl Spacing<'_> {
         let position: FxHashMap<_, _> = lower.iter().enumerate().map(|(at, &slot)| (slot, at)).collect();
         let mut candidates = Vec::new();
         for (from, &slot) in upper.iter().enumerate() {
-            for &(other, weight) in &self.pulls[slot] {
+            for &Pull { slot: other, weight, offset } in &self.pulls[slot] {
                 let slant = (across[slot] - across[other]).abs() / weight;
                 if slant < TOLERANCE
+                    && offset == 0.0
                     && let Some(&to) = position.get(&other)
                 {
                     candidates.push((slant, from, to));

@@ -17,8 +17,10 @@ const ROUNDS: usize = 8;
 pub(super) fn spread(outlines: &[Outline], edges: &[Edge], routes: &mut [Vec<Point>]) {
     let mut ends = vec![Vec::new(); outlines.len()];
     for (link, (edge, route)) in edges.iter().zip(routes.iter()).enumerate() {
-        for (figure, corner) in [(edge.from, 0), (edge.to, route.len() - 1)] {
-            ends[figure].push((outlines[figure].distance_to(route[corner]), link, corner));
+        for ((figure, corner), anchor) in [(edge.from, 0), (edge.to, route.len() - 1)].into_iter().zip(edge.anchors) {
+            if anchor.is_none() {
+                ends[figure].push((outlines[figure].distance_to(route[corner]), link, corner));
+            }
         }
     }
     for (outline, mut ends) in outlines.iter().zip(ends).filter(|(_, ends)| ends.len() > 1) {

@@ -9,7 +9,7 @@ const MAX_ROUNDING: f64 = 36.0;
 /// against.
 const FLATTENING_TOLERANCE: f64 = 1.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Outline {
     pub(crate) rect: Rect,
     pub(crate) round: bool,

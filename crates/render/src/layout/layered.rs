@@ -2,21 +2,22 @@
 //!
 //! The method has four phases. [`acyclic`](super::acyclic) reverses some edges to remove the cycles.
 //! [`layers`](super::layers) assigns each vertex to a layer. [`crossings`](super::crossings) orders each layer so that
-//! few edges cross. This module does the last phase, coordinate assignment, and then routes the edges through their
-//! dummy vertices.
+//! few edges cross. This module does the last phase, coordinate assignment, and [`routes`](super::routes) then leads
+//! the edges through their dummy vertices.
 //!
 //! Each slot gets room for its figure and its label. [`spacing`](super::spacing) and [`align`](super::align) place the
 //! slots within their layers, and each layer is as thick as its thickest slot, so no two figures overlap.
 //!
-//! The work is done in a [`Frame`], where x runs from one layer to the next and y runs across, within a layer. For a
+//! The work is done in [`Coordinates`] where x runs from one layer to the next and y runs across, within a layer. For a
 //! drawing that runs down the page, the two are swapped at the end.
 
-use kurbo::{Line, Point, Size, Vec2};
+use kurbo::{Point, Size, Vec2};
 use petri_net::Table;
 
 use super::layers::Layers;
-use super::spacing::Spacing;
-use super::{Direction, Drawing, LayoutGraph, Outline, positioned};
+use super::routes::{EXIT_DISTANCE, Router};
+use super::spacing::{Pull, Spacing};
+use super::{Direction, Drawing, LayoutGraph, Role, Side, positioned};
 use crate::picture::Flow;
 
 // Lengths are in pixels. Larger gaps are easier to read, and fit less on a page.
@@ -28,6 +29,10 @@ const COMPONENT_GAP: f64 = 12.0;
 /// The gap between two layers is at least this share of the distance that an edge runs across. A larger value makes
 /// edges less steep.
 const GAP_PER_SLANT: f64 = 0.3;
+/// The same for an edge to a frame. Such edges come in bundles, which are hard to follow when they are steep.
+const GAP_PER_SLANT_AT_FRAME: f64 = 0.55;
+/// The gap beside a layer of ports, which the padding of the frame adds to.
+const PORT_GAP: f64 = 10.0;
 /// With a layer for the labels, each edge has two gaps to cross, so each gap gets only this share of its size.
 const GAP_SHARE_WITH_LABELS: f64 = 0.6;
 /// The room round an edge's label between two layers, and between a loop and its label.
@@ -47,69 +52,72 @@ const MIN_COLUMN_HEIGHT: f64 = 600.0;
 /// How much it matters that a segment is straight, by the number of dummy vertices at its ends. A long edge should be
 /// straight in its middle, and figures should line up with each other before they line up with its ends.
 const STRAIGHTNESS_WEIGHTS: [f64; 3] = [3.0, 1.0, 6.0];
-/// An edge that passes nearer than this to a figure gets another corner.
-const CLEARANCE: f64 = 7.0;
-/// That corner lies this far outside the layer, and leans by this share towards the next corner.
-const EXIT_DISTANCE: f64 = 10.0;
-const EXIT_LEAN: f64 = 0.125;
-/// A corner is dropped if it is nearer than this to the line that would replace it.
-const MIN_BEND: f64 = 1.5;
 
 pub(super) fn draw(graph: &LayoutGraph, direction: Option<Direction>) -> (Drawing, Direction) {
     let layers = Layers::of(graph);
-    let frame = match direction {
-        Some(direction) => Frame::new(graph, &layers, direction),
+    let coordinates = match direction {
+        Some(direction) => Coordinates::new(graph, &layers, direction),
         None => {
-            let right = Frame::new(graph, &layers, Direction::Right);
-            let down = Frame::new(graph, &layers, Direction::Down);
-            let bias = if graph.flow == Flow::Tokens { NET_BIAS } else { MARKING_GRAPH_BIAS };
-            if right.page_size() * bias <= down.page_size() { right } else { down }
+            let right = Coordinates::new(graph, &layers, Direction::Right);
+            let down = Coordinates::new(graph, &layers, Direction::Down);
+            if reads_better_to_the_right(graph, right.extent(), down.extent()) { right } else { down }
         }
     };
-    (frame.drawing(), frame.direction)
+    (coordinates.drawing(), coordinates.direction)
+}
+
+pub(super) fn draw_layers(graph: &LayoutGraph, layers: &Layers, direction: Direction) -> Drawing {
+    Coordinates::new(graph, layers, direction).drawing()
+}
+
+/// Compares the sizes of a graph's two drawings, by how many times larger than [`PAGE`] a page must be to hold them.
+pub(super) fn reads_better_to_the_right(graph: &LayoutGraph, right: Size, down: Size) -> bool {
+    let pages = |size: Size| (size.width / PAGE.width).max(size.height / PAGE.height);
+    let bias = if graph.flow == Flow::Tokens { NET_BIAS } else { MARKING_GRAPH_BIAS };
+    pages(right) * bias <= pages(down)
 }
 
 /// The coordinates of the slots, for one direction.
-struct Frame<'a> {
-    graph: &'a LayoutGraph,
-    layers: &'a Layers,
+pub(super) struct Coordinates<'a> {
+    pub(super) graph: &'a LayoutGraph,
+    pub(super) layers: &'a Layers,
     direction: Direction,
     /// For each slot, the room that it takes with its label.
-    room: Vec<Size>,
-    centres: Vec<Point>,
+    pub(super) room: Vec<Size>,
+    pub(super) centres: Vec<Point>,
     /// For each slot, the thickness of its layer.
-    thickness: Vec<f64>,
+    pub(super) thickness: Vec<f64>,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> Coordinates<'a> {
     fn new(graph: &'a LayoutGraph, layers: &'a Layers, direction: Direction) -> Self {
         let (centres, thickness) = (vec![Point::ZERO; layers.rank.len()], vec![0.0; layers.rank.len()]);
-        let mut frame = Frame { graph, layers, direction, room: Vec::new(), centres, thickness };
-        frame.room = frame.rooms();
-        let ranks = frame.place_across();
-        frame.place_along(&ranks);
-        frame
+        let mut this = Coordinates { graph, layers, direction, room: Vec::new(), centres, thickness };
+        this.room = this.rooms();
+        let ranks = this.place_across();
+        this.place_along(&ranks);
+        this
     }
 
-    /// From the page to the frame, or back.
-    fn turn(&self, size: Size) -> Size {
-        if self.direction == Direction::Right { size } else { Size::new(size.height, size.width) }
+    pub(super) fn turn(&self, size: Size) -> Size {
+        self.direction.turn(size)
     }
 
-    fn on_page(&self, point: Point) -> Point {
+    pub(super) fn on_page(&self, point: Point) -> Point {
         self.turn(point.to_vec2().to_size()).to_vec2().to_point()
     }
 
-    /// How many times larger than [`PAGE`] a page must be to hold the drawing.
-    fn page_size(&self) -> f64 {
-        let corner = self.centres.iter().fold(Size::ZERO, |size, centre| size.max(centre.to_vec2().to_size()));
-        let size = self.turn(corner);
-        (size.width / PAGE.width).max(size.height / PAGE.height)
+    /// The size of the drawing on the page, up to its last centres.
+    fn extent(&self) -> Size {
+        self.turn(self.centres.iter().fold(Size::ZERO, |size, centre| size.max(centre.to_vec2().to_size())))
     }
 
     fn rooms(&self) -> Vec<Size> {
         let mut room = vec![Size::new(0.0, EDGE_GAP); self.layers.rank.len()];
         for (slot, vertex) in self.graph.vertices.iter().enumerate() {
+            if self.graph.port(slot).is_some() {
+                continue;
+            }
             let (shape, label) = (self.turn(vertex.size), self.turn(vertex.label));
             // Above or below a figure, a label may reach into the gaps between the layers.
             let length = if self.direction == Direction::Right { label.width - LAYER_GAP / 2.0 } else { 0.0 };
@@ -138,7 +146,7 @@ impl<'a> Frame<'a> {
         let mean = breadth.iter().sum::<f64>() / breadth.len().max(1) as f64;
         let mut across: Vec<_> = self.layers.across.iter().map(|position| position * mean).collect();
         let spacing = Spacing { breadth: &breadth, pulls: &self.pulls() };
-        let column_height = (breadth.iter().sum::<f64>() * TYPICAL_SLOT_THICKNESS).sqrt().max(MIN_COLUMN_HEIGHT);
+        let column_height = self.column_height(breadth.iter().sum());
         let (mut ranks, mut used, mut first_rank, mut next_rank) = (self.layers.rank.clone(), 0.0, 0, 0);
         for component in &self.layers.components {
             spacing.settle(component, &mut across);
@@ -159,18 +167,27 @@ impl<'a> Frame<'a> {
         ranks
     }
 
-    /// The pieces of the edges that join two neighbouring layers.
-    fn segments(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
-        let segments = self.layers.paths.iter().flat_map(|path| path.windows(2)).map(|pair| (pair[0], pair[1]));
-        segments.filter(|&(from, to)| self.layers.rank[from].abs_diff(self.layers.rank[to]) == 1)
+    /// Past this height, the next component starts a new column.
+    fn column_height(&self, total_breadth: f64) -> f64 {
+        let mut thickness = TYPICAL_SLOT_THICKNESS;
+        for (vertex, room) in self.graph.vertices.iter().zip(&self.room) {
+            match vertex.role {
+                Role::Figure => {}
+                Role::Frame => thickness = thickness.max(room.width / PAGE.width),
+                // The edge of a port runs on to the border, and a second column would be in its way.
+                Role::Port(_) => return f64::INFINITY,
+            }
+        }
+        (total_breadth * thickness).sqrt().max(MIN_COLUMN_HEIGHT)
     }
 
-    /// For each slot, its neighbours, each with the weight of the segment that leads there.
-    fn pulls(&self) -> Table<(usize, f64)> {
-        let is_dummy = |slot| usize::from(slot >= self.graph.vertices.len());
-        let pulls = self.segments().flat_map(|(from, to)| {
-            let weight = STRAIGHTNESS_WEIGHTS[is_dummy(from) + is_dummy(to)];
-            [(from, (to, weight)), (to, (from, weight))]
+    /// For each slot, the pulls of its neighbours.
+    fn pulls(&self) -> Table<Pull> {
+        let is_dummy = |slot| usize::from(slot >= self.graph.vertices.len() || self.graph.port(slot).is_some());
+        let segments = self.layers.segments(self.graph, self.direction);
+        let pulls = segments.iter().flat_map(|&[(from, from_offset), (to, to_offset)]| {
+            let (weight, offset) = (STRAIGHTNESS_WEIGHTS[is_dummy(from) + is_dummy(to)], to_offset - from_offset);
+            [(from, Pull { slot: to, weight, offset }), (to, Pull { slot: from, weight, offset: -offset })]
         });
         Table::grouped(self.room.len(), pulls)
     }
@@ -183,10 +200,23 @@ impl<'a> Frame<'a> {
         for (&rank, room) in ranks.iter().zip(&self.room) {
             thickness[rank] = thickness[rank].max(room.width);
         }
-        for (from, to) in self.segments() {
+        for (vertex, &rank) in ranks.iter().enumerate() {
+            match self.graph.port(vertex) {
+                Some(Side::Before) if rank == 0 => gap[rank] = PORT_GAP,
+                Some(Side::After) if rank + 1 == count => gap[rank.saturating_sub(1)] = PORT_GAP,
+                _ => {}
+            }
+        }
+        let is_frame = |slot: usize| self.graph.vertices.get(slot).is_some_and(|vertex| vertex.role == Role::Frame);
+        for [(from, from_offset), (to, to_offset)] in self.layers.segments(self.graph, self.direction) {
             let rank = ranks[from].min(ranks[to]);
-            let slant = (self.centres[from].y - self.centres[to].y).abs();
-            gap[rank] = gap[rank].max((slant * GAP_PER_SLANT * share).min(MAX_LAYER_GAP));
+            let slant = (self.centres[from].y + from_offset - self.centres[to].y - to_offset).abs();
+            let wanted = if is_frame(from) || is_frame(to) {
+                2.0 * EXIT_DISTANCE + slant * GAP_PER_SLANT_AT_FRAME
+            } else {
+                slant * GAP_PER_SLANT * share
+            };
+            gap[rank] = gap[rank].max(wanted.min(MAX_LAYER_GAP));
         }
         for (edge, path) in self.graph.edges.iter().zip(&self.layers.paths) {
             if path.len() == 2 && edge.label != Size::ZERO {
@@ -207,13 +237,13 @@ impl<'a> Frame<'a> {
     fn drawing(&self) -> Drawing {
         let vertices = &self.centres[..self.graph.vertices.len()];
         let centres: Vec<_> = vertices.iter().map(|&centre| self.on_page(centre)).collect();
-        let outlines = self.graph.outlines(&centres);
+        let router = Router::new(self, self.graph.outlines(&centres));
         let (mut bends, mut label_room) = (Vec::new(), Vec::new());
-        for (edge, path) in self.graph.edges.iter().zip(&self.layers.paths) {
+        for (index, (edge, path)) in self.graph.edges.iter().zip(&self.layers.paths).enumerate() {
             let label = self.turn(edge.label);
             let (corners, room) = match path[..] {
                 [vertex] => self.self_loop(vertex, label),
-                _ => (self.corners(path, &outlines), self.label_slot(path).map(|slot| self.centres[slot])),
+                _ => (router.corners(index), self.label_slot(path).map(|slot| self.centres[slot])),
             };
             bends.push(corners.into_iter().map(|corner| self.on_page(corner)).collect());
             label_room.push(room.map(|middle| self.on_page(middle)));
@@ -228,46 +258,4 @@ impl<'a> Frame<'a> {
         let side = Vec2::new(LOOP_REACH / 2.0, 0.0);
         (vec![tip - side, tip + side], Some(tip + Vec2::new(0.0, label.height / 2.0 + LOOP_LABEL_PADDING)))
     }
-
-    /// An edge crosses each layer straight. It leaves its own figures' layers at any angle that hits no other figure.
-    fn corners(&self, path: &[usize], outlines: &[Outline]) -> Vec<Point> {
-        let (first, last) = (path[0], path[path.len() - 1]);
-        let way = (self.centres[last].x - self.centres[first].x).signum();
-        let side =
-            |slot: usize, sign: f64| self.centres[slot] + Vec2::new(sign * way * self.thickness[slot] / 2.0, 0.0);
-        let mut corners = vec![self.centres[first]];
-        corners.extend(path[1..path.len() - 1].iter().flat_map(|&slot| [side(slot, -1.0), side(slot, 1.0)]));
-        corners.push(self.centres[last]);
-        corners.dedup();
-        let hits = |end: usize, other: Point| {
-            let line = Line::new(self.on_page(self.centres[end]), self.on_page(other));
-            let beside = |vertex: usize| vertex != end && self.centres[vertex].x == self.centres[end].x;
-            outlines.iter().enumerate().any(|(vertex, outline)| beside(vertex) && outline.is_near(line, CLEARANCE))
-        };
-        let exit = |end: usize, sign: f64, other: Point| {
-            let reach = self.room[end].height / 2.0;
-            let lean = ((other.y - self.centres[end].y) * EXIT_LEAN).clamp(-reach, reach);
-            side(end, sign) + Vec2::new(sign * way * EXIT_DISTANCE, lean)
-        };
-        if hits(first, corners[1]) {
-            corners.insert(1, exit(first, 1.0, corners[1]));
-        }
-        let before = corners.len() - 2;
-        if hits(last, corners[before]) {
-            corners.insert(before + 1, exit(last, -1.0, corners[before]));
-        }
-        straightened(&corners)
-    }
-}
-
-/// The inner corners, without those that hardly turn the line.
-fn straightened(corners: &[Point]) -> Vec<Point> {
-    let mut kept = vec![corners[0]];
-    for pair in corners[1..].windows(2) {
-        let (before, corner, after) = (kept[kept.len() - 1], pair[0], pair[1]);
-        if (corner - before).cross(after - before).abs() > MIN_BEND * before.distance(after) {
-            kept.push(corner);
-        }
-    }
-    kept.split_off(1)
 }

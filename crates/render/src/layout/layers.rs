@@ -6,9 +6,11 @@
 //!
 //! The `rust_sugiyama` library does the ranking and the ordering, but it does not tell where it leads a long edge. So
 //! it runs twice: once for the layers, and once more, in [`crossings`], with our own dummy vertices.
+//!
+//! Ports take no part in the ranking. They get a layer of their own before all others, or after them.
 
 use super::crossings::{self, arrange, simple_edges};
-use super::{LayoutGraph, acyclic};
+use super::{Direction, Edge, LayoutGraph, Side, acyclic};
 use crate::picture::Flow;
 
 /// Past this many dummy vertices, the longest edges get none, and are drawn straight. A larger value would take longer
@@ -16,6 +18,7 @@ use crate::picture::Flow;
 const MAX_DUMMIES: usize = 5000;
 
 /// The first slots are the real vertices. The others are dummy vertices, where edges may bend.
+#[derive(Clone, Default)]
 pub(super) struct Layers {
     /// For each slot, its layer.
     pub(super) rank: Vec<usize>,
@@ -29,14 +32,21 @@ pub(super) struct Layers {
 
 impl Layers {
     pub(super) fn of(graph: &LayoutGraph) -> Layers {
-        let reversed = acyclic::reversed_edges(graph);
+        let is_inner = |edge: &Edge| graph.port(edge.from).is_none() && graph.port(edge.to).is_none();
+        let inner = LayoutGraph { edges: graph.edges.iter().copied().filter(is_inner).collect(), ..graph.clone() };
+        let mut inner_ends = Vec::with_capacity(inner.edges.len());
+        for (edge, is_reversed) in inner.edges.iter().zip(acyclic::reversed_edges(&inner)) {
+            inner_ends.push(if is_reversed { (edge.to, edge.from) } else { (edge.from, edge.to) });
+        }
+        // Labelled edges span two layers at least, and the label goes between.
+        let spread = if graph.flow == Flow::Discovery { 2 } else { 1 };
+        let mut rank: Vec<_> = ranks(graph, &inner_ends).into_iter().map(|layer| layer * spread).collect();
+        rank_ports(graph, &mut rank);
+        let reversed: Vec<_> = graph.edges.iter().map(|edge| rank[edge.from] > rank[edge.to]).collect();
         let mut ends = Vec::with_capacity(reversed.len());
         for (edge, &is_reversed) in graph.edges.iter().zip(&reversed) {
             ends.push(if is_reversed { (edge.to, edge.from) } else { (edge.from, edge.to) });
         }
-        // Labelled edges span two layers at least, and the label goes between.
-        let spread = if graph.flow == Flow::Discovery { 2 } else { 1 };
-        let mut rank: Vec<_> = ranks(graph, &ends).into_iter().map(|layer| layer * spread).collect();
         let longest = longest_routed(ends.iter().map(|&(from, to)| rank[to] - rank[from]).collect()).max(spread);
         let mut paths = Vec::with_capacity(ends.len());
         for &(from, to) in &ends {
@@ -63,6 +73,50 @@ impl Layers {
             }
         }
         Layers { rank, across, components, paths }
+    }
+
+    /// A layer for each vertex, which needs no library. Edges run straight, through whatever is in their way.
+    pub(super) fn in_a_row(graph: &LayoutGraph) -> Layers {
+        let count = graph.vertices.len();
+        let mut order: Vec<_> = (0..count).collect();
+        order.sort_by_key(|&vertex| graph.port(vertex).map_or(1, |side| if side == Side::Before { 0 } else { 2 }));
+        let mut rank = vec![0; count];
+        for (layer, &vertex) in order.iter().enumerate() {
+            rank[vertex] = layer;
+        }
+        let components = vec![order.into_iter().map(|vertex| vec![vertex]).collect()];
+        let paths = graph.edges.iter().map(|edge| vec![edge.from, edge.to]).collect();
+        Layers { rank, across: vec![0.0; count], components, paths }
+    }
+
+    /// The pieces of the edges that join two neighbouring layers. Each end is a slot, and how far across from the slot's
+    /// centre the piece meets it.
+    pub(super) fn segments(&self, graph: &LayoutGraph, direction: Direction) -> Vec<[(usize, f64); 2]> {
+        let mut segments = Vec::new();
+        for (edge, path) in graph.edges.iter().zip(&self.paths) {
+            let end = |slot: usize| {
+                let anchor = [edge.from, edge.to].iter().position(|&end| end == slot).and_then(|end| edge.anchors[end]);
+                (slot, anchor.map_or(0.0, |anchor| direction.turn(anchor.to_size()).height))
+            };
+            let pairs = path.windows(2).filter(|pair| self.rank[pair[0]].abs_diff(self.rank[pair[1]]) == 1);
+            segments.extend(pairs.map(|pair| [end(pair[0]), end(pair[1])]));
+        }
+        segments
+    }
+}
+
+/// Moves the ports into a new first layer and a new last one.
+fn rank_ports(graph: &LayoutGraph, rank: &mut [usize]) {
+    if (0..rank.len()).all(|vertex| graph.port(vertex).is_none()) {
+        return;
+    }
+    let last = rank.iter().max().map_or(0, |last| last + 2);
+    for (vertex, rank) in rank.iter_mut().enumerate() {
+        *rank = match graph.port(vertex) {
+            Some(Side::Before) => 0,
+            None => *rank + 1,
+            Some(Side::After) => last,
+        };
     }
 }
 

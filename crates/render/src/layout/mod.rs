@@ -7,6 +7,8 @@
 //! Both give a [`Drawing`]: the centres of the vertices and the bends of the edges. The edges are then cut off at the
 //! outlines, [`ends`] moves their heads apart, and [`labels`] places the text. If some label finds no free spot, the
 //! drawing is stretched, and these last steps are repeated.
+//!
+//! In a picture with frames, [`nested`] does all this for the inside of each frame in turn.
 
 mod acyclic;
 mod align;
@@ -16,18 +18,20 @@ mod geometry;
 mod labels;
 mod layered;
 mod layers;
-
+mod nested;
+mod ports;
 mod positioned;
+mod routes;
 mod spacing;
 
 use std::thread;
 
-use kurbo::{Point, Rect, Size};
+use kurbo::{Point, Rect, Size, Vec2};
 use serde::Deserialize;
 
 pub(crate) use self::geometry::{Outline, smooth};
 pub(crate) use self::positioned::usable_positions;
-use crate::picture::{Flow, Head};
+use crate::picture::{Flow, Head, SIGN_WIDTH};
 use crate::{Picture, text};
 
 /// The layout library recurses along paths, which a picture's limits keep to some thousand vertices.
@@ -51,6 +55,11 @@ impl Direction {
     pub fn name(self) -> &'static str {
         if self == Direction::Right { "right" } else { "down" }
     }
+
+    /// From the page to the axes along and across the layers, or back.
+    fn turn(self, size: Size) -> Size {
+        if self == Direction::Right { size } else { Size::new(size.height, size.width) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,28 +67,64 @@ pub struct Layout {
     graph: LayoutGraph,
     asked: Option<Direction>,
     direction: Option<Direction>,
+    pub(crate) placement: Placement,
+}
+
+/// Where everything is.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Placement {
     pub(crate) outlines: Vec<Outline>,
     /// For each link, its corners from outline to outline.
     pub(crate) routes: Vec<Vec<Point>>,
     pub(crate) figure_labels: Vec<Option<Rect>>,
     pub(crate) link_labels: Vec<Option<Rect>>,
+    pub(crate) frames: Vec<FramePlace>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct FramePlace {
+    pub(crate) rect: Rect,
+    /// The part of its header that the sign and the title take.
+    pub(crate) title: Rect,
 }
 
 /// All that a layout depends on.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 struct LayoutGraph {
     vertices: Vec<Vertex>,
     edges: Vec<Edge>,
+    frames: Vec<Cluster>,
     flow: Flow,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Vertex {
     size: Size,
     round: bool,
     label: Size,
     root: bool,
     position: Option<Point>,
+    /// The innermost frame around it.
+    frame: Option<usize>,
+    role: Role,
+}
+
+/// What a vertex stands for. Only the levels of [`nested`] have more than figures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Role {
+    #[default]
+    Figure,
+    /// A frame, with all that it holds.
+    Frame,
+    /// The point where its one edge leaves the level.
+    Port(Side),
+}
+
+/// Before all layers, or after them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Side {
+    Before,
+    After,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +134,15 @@ struct Edge {
     label: Size,
     /// It moves no tokens, so it may run in either direction.
     loose: bool,
+    /// Where its source and its target are frames, the points at which it must meet them, from their centres.
+    anchors: [Option<Vec2>; 2],
+}
+
+/// A frame, before it has a size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Cluster {
+    parent: Option<usize>,
+    title_width: f64,
 }
 
 /// Figures and links in their places, without labels.
@@ -105,23 +159,14 @@ impl Layout {
     /// fills a page best.
     pub fn new(picture: &Picture, direction: Option<Direction>) -> Layout {
         let (graph, asked) = (LayoutGraph::of(picture), direction);
-        let (mut drawing, direction) = draw(&graph, asked);
-        let mut stretches = 0;
-        loop {
-            let outlines = graph.outlines(&drawing.centres);
-            let mut routes = Vec::with_capacity(graph.edges.len());
-            for (edge, bends) in graph.edges.iter().zip(&drawing.bends) {
-                routes.push(geometry::route(outlines[edge.from], bends, outlines[edge.to]));
-            }
-            ends::spread(&outlines, &graph.edges, &mut routes);
-            let labels = labels::place(&graph, &outlines, &routes, &drawing.label_room);
-            if !labels.overlap || stretches == MAX_STRETCHES {
-                let (figure_labels, link_labels) = (labels.figures, labels.links);
-                return Layout { graph, asked, direction, outlines, routes, figure_labels, link_labels };
-            }
-            drawing.stretch();
-            stretches += 1;
-        }
+        let (placement, direction) = if graph.frames.is_empty() {
+            let (drawing, direction) = draw(&graph, asked);
+            (Placement::of(&graph, drawing), direction)
+        } else {
+            let (placement, direction) = nested::place(&graph, asked);
+            (placement, Some(direction))
+        };
+        Layout { graph, asked, direction, placement }
     }
 
     /// Whether [`Layout::new`] would give this layout for these arguments too.
@@ -134,12 +179,40 @@ impl Layout {
     pub fn direction(&self) -> Option<Direction> {
         self.direction
     }
+}
+
+impl Placement {
+    /// Routes the edges of a drawing and labels it, stretching it until the labels are free.
+    fn of(graph: &LayoutGraph, mut drawing: Drawing) -> Placement {
+        let mut stretches = 0;
+        loop {
+            let outlines = graph.outlines(&drawing.centres);
+            let end = |vertex: usize, anchor: Option<Vec2>| match anchor {
+                Some(anchor) => {
+                    Outline { rect: Rect::from_center_size(drawing.centres[vertex] + anchor, Size::ZERO), round: true }
+                }
+                None => outlines[vertex],
+            };
+            let mut routes = Vec::with_capacity(graph.edges.len());
+            for (edge, bends) in graph.edges.iter().zip(&drawing.bends) {
+                routes.push(geometry::route(end(edge.from, edge.anchors[0]), bends, end(edge.to, edge.anchors[1])));
+            }
+            ends::spread(&outlines, &graph.edges, &mut routes);
+            let labels = labels::place(graph, &outlines, &routes, &drawing.label_room);
+            if !labels.overlap || stretches == MAX_STRETCHES {
+                let (figure_labels, link_labels) = (labels.figures, labels.links);
+                return Placement { outlines, routes, figure_labels, link_labels, frames: Vec::new() };
+            }
+            drawing.stretch();
+            stretches += 1;
+        }
+    }
 
     pub(crate) fn bounds(&self) -> Rect {
         let corners = self.routes.iter().flatten().map(|&point| Rect::from_points(point, point));
         let labels = self.figure_labels.iter().chain(&self.link_labels).flatten().copied();
         let all = self.outlines.iter().map(|outline| outline.rect).chain(corners).chain(labels);
-        all.reduce(|a, b| a.union(b)).unwrap_or_default()
+        all.chain(self.frames.iter().map(|frame| frame.rect)).reduce(|a, b| a.union(b)).unwrap_or_default()
     }
 }
 
@@ -168,14 +241,31 @@ impl LayoutGraph {
             label: text::measure(&figure.beside),
             root: figure.root,
             position: figure.position,
+            frame: figure.frame,
+            role: Role::Figure,
         });
         let edges = picture.links.iter().map(|link| Edge {
             from: link.from,
             to: link.to,
             label: text::measure(&link.label),
             loose: link.head != Head::Arrow,
+            anchors: [None; 2],
         });
-        LayoutGraph { vertices: vertices.collect(), edges: edges.collect(), flow: picture.flow }
+        let frames = picture.frames.iter().map(|frame| Cluster {
+            parent: frame.parent,
+            title_width: SIGN_WIDTH + text::measure(std::slice::from_ref(&frame.title)).width,
+        });
+        LayoutGraph {
+            vertices: vertices.collect(),
+            edges: edges.collect(),
+            frames: frames.collect(),
+            flow: picture.flow,
+        }
+    }
+
+    /// The side of the port that `vertex` is, if it is one.
+    fn port(&self, vertex: usize) -> Option<Side> {
+        if let Role::Port(side) = self.vertices.get(vertex)?.role { Some(side) } else { None }
     }
 
     fn outlines(&self, centres: &[Point]) -> Vec<Outline> {

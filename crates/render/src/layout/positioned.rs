@@ -22,7 +22,7 @@ const MIN_DISTANCE: f64 = 42.0;
 /// A coordinate past this is no place on a page.
 const MAX_COORDINATE: f64 = 1e7;
 /// The distance between the bends of edges that join the same two figures.
-const PARALLEL_GAP: f64 = 22.0;
+pub(super) const PARALLEL_GAP: f64 = 22.0;
 /// The distance between the rings of the spiral, as a share of [`MIN_DISTANCE`]. A smaller value finds nearer spots,
 /// more slowly.
 const RING_SPACING: f64 = 0.6;
@@ -118,7 +118,9 @@ fn detour(edge: &Edge, outlines: &[Outline]) -> Option<Point> {
 /// Bends the straight edges that join the same two figures away from each other.
 pub(super) fn separate_parallel_edges(graph: &LayoutGraph, centres: &[Point], bends: &mut [Vec<Point>]) {
     let mut bundles = BTreeMap::<_, Vec<_>>::new();
-    for (index, edge) in graph.edges.iter().enumerate().filter(|&(index, _)| bends[index].is_empty()) {
+    for (index, edge) in
+        graph.edges.iter().enumerate().filter(|&(index, edge)| bends[index].is_empty() && edge.anchors == [None; 2])
+    {
         bundles.entry((edge.from.min(edge.to), edge.from.max(edge.to))).or_default().push(index);
     }
     for ((first, second), bundle) in bundles.into_iter().filter(|(_, bundle)| bundle.len() > 1) {

@@ -23,8 +23,25 @@ const INERTIA: f64 = 1e-6;
 pub(super) struct Spacing<'a> {
     /// For each slot, the room that it takes across the layers.
     pub(super) breadth: &'a [f64],
-    /// For each slot, its neighbours in the next and the last layer, and how much a straight edge matters.
-    pub(super) pulls: &'a Table<(usize, f64)>,
+    /// For each slot, the pulls of its neighbours in the next and the last layer.
+    pub(super) pulls: &'a Table<Pull>,
+}
+
+/// A segment, as one of its two slots sees it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pull {
+    /// The slot at its other end.
+    pub(super) slot: usize,
+    /// How much it matters that the segment is straight.
+    pub(super) weight: f64,
+    /// How far across from that slot this one lies when the segment is straight. It is 0 unless one of them is a frame.
+    pub(super) offset: f64,
+}
+
+impl Pull {
+    pub(super) fn target(&self, across: &[f64]) -> f64 {
+        across[self.slot] + self.offset
+    }
 }
 
 /// Neighbouring slots that touch, and move as one.
@@ -76,11 +93,11 @@ impl Spacing<'_> {
     /// The total pull on a slot, and where it leads.
     fn target(&self, slot: usize, across: &[f64], straighten: bool) -> (f64, f64) {
         let (mut weight, mut moment) = (INERTIA, INERTIA * across[slot]);
-        for &(neighbour, importance) in &self.pulls[slot] {
-            let distance = (across[neighbour] - across[slot]).abs();
-            let pull = if straighten { importance / (distance + SMOOTHING) } else { importance };
+        for neighbour in &self.pulls[slot] {
+            let distance = (neighbour.target(across) - across[slot]).abs();
+            let pull = if straighten { neighbour.weight / (distance + SMOOTHING) } else { neighbour.weight };
             weight += pull;
-            moment += pull * across[neighbour];
+            moment += pull * neighbour.target(across);
         }
         (weight, moment / weight)
     }
