@@ -7,22 +7,22 @@
 #![doc(hidden)]
 
 mod highlights;
+mod keys;
 mod layouts;
 mod options;
 
 use petri_ide::game::Game;
 use petri_ide::{Snapshot, Stage};
 use petri_net::Node;
-use petri_render::{Layout, Refusal, node_key};
-use petri_syntax::{TextRange, TextSize};
+use petri_render::{Layout, Refusal, instance_key, node_key};
+use petri_syntax::TextRange;
+use petri_syntax::modules::InstanceId;
 use serde_json::{Value, json};
 
+pub use self::keys::nodes_at;
 pub use self::layouts::Layouts;
 use self::options::FileFormat;
 pub use self::options::PictureOptions;
-
-/// The instances of one coloured node that are lit up for the cursor.
-const MAX_AT_CURSOR: usize = 1000;
 
 /// One version of a file, as a client is to see it.
 pub struct Preview<'a> {
@@ -56,9 +56,20 @@ impl Preview<'_> {
         if error.is_some() && has_picture {
             return preview;
         }
+        if snapshot.source().has_only_modules() {
+            preview["onlyModules"] = true.into();
+            preview["refusal"] = "this file has only modules, which are drawn in the nets that use them".into();
+            return preview;
+        }
         let drawn = |node: Node| {
             let (name, range) = (snapshot.model().names.of(node), locate(snapshot.range_of(node)));
             json!({"key": node_key(node), "name": name, "range": range})
+        };
+        let boxed = |(id, is_open): (InstanceId, bool)| {
+            let (source, modules) = (snapshot.source(), snapshot.source().modules());
+            let (instance, module) = (modules.instance(id), &source.symbol(modules.module_of(id)).name);
+            let range = locate(instance.range);
+            json!({"key": instance_key(id), "name": instance.name, "module": module, "open": is_open, "range": range})
         };
         match options.picture(snapshot, game) {
             Ok(picture) => {
@@ -70,22 +81,13 @@ impl Preview<'_> {
                     "cut": picture.cut().is_some(),
                     "nodes": picture.nodes().into_iter().map(drawn).collect::<Vec<_>>(),
                 });
+                let instances = picture.instances();
+                if !instances.is_empty() {
+                    preview["picture"]["instances"] = instances.into_iter().map(boxed).collect();
+                }
             }
             Err(refusal) => preview["refusal"] = refusal.to_string().into(),
         }
         preview
     }
-}
-
-/// The keys of the nodes whose name is at `offset`, or else of the one whose declaration holds it.
-pub fn nodes_at(snapshot: &Snapshot, offset: TextSize) -> Option<Vec<String>> {
-    let source = snapshot.source();
-    let symbol = match source.occurrence_at(offset).map(|occurrence| source.symbol(occurrence.symbol)) {
-        Some(named) if !named.instances.is_empty() => named,
-        _ => source
-            .symbols
-            .iter()
-            .rfind(|symbol| symbol.declaration.is_some_and(|range| range.contains_inclusive(offset)))?,
-    };
-    Some(symbol.nodes().take(MAX_AT_CURSOR).map(node_key).collect())
 }

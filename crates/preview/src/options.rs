@@ -2,8 +2,11 @@
 
 use petri_ide::Snapshot;
 use petri_ide::game::Game;
-use petri_net::{PlaceId, Tokens};
-use petri_render::{Direction, Kind, Picture, Refusal, Request, Subject, Theme, node_key};
+use petri_net::{Node, PlaceId, Tokens};
+use petri_render::{
+    Direction, Instances, Kind, Opening, Picture, Refusal, Request, Subject, Theme, instance_key, node_key,
+};
+use petri_syntax::modules::InstanceId;
 use serde::Deserialize;
 
 /// How many nodes around the cursor are drawn in a net that is too large to be drawn whole. A larger value makes the
@@ -27,10 +30,12 @@ pub struct PictureOptions {
     /// not turn while the user types. It does not override the coordinates in the file.
     last_direction: Option<Direction>,
     /// The node whose neighbourhood is drawn if the net is too large to be drawn whole. It is given by its
-    /// [`node_key`], such as `p0` or `t3`.
+    /// [`node_key`], such as `p0` or `t3`, or by the key of an instance.
     around: Option<String>,
     /// For [`Kind::Prefix`], the longest chain of events to draw. 0 means no limit, as does `None`.
     depth: Option<usize>,
+    /// Which instances are open. A name that the net does not have is passed over, as an edit may have removed it.
+    instances: Opening,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -48,18 +53,28 @@ impl PictureOptions {
     }
 
     pub(crate) fn picture(&self, snapshot: &Snapshot, game: &Game) -> Result<Picture, Refusal> {
-        let net = snapshot.net();
-        let is_large = self.kind == Kind::Net && net.place_count() + net.transition_count() > Kind::Net.default_limit();
+        let instances = Instances::new(snapshot.model(), snapshot.source(), &self.instances);
+        let is_large = self.kind == Kind::Net && instances.figure_count() > Kind::Net.default_limit();
         let request = Request {
             kind: self.kind,
             limit: if is_large { Some(NEIGHBOURHOOD_SIZE) } else { None },
-            around: self.around.as_ref().and_then(|key| net.nodes().find(|&node| node_key(node) == *key)),
+            around: self.around.as_ref().and_then(|key| node_of(snapshot, &instances, key)),
             depth: if self.depth == Some(0) { None } else { self.depth },
             ignore_positions: self.direction.is_some(),
         };
         let (name, bound) = (|node| snapshot.name(node), |place| bound(snapshot, place));
         let trace = game.play(snapshot).trace();
-        Picture::new(Subject { model: snapshot.model(), name: &name, trace: &trace, bound: &bound }, request)
+        let subject = Subject { model: snapshot.model(), name: &name, trace: &trace, bound: &bound };
+        Picture::with_instances(subject, request, &instances)
+    }
+}
+
+/// The node with this key, or one in the instance with this key.
+fn node_of(snapshot: &Snapshot, instances: &Instances<'_>, key: &str) -> Option<Node> {
+    let mut ids = (0..).map(InstanceId).take(snapshot.source().modules().instances().len());
+    match ids.find(|&instance| instance_key(instance) == key) {
+        Some(instance) => instances.node_in(instance),
+        None => snapshot.net().nodes().find(|&node| node_key(node) == key),
     }
 }
 

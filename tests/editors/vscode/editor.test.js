@@ -91,6 +91,36 @@ scenario("Tab takes a completion, and Enter ends the line", async () => {
   await code.see(".view-line", /^assert\slive.*✓/);
 });
 
+scenario("a rename reaches the module's file, which was not open", async () => {
+  const onDisk = (file) => fs.readFileSync(path.join(code.folder, file), "utf8");
+  const [net, module] = [onDisk("workshop.petri"), onDisk("workers.petri")];
+  await code.open("workshop.petri");
+  await code.see(".squiggly-warning");
+  assert.equal(await code.page.locator(".tab").count(), 1);
+  await code.word("busy").click();
+  await code.page.keyboard.press("F2");
+  await code.find(".rename-box input").fill("working");
+  await code.page.keyboard.press("Enter");
+  await code.see(".view-line", /ann\.working/);
+  // VS Code saves the files of a refactoring that changes several.
+  await eventually(() => {
+    assert.equal(onDisk("workshop.petri"), net.replaceAll("busy", "working"));
+    assert.equal(onDisk("workers.petri"), module.replaceAll("busy", "working"));
+  });
+  await code.see(".view-line", /working\s<=\s1.*✓/);
+});
+
+scenario("the inside of a module is indented", async () => {
+  await code.open("empty.petri");
+  await code.paste("module M() { # open");
+  // VS Code indents only lines that it has already coloured.
+  await code.word("module").waitFor();
+  await code.page.keyboard.type("\nplace p\n", { delay: 100 });
+  await code.see(".view-line", /^\s{4}place\sp/);
+  await code.page.keyboard.type("}");
+  await code.see(".view-line", /^\}$/);
+});
+
 scenario("PNML in an .xml file is read, and converted", async () => {
   await code.open("pipe.xml");
   await code.see(".squiggly-warning");

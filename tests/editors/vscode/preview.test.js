@@ -135,3 +135,46 @@ test("a large net shows the neighbourhood of the cursor", async () => {
   await figure("t399").waitFor();
   assert.equal(await figure("p0").count(), 0);
 });
+
+test("an instance closes and opens, and the game goes on", async () => {
+  const box = (name) => figure(`${name}: Worker`);
+  const isOpen = (name, open) =>
+    box(name)
+      .and(inPreview(`[aria-expanded="${open}"]`))
+      .waitFor();
+  await code.open("workshop.petri");
+  await isOpen("ann", true);
+  await box("ann").click();
+  await isOpen("ann", false);
+  assert.equal(await figure("ann.reach").count(), 0);
+  assert.match(await box("ann").getAttribute("aria-label"), /enabled, 1 tokens/);
+
+  await figure("bob.reach").click();
+  await status("Step 1, after `bob.reach`");
+  const invariant = await inPreview("#highlight option", /^ann\.resting/)
+    .first()
+    .getAttribute("value");
+  await inPreview("#highlight").selectOption(invariant);
+  await box("ann").and(inPreview(".lit")).waitFor();
+  assert.equal(await box("bob").and(inPreview(".lit")).count(), 0);
+  await code.screenshot("preview closed instance");
+
+  await box("ann").press("Enter");
+  await isOpen("ann", true);
+  await code.page.keyboard.press("Enter");
+  await isOpen("ann", false);
+  await code.page.keyboard.press("Enter");
+  await figure("ann.reach").click();
+  await status(/^Step 2, .*nothing is enabled/);
+  await box("bob").click({ modifiers: ["Alt"] });
+  await code.see(".statusbar-item", "Ln 6, Col 13");
+});
+
+test("the net stays in view while its module is edited", async () => {
+  await code.open("workers.petri");
+  await code.find(".view-line", /place\sresting/).click();
+  await code.page.keyboard.press("End");
+  await code.paste(", spare");
+  await figure("ann.spare").waitFor();
+  await figure("bob.spare").waitFor();
+});

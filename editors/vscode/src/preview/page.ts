@@ -42,7 +42,7 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
 </header>
 <button id="banner" aria-live="polite" hidden></button>
 <main id="canvas" role="tabpanel" tabindex="0"
-  aria-label="The picture. Arrow keys move between nodes, Enter fires, and S goes to the source."></main>
+  aria-label="The picture. Arrow keys move between nodes, Enter fires, or opens and closes an instance, and S goes to the source."></main>
 <div id="zoom">
   ${button("zoom-out", "−", "Zoom out (-)")}${button("zoom-in", "+", "Zoom in (+)")}
   ${button("fit", "Fit", "Fit the picture (0)")}

@@ -5,7 +5,17 @@ import type { Server } from "../server";
 import { exportPicture } from "./export";
 import { page } from "./page";
 import { moves } from "./protocol";
-import type { Choice, Direction, FromWebview, Kind, Preview, Range, ToWebview } from "./protocol";
+import type {
+  Choice,
+  Direction,
+  DrawnInstance,
+  FromWebview,
+  Kind,
+  Opening,
+  Preview,
+  Range,
+  ToWebview,
+} from "./protocol";
 
 const TYPING_PAUSE_MS = 80;
 /** While the analysis runs, its highlights are fetched this often. */
@@ -20,6 +30,10 @@ export class PreviewPanel {
   private readonly drawn = new Map<Kind, Direction | null>();
   /** The node whose neighbourhood a large net shows. */
   private around: string | undefined;
+  /** For each document, the instances that the user has opened (true) or closed, by name. */
+  private readonly toggled = new WeakMap<vscode.TextDocument, Map<string, boolean>>();
+  /** The document of the last picture. */
+  private lastDrawn: vscode.TextDocument | undefined;
   private timer: NodeJS.Timeout | undefined;
   /** One request is under way at most. If anything changes meanwhile, another follows it. */
   private state: "idle" | "asking" | "outdated" | "closed" = "idle";
@@ -71,7 +85,8 @@ export class PreviewPanel {
         refreshFor(vscode.Uri.parse(uri), 0);
       }),
       vscode.workspace.onDidChangeTextDocument(({ document }) => {
-        refreshFor(document.uri, TYPING_PAUSE_MS);
+        // Any other `.petri` file may hold a module that this net uses.
+        if (document === this.document || document.languageId === "petri") this.schedule(TYPING_PAUSE_MS);
       }),
       vscode.languages.onDidChangeDiagnostics(({ uris }) => {
         for (const uri of uris) refreshFor(uri, TYPING_PAUSE_MS);
@@ -104,10 +119,20 @@ export class PreviewPanel {
     this.schedule(0);
   }
 
-  private options(): Choice & { theme: string; around?: string; lastDirection?: Direction | null } {
+  private options(): Choice & { theme: string; around?: string; lastDirection?: Direction | null; instances: Opening } {
     const { Light, HighContrastLight } = vscode.ColorThemeKind;
     const theme = [Light, HighContrastLight].includes(vscode.window.activeColorTheme.kind) ? "light" : "dark";
-    return { ...this.choice, theme, around: this.around, lastDirection: this.drawn.get(this.choice.kind) };
+    const instances: Opening = { open: [], close: [] };
+    for (const [name, isOpen] of this.toggled.get(this.document) ?? []) instances[isOpen ? "open" : "close"].push(name);
+    return { ...this.choice, theme, around: this.around, lastDirection: this.drawn.get(this.choice.kind), instances };
+  }
+
+  private toggle({ key, name, open }: DrawnInstance): void {
+    const toggled = this.toggled.get(this.document) ?? new Map<string, boolean>();
+    this.toggled.set(this.document, toggled.set(name, !open));
+    // Should the picture now be too large, it is cut around this instance.
+    this.around = key;
+    this.schedule(0);
   }
 
   private schedule(delay: number): void {
@@ -140,7 +165,15 @@ export class PreviewPanel {
     const params = { uri, ...options, hasPicture: this.drawn.has(kind) };
     const preview = await this.server.request<Preview>("petri/preview", params);
     if (uri !== this.uri) return true;
-    if (preview.picture) this.drawn.set(kind, options.direction ? null : preview.picture.direction);
+    // Whoever goes to a file of modules wants to see what an edit there does to the net.
+    if (preview.onlyModules && this.lastDrawn && this.lastDrawn !== this.document && !this.lastDrawn.isClosed) {
+      this.follow(this.lastDrawn);
+      return true;
+    }
+    if (preview.picture) {
+      this.lastDrawn = this.document;
+      this.drawn.set(kind, options.direction ? null : preview.picture.direction);
+    }
     this.post({ type: "preview", uri, kind, preview });
     await this.sendCursor();
     return preview.settled;
@@ -160,6 +193,9 @@ export class PreviewPanel {
       case "choose":
         this.choice = message.choice;
         this.schedule(0);
+        break;
+      case "toggle":
+        this.toggle(message.instance);
         break;
       case "recentre":
         if (this.around !== message.node) this.schedule(0);

@@ -36,6 +36,18 @@ export interface DrawnNode {
   range: Range;
 }
 
+/** A frame around its nodes if it is open, and else one box. */
+export interface DrawnInstance extends DrawnNode {
+  module: string;
+  open: boolean;
+}
+
+/** The instances that the user has opened and closed, by name. The server decides about the others. */
+export interface Opening {
+  open: string[];
+  close: string[];
+}
+
 export interface Picture {
   svg: string;
   /** Changes when the picture was laid out anew. */
@@ -43,6 +55,7 @@ export interface Picture {
   direction: Direction | null;
   cut: boolean;
   nodes: DrawnNode[];
+  instances?: DrawnInstance[];
 }
 
 export interface Game {
@@ -59,6 +72,8 @@ export interface Highlight {
   group: string;
   label: string;
   nodes: string[];
+  /** The keys of the instances that hold one of the nodes. */
+  instances?: string[];
   replay?: string[][];
 }
 
@@ -71,6 +86,8 @@ export interface Preview {
   highlights: Highlight[];
   picture?: Picture;
   refusal?: string;
+  /** The file declares modules and no net, so it has no picture. */
+  onlyModules?: true;
 }
 
 export const moves = [
@@ -96,5 +113,6 @@ export type FromWebview =
   | { type: "choose"; choice: Choice }
   | { type: "move"; move: Move; arguments: unknown[] }
   | { type: "reveal"; range: Range }
+  | { type: "toggle"; instance: DrawnInstance }
   | { type: "recentre"; node: string }
   | { type: "export" };

@@ -52,7 +52,7 @@ export class Highlights {
     const chosen = this.chosen();
     this.list.title = chosen?.label ?? "";
     this.replayButton.hidden = !chosen?.replay;
-    this.onLight(chosen?.nodes ?? []);
+    this.onLight([...(chosen?.nodes ?? []), ...(chosen?.instances ?? [])]);
   }
 }
 

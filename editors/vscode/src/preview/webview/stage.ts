@@ -1,4 +1,4 @@
-import type { DrawnNode, Game, Picture } from "../protocol";
+import type { DrawnInstance, DrawnNode, Game, Picture } from "../protocol";
 import { Camera } from "./camera";
 import { button, element, move, send } from "./host";
 
@@ -24,6 +24,8 @@ export class Stage {
   private name = "";
   private game: Game | undefined;
   private stale = false;
+  /** The instance that was just opened or closed. The next layout must not move it out of sight. */
+  private toggled: string | undefined;
 
   constructor() {
     button("zoom-in", this.camera.zoom.bind(this.camera, ZOOM_STEP, 0, 0));
@@ -55,6 +57,9 @@ export class Stage {
     this.canvas.dataset.layout = String(picture.layout);
     this.camera.attach(svg, name);
     this.figures().forEach(makeAccessible);
+    const toggled = this.figures().find(({ dataset }) => this.toggled && dataset.node === this.toggled);
+    if (toggled) this.camera.reveal(toggled);
+    this.toggled = undefined;
     for (const passing of ["rival", "concurrent"] as const) this.marks.delete(passing);
     this.choose([]);
     for (const [mark, keys] of this.marks) this.mark(mark, keys);
@@ -93,9 +98,12 @@ export class Stage {
 
   private bringIn(keys: string[]): void {
     const inner = this.figures().some(
-      ({ dataset, classList }) => keys.includes(dataset.node ?? "") && !classList.contains("open"),
+      ({ dataset, classList }) =>
+        keys.includes(dataset.node ?? "") && !classList.contains("open") && !classList.contains("expanded"),
     );
-    if (keys[0] === undefined || !this.picture?.cut || !this.name.startsWith("net ") || inner) return;
+    // The frames around a node may be drawn without it, so a frame counts only where it is itself meant.
+    const isFrame = this.picture?.instances?.some(({ key, open }) => open && key === keys[0]);
+    if (isFrame || keys[0] === undefined || !this.picture?.cut || !this.name.startsWith("net ") || inner) return;
     send({ type: "recentre", node: keys[0] });
     this.camera.fit();
   }
@@ -116,14 +124,23 @@ export class Stage {
   }
 
   private nodeOf(figure: SVGElement | undefined): DrawnNode | undefined {
-    return this.picture?.nodes.find(({ key }) => key === figure?.dataset.node);
+    return this.picture?.nodes.find(({ key }) => key === figure?.dataset.node) ?? this.instanceOf(figure);
+  }
+
+  private instanceOf(figure: SVGElement | undefined): DrawnInstance | undefined {
+    return this.picture?.instances?.find(({ key }) => key === figure?.dataset.node);
   }
 
   private activate(figure: SVGElement | undefined, event: MouseEvent | KeyboardEvent): void {
     const node = this.nodeOf(figure);
     if (!node || this.stale) return;
-    if (!figure?.classList.contains("enabled") || event.altKey || event.ctrlKey || event.metaKey) {
+    const instance = this.instanceOf(figure);
+    const isActive = instance !== undefined || figure?.classList.contains("enabled");
+    if (!isActive || event.altKey || event.ctrlKey || event.metaKey) {
       send({ type: "reveal", range: node.range });
+    } else if (instance) {
+      this.toggled = instance.key;
+      send({ type: "toggle", instance });
     } else if (event.shiftKey) {
       const chosen = new Set(this.marks.get("chosen"));
       if (!chosen.delete(node.key)) chosen.add(node.key);
@@ -146,7 +163,7 @@ export class Stage {
 
   /** Marks the transitions that are in conflict with an enabled one, and those that are concurrent with it. */
   private showCompany(figure: SVGElement | undefined): void {
-    const name = figure?.classList.contains("enabled") ? this.nodeOf(figure)?.name : undefined;
+    const name = figure?.matches(".transition.enabled") ? this.nodeOf(figure)?.name : undefined;
     const transitions = this.picture?.nodes.filter(({ key }) => key.startsWith("t")) ?? [];
     const partners = (pairs: [string, string][] = []): string[] => {
       const names = new Set(pairs.flatMap(([a, b]) => (a === name ? [b] : b === name ? [a] : [])));
@@ -187,13 +204,14 @@ function figureOf(target: EventTarget | null): SVGElement | undefined {
   return (target instanceof Element && target.closest<SVGElement>(".figure")) || undefined;
 }
 
-/** Tab stops at the enabled transitions, and the arrow keys reach every figure. */
+/** Tab stops at the enabled transitions and at the boxes that hide one, and the arrow keys reach every figure. */
 function makeAccessible(figure: SVGElement): void {
   const traits = [...figure.classList].filter((name) => name !== "figure");
   const tokens = figure.querySelector(".tokens")?.textContent ?? figure.querySelectorAll(".token").length;
-  if (figure.classList.contains("place")) traits.push(`${tokens} tokens`);
+  if (figure.matches(".place, .collapsed")) traits.push(`${tokens} tokens`);
   figure.setAttribute("aria-label", [figure.querySelector("title")?.textContent, ...traits].join(", "));
   figure.setAttribute("role", figure.dataset.node ? "button" : "img");
+  if (figure.classList.contains("instance")) figure.setAttribute("aria-expanded", String(figure.matches(".expanded")));
   figure.tabIndex = figure.classList.contains("enabled") ? 0 : -1;
 }
 
