@@ -301,3 +301,30 @@ fn lead_to_border(graph: &LayoutGraph, placement: &mut Placement, border: Rect, 
     }
     doors
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::Cluster;
+    use super::*;
+
+    #[test]
+    fn rows_without_the_library_keep_each_figure_in_its_own_frames() {
+        let vertex = |frame| Vertex { size: Size::new(30.0, 30.0), frame, ..Vertex::default() };
+        let edge = |(from, to)| Edge { from, to, label: Size::ZERO, loose: false, anchors: [None; 2] };
+        let whole = LayoutGraph {
+            vertices: [None, Some(0), Some(1), Some(2)].map(vertex).into(),
+            edges: [(0, 2), (2, 3), (3, 1), (1, 0)].map(edge).into(),
+            frames: [None, Some(0), None].map(|parent| Cluster { parent, title_width: 90.0 }).into(),
+            ..LayoutGraph::default()
+        };
+        let mut hierarchy = Hierarchy::of(&whole);
+        let layers = hierarchy.assign_layers(Layers::in_a_row);
+        for direction in Direction::ALL {
+            let placement = hierarchy.place(&layers, direction);
+            let met = |frame: &FramePlace| -> Vec<_> {
+                (0..4).filter(|&figure| frame.rect.overlaps(placement.outlines[figure].rect)).collect()
+            };
+            assert_eq!(placement.frames.iter().map(met).collect::<Vec<_>>(), [vec![1, 2], vec![2], vec![3]]);
+        }
+    }
+}
