@@ -75,6 +75,13 @@ test("a coloured net is unfolded and folded", function(nvim)
   nvim:sees("text", "color ")
 end)
 
+test("a command sees the edits that Neovim has not sent yet", function(nvim)
+  nvim:write("c.petri", { "color C = 0..2", "place p: C = all" })
+  nvim:open("c.petri")
+  nvim:command("call setline(1, 'color C = 0..3') | call setline(1, 'color C = 0..4') | Petri unfold")
+  nvim:sees("text", "p%[4%]")
+end)
+
 test("gq formats lines, and joins none", function(nvim)
   nvim:write("loose.petri", { "place  a=1", "place  b", "transition t:a->b" })
   nvim:open("loose.petri")

@@ -35,6 +35,12 @@ local function on_current_buffer(command, arguments)
   return { command = "petri." .. command, arguments = { vim.uri_from_bufnr(0), unpack(arguments) } }
 end
 
+--- Before a request, Neovim sends the pending changes of its buffer. It finds none under the number 0.
+---@return integer
+local function current_buffer()
+  return vim.api.nvim_get_current_buf()
+end
+
 --- Runs one of the server's commands. A refusal is shown, unless `on_error` takes it.
 ---@param command string without `petri.`
 ---@param arguments any[] those after the document
@@ -53,7 +59,7 @@ function M.execute(command, arguments, on_result, on_error)
     elseif on_result then
       on_result(result)
     end
-  end, 0)
+  end, current_buffer())
 end
 
 --- Runs a command and waits briefly for its result.
@@ -61,7 +67,8 @@ end
 ---@return any?
 function M.ask(command)
   local client = M.client()
-  local response = client and client:request_sync("workspace/executeCommand", on_current_buffer(command, {}), 2000, 0)
+  local params = on_current_buffer(command, {})
+  local response = client and client:request_sync("workspace/executeCommand", params, 2000, current_buffer())
   return response and response.result
 end
 
