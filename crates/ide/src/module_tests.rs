@@ -204,7 +204,7 @@ fn hovers() {
         instance `a`
         `instance a = Producer(open)`
         **Tokens** at the initial marking
-        - `a` has no tokens
+        - In `a`: none
 
         transition `a.get` of the module `Producer` in `lib`
         `transition get: buffer -> ()`

@@ -49,8 +49,8 @@ pub(super) fn instances(page: &mut HoverPage, statement: SymbolId) {
         let places = copies.flat_map(|id| place::instances(source.symbol(id)));
         let marked: Vec<_> =
             places.map(|p| (p, snapshot.marking()[p] as i64)).filter(|&(_, tokens)| tokens > 0).collect();
-        let tokens = if marked.is_empty() { "no tokens".to_owned() } else { code(&page::sum(snapshot, &marked)) };
-        format!("{} has {tokens}", instance_name(snapshot, instance))
+        let tokens = if marked.is_empty() { "none".to_owned() } else { code(&page::sum(snapshot, &marked)) };
+        format!("In {}: {tokens}", instance_name(snapshot, instance))
     };
     let lead = format!("**Tokens** {}", page.marking_in_view());
     page.bullets(&lead, source.instances_made_by(statement).into_iter().map(line), LINES);

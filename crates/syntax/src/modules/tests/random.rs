@@ -8,14 +8,16 @@ use fastrand::Rng;
 use super::read_clean;
 use crate::testing::named::Named;
 
+/// The part of a transition's statement, a weight, and a place.
+type Term = (usize, u64, String);
+
 /// A module. The last one of a design is the net itself, and has no parameters.
 pub(super) struct Module {
     parameters: usize,
     /// With their tokens. `None` stands for the module's constant.
     places: Vec<Option<u64>>,
     instances: Vec<Instance>,
-    /// The terms of each transition: the part of the statement, a weight, and a place.
-    transitions: Vec<Vec<(usize, u64, String)>>,
+    transitions: Vec<Vec<Term>>,
     /// The parts of each joint step.
     steps: Vec<Vec<String>>,
 }
@@ -86,9 +88,9 @@ pub(super) fn design(rng: &mut Rng) -> Vec<Module> {
     design
 }
 
-fn body(terms: &[(usize, u64, String)]) -> String {
+fn body(terms: &[Term]) -> String {
     let joined = |parts: &[usize], separator: &str, opening: &str, otherwise: &str| {
-        let term = |(part, weight, place): &(usize, u64, String)| match part {
+        let term = |(part, weight, place): &Term| match part {
             0 | 1 => format!("{weight}*{place}"),
             2 => format!("{place} >= {weight}"),
             3 => format!("{place} < {weight}"),
@@ -139,7 +141,7 @@ pub(super) fn text(rng: &mut Rng, design: &[Module]) -> String {
 #[derive(Default)]
 struct Flat {
     places: String,
-    transitions: Vec<(String, Vec<(usize, u64, String)>)>,
+    transitions: Vec<(String, Vec<Term>)>,
     parts: BTreeSet<String>,
 }
 
