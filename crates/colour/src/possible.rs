@@ -71,6 +71,11 @@ pub(crate) fn bindings(coloured: &NumberedNet, evaluator: &mut Evaluator) -> Res
             fixpoint.search(*transition, plan)?;
         }
     }
+    // Without steps every bag looks empty, and what has been found is not all.
+    if fixpoint.evaluator.is_exhausted() {
+        let costliest = (0..transitions.len()).max_by_key(|&at| transitions[at].arcs.len());
+        return Err(failure(costliest.unwrap_or_default(), Stop::OutOfSteps));
+    }
     for codes in &mut fixpoint.found {
         codes.sort_unstable();
     }
@@ -171,6 +176,9 @@ impl<'a, 'c> Fixpoint<'a, 'c> {
 
     /// Fires the binding if all that it needs is possible, and otherwise lets it wait.
     fn consider(&mut self, transition: usize, code: u128) {
+        if self.evaluator.is_exhausted() {
+            return;
+        }
         let mut missing = 0;
         for arc in self.bind(transition, code).iter().filter(|arc| arc.needs_tokens()) {
             self.evaluator.support(&arc.bag, &mut self.entries);
@@ -189,6 +197,9 @@ impl<'a, 'c> Fixpoint<'a, 'c> {
     }
 
     fn fire(&mut self, transition: usize, code: u128) {
+        if self.evaluator.is_exhausted() {
+            return;
+        }
         self.found[transition].push(code);
         for arc in self.bind(transition, code).iter().filter(|arc| arc.kind == ArcKind::Output) {
             self.mark_possible(arc.place, &arc.bag);
