@@ -60,6 +60,12 @@ fn a_quantified_question_gives_the_binding_that_settles_it_or_all() {
 }
 
 #[test]
+fn a_part_with_an_index_fires_its_step() {
+    let net = "color C = 0..1\nplace p: C\ntransition put(c: C): () -> p[c]\ntransition step(c: C) = put[c+1]\n";
+    Shell::with(&[("n.petri", net)]).run(&["run", "n.petri", "put[0]"]).exits(0).says("step[1]");
+}
+
+#[test]
 fn standard_input_says_what_its_paths_are_relative_to() {
     shop().pipe(&SHOP.replace("lib/", "nets/lib/"), &["check", "-"]).exits(0);
     shop().pipe(SHOP, &["check", "-"]).exits(1).says("the paths in standard input are relative to `").says("1 error");

@@ -131,6 +131,20 @@ fn a_rename_that_would_harm_another_file_is_refused() -> Result<()> {
 }
 
 #[test]
+fn a_variable_that_a_joint_step_of_another_file_shares_keeps_its_name() -> Result<()> {
+    let mut workspace = Workspace::open(json!({}))?;
+    let parts = "color C = 0..1\nmodule M {\nplace p: C\ntransition give(v: C): p[v] -> ()\ntransition take(v: C): () -> p[v]\n}\n";
+    let user = "use \"parts/pump.petri\"\ninstance m = M\ntransition pass = m.give + m.take\n";
+    workspace.client.open(&workspace.uri("parts/pump.petri"), "petri", parts)?;
+    let rename = json!({"position": at(parts, "v: C"), "newName": "w"});
+    workspace.ask("parts/pump.petri", "rename", rename.clone())?;
+    fs::write(workspace.folder.path().join("mill.petri"), user)?;
+    let refusal = workspace.ask("parts/pump.petri", "rename", rename);
+    assert!(refusal.unwrap_err().to_string().contains("would change what `mill.petri` means"));
+    Ok(())
+}
+
+#[test]
 fn paths_are_completed_and_those_of_an_unsaved_buffer_start_at_the_workspace() -> Result<()> {
     let mut workspace = Workspace::open(json!({}))?;
     let text = "use \"\"\nuse \"parts/old.petri\"\n";

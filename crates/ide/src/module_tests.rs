@@ -98,6 +98,26 @@ fn a_file_of_modules_gets_its_errors_and_no_verdict() {
 }
 
 #[test]
+fn the_end_of_an_instance_excuses_no_deadlock_elsewhere_and_may_name_a_parameter() {
+    let deadlocks = |end: &str, rest: &str| {
+        let job = format!(
+            "module Job(lock: place) {{\nplace todo = 1\nplace done\ntransition t: todo + lock -> lock + done\n{end}\n}}"
+        );
+        Editor::check(&format!("place lock = 1\ninstance job = Job(lock)\n{rest}\n{job}")).codes().contains(&"deadlock")
+    };
+    let (finishes, sticks) = (
+        "place s = 1\ntransition go: s -> ()",
+        "place s = 1\nplace half\ntransition go: s -> half\ntransition on: 2*half -> ()",
+    );
+    assert!(!deadlocks("final done", finishes) && deadlocks("final done", sticks));
+    assert!(!deadlocks("final done", &format!("{sticks}\nfinal half + lock")));
+    for end in ["final done + lock", "final when done + lock == 2"] {
+        assert!(!deadlocks(end, &format!("{finishes}\nfinal ()")) && deadlocks(end, &format!("{sticks}\nfinal ()")));
+    }
+    assert!(deadlocks("final done + 2*lock", finishes));
+}
+
+#[test]
 fn a_quantified_assertion_names_the_binding_that_fails() {
     let snapshot = check(
         "
@@ -109,10 +129,12 @@ transition t(i: C): p[i] -> p[i]
   assert exists (i: C) always p[i] == 2
   assert exists (i: C) always p[i] == 3
 # ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ assertion-failed: this fails for every binding
+  assert exists (i: C) where i > 2 live
+# ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ assertion-failed: this fails: no binding meets the condition
 ",
     );
     let hints = insight::inlay_hints(&snapshot, TextRange::new(at(&snapshot, "assert"), TextSize::of(snapshot.text())));
-    assert_eq!(hints.iter().map(|hint| &hint.label).collect::<Vec<_>>(), ["✗ fails", "✓ holds", "✗ fails"]);
+    assert_eq!(hints.iter().map(|hint| &hint.label).collect::<Vec<_>>(), ["✗ fails", "✓ holds", "✗ fails", "✗ fails"]);
 }
 
 #[test]

@@ -75,6 +75,9 @@ fn message(snapshot: &Snapshot, question: &Question, answer: &Outcome) -> String
             None => format!("this fails, by {method}"),
         },
         (_, Some(transition), _) if is_dead => format!("this fails: {transition} can never fire"),
+        (Question::Reachable { goal: Formula::Or(cases), .. }, _, _) if cases.is_empty() => {
+            "this fails: no binding meets the condition".to_owned()
+        }
         (Question::Reachable { .. }, _, _) => format!("this fails: no run gets there, by {method}"),
         (_, _, None) => format!("this fails, by {method}"),
         (Question::Live | Question::TransitionLive(_) | Question::QuasiLive, transition, _) => {

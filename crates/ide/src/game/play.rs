@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use petri_analysis::behaviour::Pump;
 use petri_analysis::coverability::unroll;
 use petri_analysis::runs::{Step, maximal_step};
-use petri_net::{FireError, MAX_TOKENS, Marking, Node, TransitionId};
+use petri_net::{FireError, Formula, MAX_TOKENS, Marking, Node, Question, TransitionId};
 use petri_syntax::modules::NameKind;
 use petri_syntax::{Symbol, SymbolKind, naming, spelling};
 use rustc_hash::FxHashMap;
@@ -111,10 +111,16 @@ impl<'a> Play<'a> {
         if modules.is_empty() || self.transition_symbols().any(|symbol| symbol.name == name) {
             return None;
         }
-        if let Some((part, _)) =
-            self.snapshot.symbols().find(|&(id, it)| it.name == name && !modules.steps_of(id).is_empty())
-        {
+        let part = |name| self.snapshot.symbols().find(|&(id, it)| it.name == name && !modules.steps_of(id).is_empty());
+        if let Some((part, _)) = part(name) {
             return Some(source.firings_of(part));
+        }
+        if name.strip_suffix(']').and_then(|name| part(name.rsplit_once('[')?.0)).is_some() {
+            // A question knows which steps fire a part with one binding.
+            return match self.snapshot.file().parse_question(&format!("always enabled({name})")) {
+                Ok(Question::Always(Formula::Enabled(steps))) => Some(steps),
+                _ => None,
+            };
         }
         let instances = source.instances_made_by(source.lookup(NameKind::Instance, name, 0.into())?);
         let copies =

@@ -26,12 +26,17 @@ pub struct Declared {
 }
 
 impl Declared {
-    /// `None` for a name that only its own file can see, such as a variable, or a place outside the modules.
+    /// `None` for a name that only its own file can see, such as a place or a variable outside the modules. The name of
+    /// a variable in a module decides what it shares in a joint step.
     pub fn at(snapshot: &Snapshot, offset: TextSize) -> Option<Declared> {
         let source = snapshot.source();
         let symbol = source.occurrence_at(offset)?.symbol;
         let kind = source.name_kind(symbol);
-        if kind == NameKind::VARIABLE || kind.is_member() && source.modules().owner(symbol).is_none() {
+        let is_private = match kind {
+            NameKind::VARIABLE => source.modules().module_at(offset).is_none(),
+            _ => kind.is_member() && source.modules().owner(symbol).is_none(),
+        };
+        if is_private {
             return None;
         }
         let (path, range) = place_of(snapshot, symbol)?;

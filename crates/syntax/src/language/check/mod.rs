@@ -13,8 +13,8 @@ mod variables;
 
 use std::borrow::Cow;
 
-use petri_colour::{BindingLister, Checkpoint};
-use rustc_hash::FxHashSet;
+use petri_colour::{BindingLister, Checkpoint, SortId};
+use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::TextRange;
 
 use super::ast::Name;
@@ -47,6 +47,8 @@ pub(super) struct Checker<'a> {
     pub(super) variables: Vec<Variable<'a>>,
     /// The values of the first of their slots, while something is checked for one binding after another.
     pub(super) binding: Vec<u32>,
+    /// Where each range and enumeration is written. The copies of a module's colour agree in that.
+    pub(super) sort_declarations: FxHashMap<SortId, (ScopeId, TextRange)>,
     lister: BindingLister<'a>,
     pub(super) mentions: Vec<Occurrence>,
     /// All lie in the net's own text.
@@ -89,6 +91,7 @@ impl<'a> Checker<'a> {
             anchors: Vec::new(),
             variables: Vec::new(),
             binding: Vec::new(),
+            sort_declarations: FxHashMap::default(),
             lister: BindingLister::new(checkpoint),
             mentions: Vec::new(),
             errors: Vec::new(),

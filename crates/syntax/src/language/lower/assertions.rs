@@ -84,7 +84,7 @@ fn read(text: &str, statements: &[Statement], parsed: &mut ParsedFile) {
     }
 
     let Reading { reader, assertions, assert_statements, ends, lost, .. } = reading;
-    let (variables, joined) = (reader.into_variables(), ends::join(ends, source));
+    let (variables, joined) = (reader.into_variables(), ends::join(ends, source, &parsed.model));
     let Checker { mut errors, mentions, causes, .. } = { checker };
     for (scope, own) in source.modules.scopes.iter().zip(&in_modules) {
         if scope.file == FileIndex::OWN {

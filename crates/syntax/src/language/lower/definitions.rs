@@ -85,8 +85,13 @@ impl<'a> Lowering<'a> {
         order.items
     }
 
+    fn add_sort(&mut self, name: &Name, values: Values) -> SortId {
+        let sort = self.checker.colours.to_mut().sorts.add(Sort { name: name.text.to_string(), values });
+        self.checker.sort_declarations.insert(sort, (self.checker.site.scope, name.range));
+        sort
+    }
+
     fn colour(&mut self, name: &Name, body: &ColourBody<'a>) -> Option<Vec<SortId>> {
-        let sort = |values| Sort { name: name.text.to_string(), values };
         match body {
             ColourBody::Product(domain) => self.checker.domain(domain),
             ColourBody::Range(first, last) => {
@@ -96,14 +101,14 @@ impl<'a> Lowering<'a> {
                     return Some(vec![self.add_unknown_range(name)]);
                 }
                 match Values::range(first?, last?) {
-                    Ok(values) => Some(vec![self.checker.colours.to_mut().sorts.add(sort(values))]),
+                    Ok(values) => Some(vec![self.add_sort(name, values)]),
                     Err(fault) => self.checker.fail(range, format!("this range {fault}")),
                 }
             }
             ColourBody::Values(names) => {
                 let names = self.distinct(names);
                 let values = Values::Named(names.iter().map(|name| name.text.to_string()).collect());
-                let sort = self.checker.colours.to_mut().sorts.add(sort(values));
+                let sort = self.add_sort(name, values);
                 for (name, position) in names.into_iter().zip(0..) {
                     let is_number = self.checker.text[name.range].starts_with(|c: char| c == '-' || c.is_ascii_digit());
                     if !is_number && let Some(symbol) = self.declare_value(name) {

@@ -1,17 +1,20 @@
 //! Builds joint steps. A step has the guards and the arcs of all its parts, and the parts are taken out of the net.
 //!
 //! A coloured part with indices has its variables replaced by those. One without indices brings its variables along,
-//! and a variable that has the name and the colour of an earlier one is that one. Where the instance that holds a part
-//! depends on the step's variables, each instance's arcs and guard count only under the bindings that choose it.
+//! and a variable that has the name and the colour of an earlier one is that one. Copies of a module's colour count as
+//! one colour if they have the same values. Where the instance that holds a part depends on the step's variables, each
+//! instance's arcs, guard and variables count only under the bindings that choose it.
 
 use std::sync::Arc;
 
 use petri_colour::{self as colour, ColouredNode, Expr, Inscription, MAX_ARITY, MAX_NODES};
+use petri_net::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
+use text_size::TextRange;
 
 use super::{Lowering, order};
 use crate::language::ast::{Joint, Path};
-use crate::language::check::{Site, Target, Variable};
+use crate::language::check::{Checker, Site, Target, Variable};
 use crate::meaning::Meaning;
 use crate::modules::{NO_NODE, NameKind, Origin, Part, PartOf, ScopeId};
 use crate::text::quoted;
@@ -19,6 +22,9 @@ use crate::{Role, SymbolId};
 
 /// How deep joint steps may be parts of one another. Each level deepens the expressions, on which code recurses.
 const MAX_DEPTH: usize = 16;
+
+/// The most transitions that the bindings of one part may choose, with repeats. A larger value takes longer to refuse.
+const MAX_CHOICES: usize = 4 * MAX_NODES;
 
 /// A joint step whose parts have been found, and may not all have their arcs yet.
 pub(super) struct PendingStep<'a> {
@@ -83,13 +89,19 @@ impl<'a> Lowering<'a> {
                 );
             }
         };
-        let mut chosen = FxHashSet::default();
+        let (mut chosen, mut choices) = (FxHashSet::default(), 0);
         for binding in bindings {
             (self.checkpoint)();
             checker.binding = binding;
             let targets = checker.targets(path, NameKind::TRANSITION, Role::Reference, false);
             checker.binding.clear();
-            chosen.extend(targets?.found.into_iter().map(|target| target.symbol));
+            let targets = targets?.found;
+            choices += targets.len();
+            if choices > MAX_CHOICES {
+                let message = format!("this chooses too many transitions: the limit is {MAX_CHOICES}");
+                return checker.fail(path.range, message);
+            }
+            chosen.extend(targets.into_iter().map(|target| target.symbol));
         }
         Some(chosen)
     }
@@ -136,6 +148,7 @@ impl<'a> Lowering<'a> {
         let symbol = pending.symbol;
         self.checker.colours.domain(symbol)?;
         let mut step = Step { guards: vec![pending.guard.clone()], ..Step::default() };
+        let (own_slots, mut uses) = (self.checker.variable_sorts().len(), Vec::new());
         for (path, Target { symbol: part, conditions }) in &pending.parts {
             self.checker.colours.domain(*part)?;
             let at = *indices.get(part)?;
@@ -155,8 +168,10 @@ impl<'a> Lowering<'a> {
                     .fail(path.range, format!("joint steps are nested too deep: the limit is {MAX_DEPTH}"));
             }
             let used = PartOf { step: symbol, condition: Expr::And(conditions.clone()), binding };
+            uses.push((path.range, used.clone()));
             step.add(*part, &self.net.transitions[at], inner, used);
         }
+        step.guards.extend((own_slots..self.checker.variable_sorts().len()).filter_map(|slot| pin(slot, &uses)));
         step.guards.retain(|guard| *guard != Expr::TRUE);
         let guard = if step.guards.is_empty() { Expr::TRUE } else { Expr::And(std::mem::take(&mut step.guards)) };
         let (domain, arcs) = (self.checker.variable_sorts(), std::mem::take(&mut step.arcs));
@@ -178,7 +193,9 @@ impl<'a> Lowering<'a> {
         let mut binding = Vec::new();
         for own in self.variables_of.get(&part).into_iter().flatten() {
             let width = own.domain.as_ref()?.len();
-            let is_same = |other: &&Variable| other.name.text == own.name.text && other.domain == own.domain;
+            let is_same = |other: &&Variable| {
+                other.name.text == own.name.text && (other.domain == own.domain || are_copies(checker, other, own))
+            };
             let slot = match checker.variables.iter().find(is_same) {
                 Some(same) => same.slot,
                 None => {
@@ -236,6 +253,27 @@ impl<'a> Lowering<'a> {
             ColouredNode::Transition(at) => new_indices[*at].inspect(|new| *at = *new).is_some(),
         });
     }
+}
+
+/// Whether two variables have copies of the same colours, with the same values.
+fn are_copies(checker: &Checker, one: &Variable, other: &Variable) -> bool {
+    let (Some(one), Some(other)) = (&one.domain, &other.domain) else { return false };
+    let is_copy = |(one, other): (&colour::SortId, &colour::SortId)| {
+        checker.colours.sorts[*one] == checker.colours.sorts[*other]
+            && checker.sort_declarations.get(one) == checker.sort_declarations.get(other)
+    };
+    one.len() == other.len() && one.iter().zip(other).all(is_copy)
+}
+
+/// A guard that holds an inherited variable at its first value where no part that has it is chosen. Otherwise each of
+/// its values would repeat the step. `uses` are the step's parts, by the place of their paths in the text.
+fn pin(slot: usize, uses: &[(TextRange, PartOf)]) -> Option<Expr> {
+    let has_it = |(_, used): &(TextRange, PartOf)| used.binding.contains(&Expr::Variable(slot));
+    if uses.chunk_by(|one, next| one.0 == next.0).any(|alternatives| alternatives.iter().all(has_it)) {
+        return None;
+    }
+    let chosen = uses.iter().filter(|it| has_it(it)).map(|(_, used)| used.condition.clone());
+    Some(Expr::Or(chosen.chain([Expr::Variable(slot).compared(Relation::Equal, Expr::Const(0))]).collect()))
 }
 
 impl Step {

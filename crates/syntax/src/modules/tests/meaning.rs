@@ -118,6 +118,20 @@ fn a_joint_step_may_choose_its_instances_and_those_that_it_never_chooses_fire_al
 }
 
 #[test]
+fn a_chosen_instance_brings_only_its_own_variables() {
+    let count = |colour: &str, step: &str| {
+        let module =
+            format!("module M(N: const) {{ color L = {colour} place p: L transition t(v: L): p[v] -> p[v+1] }}");
+        let net = format!("color C = 1..4\ninstance x(i: C) = M(i)\ntransition s(i: C) = {step}\n{module}");
+        read_clean(&net).model.net.transition_count()
+    };
+    assert_eq!(count("0..1", "x[i].t"), 4 * 2);
+    assert_eq!(count("0..1", "x[i].t + x[i+1].t"), 4 * 2);
+    assert_eq!(count("1..N", "x[i].t"), 1 + 2 + 3 + 4);
+    assert_eq!(count("1..N", "x[i].t + x[i+1].t"), 2 + 2 * 3 + 3 * 4 + 4);
+}
+
+#[test]
 fn each_file_sees_its_own_names_first_and_only_definitions_cross() {
     means(
         "use \"a\"\nuse \"b\"\nconst N = 1\nplace p: Deep = all\ninstance x = A(N)\ninstance y = Base()\n\
@@ -165,10 +179,12 @@ fn a_module_asserts_and_ends_for_its_own_nodes() {
     means(
         "module M(out: place) {\nplace todo = 1\nplace done\ntransition t: todo -> done + out\n\
          assert safe\nassert live\nassert deadlock_free\nassert always todo + done <= 1 + out\nfinal done\n}\n\
-         place log, other\ninstance a = M(log)\ninstance b = M(log)\nfinal 2*log",
+         place log, other, isolated\ntransition u: other -> ()\ninstance a = M(log)\ninstance b = M(log)\nfinal 2*log",
         expect![[r#"
             place log
             place other
+            place isolated
+            transition u: other -> ()
             place a.todo = 1
             place a.done
             transition a.t: a.todo -> log + a.done
