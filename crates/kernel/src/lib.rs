@@ -18,6 +18,7 @@
 //! | `closed_set` | A set of markings, or a coverability set, holds all that is reachable |
 //! | `uncoverable`, `upward` | An upward-closed set holds nothing that is reachable |
 //! | `descent` | A condition can always be reached again, if another is unreachable |
+//! | `lasso`, `temporal` | A fair run violates a formula of LTL, or one path decides a formula of CTL |
 //!
 //! This crate is not an API boundary. Its items are public only so that `petri-analysis` can use them, and may change
 //! in any release. The one exception is [`Pump`], which that crate exports as a part of its own API.
@@ -31,10 +32,12 @@ mod condition;
 mod descent;
 mod firing_sequence;
 mod invariants;
+mod lasso;
 mod pumps;
 mod rejection;
 mod replay;
 pub mod state_equation;
+mod temporal;
 #[cfg(test)]
 mod tests;
 mod uncoverable;
@@ -46,9 +49,11 @@ pub use concurrency::{PlaceSet, Relation};
 pub use condition::{Condition, Inequality, merged};
 pub use descent::Descent;
 pub use firing_sequence::FiringSequence;
+pub use lasso::Lasso;
 pub use pumps::{Pump, check_pumps};
 pub use rejection::{Check, Meter, Rejection, Unmetered};
 pub use replay::{Replay, initial_tokens};
+pub use temporal::{check_ctl_path, check_ltl_violation, starved_by};
 pub use uncoverable::Uncoverable;
 pub use upward::{UpwardSet, least_above};
 

@@ -17,6 +17,7 @@ mod marking;
 mod names;
 mod net;
 mod table;
+mod temporal;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;
@@ -30,6 +31,8 @@ pub use marking::Marking;
 pub use names::Names;
 pub use net::{Arc, ArcKind, Capacity, Net};
 pub use table::Table;
+#[doc(hidden)]
+pub use temporal::{Ctl, Fairness, Ltl, Quantifier, Temporal};
 
 /// A number of tokens, or the weight of an arc.
 pub type Tokens = u64;

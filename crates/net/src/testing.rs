@@ -1,8 +1,11 @@
 //! Helpers for property tests: seeded random nets and formulas, and the behaviour of a net by brute force.
 
+mod temporal;
+
 use std::collections::HashMap;
 
 use fastrand::Rng;
+pub use temporal::{random_ctl, random_fairness, random_ltl};
 
 use crate::{
     ArcKind, Capacity, Comparison, Formula, Marking, Names, Net, NetBuilder, PlaceId, Relation, Tokens, TransitionId,

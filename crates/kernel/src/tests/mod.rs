@@ -4,6 +4,7 @@
 mod conditions;
 pub(crate) mod facts;
 mod sets;
+mod temporal;
 mod witnesses;
 
 use fastrand::Rng;
