@@ -30,6 +30,7 @@
 //! | `board` | Keeps what is settled. An engine reaches it through a *task*, which has the kernel check what it says |
 //! | `engines` | Search for witnesses and certificates |
 //! | `portfolio` | Shares out the time, and turns a decided claim into the outcome that the user reads |
+//! | `temporal` | Decides formulas of LTL and CTL, with engines of its own, and asks the portfolio about their conditions |
 //!
 //! # An example
 //!
@@ -68,6 +69,7 @@ mod portfolio;
 mod questions;
 mod reduce;
 mod released;
+mod temporal;
 #[cfg(test)]
 mod tests;
 

@@ -75,12 +75,14 @@ impl Method {
                 Technique::BackwardCoverability => Method::BackwardCoverability,
                 Technique::DecisionDiagrams => Method::DecisionDiagrams,
                 Technique::NoWorkflow => Method::NoWorkflow,
-                other @ (Technique::Theorem(_) | Technique::Descent) => Method::Theorem(other.describe()),
+                other @ (Technique::Theorem(_) | Technique::Descent | Technique::Rewriting) => {
+                    Method::Theorem(other.describe())
+                }
             },
             Outcome::Unknown(Reason::TimeLimit) => Method::TimeLimit,
             Outcome::Unknown(Reason::MemoryLimit) => Method::MemoryLimit,
             Outcome::Unknown(Reason::Cancelled) => Method::Cancelled,
-            Outcome::Unknown(Reason::Undecided | Reason::Disagreement) => Method::Undecided,
+            Outcome::Unknown(Reason::Undecided | Reason::Disagreement | Reason::FormulaTooLarge) => Method::Undecided,
         }
     }
 }

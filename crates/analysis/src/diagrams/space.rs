@@ -104,6 +104,16 @@ impl Space {
         backward.closure(&mut self.store, &mut self.levels, set.0, within.0, budget).map(Set)
     }
 
+    /// The markings of `within` from which one firing leads to `set`. Firings that change nothing may be left out.
+    pub(crate) fn predecessors(&mut self, net: &Net, set: Set, within: Set, budget: &Budget) -> Result<Set, Stop> {
+        let backward = backward(&mut self.backward, net, &self.levels);
+        backward.image(&mut self.store, &mut self.levels, set.0, within.0, budget).map(Set)
+    }
+
+    pub(crate) fn intersection(&mut self, a: Set, b: Set, budget: &Budget) -> Result<Set, Stop> {
+        self.store.intersection(a.0, b.0, budget).map(Set)
+    }
+
     pub(crate) fn union(&mut self, a: Set, b: Set, budget: &Budget) -> Result<Set, Stop> {
         self.store.union(a.0, b.0, budget).map(Set)
     }

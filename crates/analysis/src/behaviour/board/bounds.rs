@@ -6,10 +6,10 @@
 use petri_kernel::{Check, Checker, Condition, Unmetered};
 use petri_net::{ArcKind, GuardKind, Marking, Net, PlaceId, Table, Tokens};
 
-use super::Board;
 use crate::Budget;
 use crate::behaviour::evidence::{Proof, Technique};
 use crate::behaviour::explicit::PlaceRange;
+use crate::behaviour::questions::Scrutiny;
 use crate::linear::{Bounds, Solved, System, Variable};
 use crate::structure::{self, Bound, BoundReason, Invariant};
 
@@ -28,17 +28,17 @@ pub(crate) struct KnownBounds {
 }
 
 impl KnownBounds {
-    pub(super) fn new(board: &Board, net: &Net, initial: &Marking, checker: &Checker) -> Self {
+    pub(crate) fn new(net: &Net, initial: &Marking, checker: &Checker, scrutiny: &Scrutiny, budget: &Budget) -> Self {
         let work = WORK_PER_SIZE * net.size() as u64 + LEAST_WORK;
-        let invariants = board.with_budget(work, |budget| structure::bounding_invariants(net, budget));
+        let invariants = structure::bounding_invariants(net, &budget.part(work));
         let claimed = structure::place_bounds(net, initial, &invariants);
         // Backward coverability relies on the siphon, so its check, which takes linear time, is never cut short.
         let siphon = structure::largest_siphon(net, |place| initial[place] == 0);
-        board.problem.verified(Technique::Structure, checker.admit_empty_siphon(&siphon, &Unmetered));
-        let admitted = board.with_budget(u64::MAX, |budget| admit_claimed(checker, &claimed, &invariants, budget));
-        board.problem.verified(Technique::Invariant, admitted);
-        let admitted = board.with_budget(work, |budget| admit_guarded(checker, net, budget));
-        board.problem.verified(Technique::Structure, admitted);
+        scrutiny.verified(Technique::Structure, checker.admit_empty_siphon(&siphon, &Unmetered));
+        let admitted = admit_claimed(checker, &claimed, &invariants, budget);
+        scrutiny.verified(Technique::Invariant, admitted);
+        let admitted = admit_guarded(checker, net, &budget.part(work));
+        scrutiny.verified(Technique::Structure, admitted);
 
         let limits: Vec<_> = net.places().map(|place| checker.bound(place)).collect();
         let reason = |(claim, limit): (&Option<Bound>, &Option<Tokens>)| match *claim {

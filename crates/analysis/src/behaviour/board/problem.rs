@@ -1,7 +1,7 @@
 //! The marked net that a search is about, with the time and memory that it may take and how strictly its answers are
 //! checked. The [board](super) explains the terms, such as *case* and *ground*.
 
-use petri_kernel::{Certificate, Check, Checker, Condition, FiringSequence, Rejection, Unmetered};
+use petri_kernel::{Certificate, Check, Checker, Condition, FiringSequence, Unmetered};
 use petri_net::{Marking, Net, PlaceId};
 
 use super::AnswerLog;
@@ -50,17 +50,9 @@ impl Problem<'_> {
         self.demand == Demand::Any || ground.is_checked()
     }
 
-    /// The result of a check by the kernel, if it has succeeded. Evidence that is invalid is logged as a mistake.
+    /// See [`Scrutiny::verified`].
     pub(crate) fn verified<T>(&self, technique: Technique, check: Check<T>) -> Option<T> {
-        match check {
-            Ok(result) => Some(result),
-            Err(Rejection::Invalid(fault)) => {
-                let technique = technique.describe();
-                self.scrutiny.record_mistake(format!("the kernel rejects a result of {technique}: {fault}"));
-                None
-            }
-            Err(Rejection::TooLarge | Rejection::Interrupted) => None,
-        }
+        self.scrutiny.verified(technique, check)
     }
 
     /// The case for a claim without clauses, which holds trivially. Only the kernel can give a checked ground, so it is

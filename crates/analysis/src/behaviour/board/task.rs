@@ -107,7 +107,9 @@ impl<'a> Task<'a> {
     }
 
     pub(crate) fn bounds(&self) -> &KnownBounds {
-        self.bounds.get_or_init(|| KnownBounds::new(self.board, self.net, self.initial, &self.checker))
+        let scrutiny = self.board.problem.scrutiny;
+        let find = |budget: &Budget| KnownBounds::new(self.net, self.initial, &self.checker, scrutiny, budget);
+        self.bounds.get_or_init(|| self.with_budget(u64::MAX, find))
     }
 
     /// The places of this task's net that each module instance owns.

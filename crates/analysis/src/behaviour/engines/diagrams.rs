@@ -21,7 +21,7 @@ const SMALL_NET: usize = 1000;
 
 /// The work of looking for a pump, which would make the diagram infinite. A larger value spares more hopeless diagrams,
 /// and delays the others.
-const PUMP_SEARCH: u64 = 500_000;
+pub(in crate::behaviour) const PUMP_SEARCH: u64 = 500_000;
 
 /// The work that a query gets at first. It doubles with each round of those that are left. A larger value repeats less
 /// work, and lets a hard query delay the easy ones more.
@@ -294,7 +294,13 @@ fn as_failed_test(condition: &Condition) -> Option<Test> {
 }
 
 /// The markings of `set` that satisfy the condition. Its parts that are tests go down the diagram together.
-fn select(space: &mut Space, net: &Net, set: Set, condition: &Condition, budget: &Budget) -> Result<Set, Stop> {
+pub(in crate::behaviour) fn select(
+    space: &mut Space,
+    net: &Net,
+    set: Set,
+    condition: &Condition,
+    budget: &Budget,
+) -> Result<Set, Stop> {
     if set.is_empty() {
         return Ok(set);
     }

@@ -20,6 +20,7 @@ mod walking;
 
 #[cfg(test)]
 pub(super) use diagrams::new_race;
+pub(super) use diagrams::{PUMP_SEARCH, select};
 
 use super::board::Task;
 use crate::Budget;

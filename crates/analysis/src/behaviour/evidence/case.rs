@@ -80,7 +80,7 @@ pub(crate) struct Witness {
     pub(crate) trace: Option<Vec<TransitionId>>,
     /// Whether no shorter trace shows the same.
     pub(crate) shortest: bool,
-    /// What fires after the trace, and leads back to its end.
+    /// What fires after the trace, and can be repeated for ever.
     pub(crate) cycle: Option<Vec<TransitionId>>,
 }
 
@@ -118,6 +118,8 @@ pub(crate) enum Trusted {
     Theorem(&'static str),
     /// The net's arcs meet a definition, or do not.
     Definition,
+    /// A temporal formula has the same value as a simpler one, or accepts the same runs as its automaton.
+    Rewriting,
 }
 
 impl Trusted {
@@ -129,6 +131,7 @@ impl Trusted {
             Trusted::Reductions => Technique::Reductions,
             Trusted::Theorem(name) => Technique::Theorem(name),
             Trusted::Definition => Technique::Structure,
+            Trusted::Rewriting => Technique::Rewriting,
         }
     }
 }

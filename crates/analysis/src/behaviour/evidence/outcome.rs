@@ -74,6 +74,8 @@ pub(crate) struct Blame {
     pub(crate) unsoundness: Option<Unsoundness>,
     /// The trace is that of a case, and starts without some tokens of the initial marking.
     pub(crate) ignores_tokens: bool,
+    /// See [`Outcome::subformula`].
+    pub(crate) subformula: Option<(usize, bool)>,
 }
 
 impl Outcome {
@@ -128,7 +130,9 @@ impl Outcome {
         self.evidence().and_then(Evidence::witness).is_some_and(|witness| witness.shortest)
     }
 
-    /// After the trace, the firing sequence that realises a T-semiflow.
+    /// After the trace, the firing sequence that realises a T-semiflow. For a temporal question, what repeats for
+    /// ever after the trace: it is empty at a dead marking, and on an unbounded net it may add tokens in each round.
+    /// It is `None` there if the trace shows the verdict however the run goes on.
     pub fn cycle(&self) -> Option<&[TransitionId]> {
         self.evidence()?.witness()?.cycle.as_deref()
     }
@@ -197,6 +201,12 @@ impl Outcome {
     /// With the no to a question of soundness: whether its trace starts without some tokens of the initial marking.
     pub fn ignores_tokens(&self) -> bool {
         self.decision().is_some_and(|decision| decision.blame.ignores_tokens)
+    }
+
+    /// For a question of CTL, the part of the formula that explains the verdict, and its value after the trace. The
+    /// part is an index into [`Ctl::subformulas`](petri_net::Ctl::subformulas).
+    pub fn subformula(&self) -> Option<(usize, bool)> {
+        self.decision()?.blame.subformula
     }
 
     /// The same verdict, for another net than the one on which it was checked.

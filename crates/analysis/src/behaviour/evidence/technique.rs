@@ -20,6 +20,8 @@ pub enum Technique {
     DecisionDiagrams,
     Descent,
     NoWorkflow,
+    /// A temporal formula is equivalent to true or to false.
+    Rewriting,
 }
 
 impl Technique {
@@ -27,7 +29,7 @@ impl Technique {
     pub(crate) fn strength(self) -> u8 {
         match self {
             Technique::InitialMarking => 0,
-            Technique::Structure => 1,
+            Technique::Structure | Technique::Rewriting => 1,
             Technique::Walk | Technique::Invariant | Technique::Reductions => 2,
             _ => 3,
         }
@@ -50,6 +52,7 @@ impl Technique {
             Technique::BackwardCoverability => "backward coverability",
             Technique::DecisionDiagrams => "decision diagrams",
             Technique::Descent => "firing sequences that lead nearer from every reachable marking",
+            Technique::Rewriting => "rewriting the formula",
             Technique::NoWorkflow => "its shape: this is no workflow net, which has one source place and a sink place",
         }
     }
@@ -66,6 +69,8 @@ pub enum Reason {
     Undecided,
     /// A cross-check has found that two engines differ.
     Disagreement,
+    /// The automaton of a formula of LTL would be too large.
+    FormulaTooLarge,
 }
 
 impl Reason {
@@ -77,6 +82,7 @@ impl Reason {
             Reason::Cancelled => "the search was cancelled",
             Reason::Undecided => "no method decides this",
             Reason::Disagreement => "two methods disagree",
+            Reason::FormulaTooLarge => "the formula's automaton is too large",
         }
     }
 }

@@ -19,23 +19,15 @@ struct Level {
     watchers: (u32, u32),
 }
 
-pub(crate) struct Cursor<'a> {
-    net: &'a Net,
-    marking: Marking,
+/// The guards of a net, sorted by place and threshold.
+#[derive(Clone)]
+pub(crate) struct GuardIndex {
     levels: Table<Level>,
     watchers: Vec<TransitionId>,
-    /// For each transition, the number of its guards that fail.
-    failing: Vec<u32>,
-    enabled: Vec<TransitionId>,
-    /// For an enabled transition, its index in `enabled`.
-    position: Vec<u32>,
-    pub(crate) monitor: Monitor,
-    work: usize,
 }
 
-impl<'a> Cursor<'a> {
-    /// `monitor` must be at `marking` too.
-    pub(crate) fn new(net: &'a Net, marking: &Marking, monitor: Monitor) -> Self {
+impl GuardIndex {
+    pub(crate) fn new(net: &Net) -> Self {
         let guards = net.transitions().flat_map(|t| {
             net.guards(t).iter().map(move |guard| (guard.place.index(), (guard.threshold, guard.needs_tokens(), t)))
         });
@@ -56,7 +48,33 @@ impl<'a> Cursor<'a> {
             }
             levels.push_row(levels_of_place.drain(..));
         }
+        GuardIndex { levels, watchers }
+    }
+}
 
+pub(crate) struct Cursor<'a> {
+    net: &'a Net,
+    marking: Marking,
+    levels: Table<Level>,
+    watchers: Vec<TransitionId>,
+    /// For each transition, the number of its guards that fail.
+    failing: Vec<u32>,
+    enabled: Vec<TransitionId>,
+    /// For an enabled transition, its index in `enabled`.
+    position: Vec<u32>,
+    pub(crate) monitor: Monitor,
+    work: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// `monitor` must be at `marking` too.
+    pub(crate) fn new(net: &'a Net, marking: &Marking, monitor: Monitor) -> Self {
+        Cursor::with_index(net, GuardIndex::new(net), marking, monitor)
+    }
+
+    /// Like [`Cursor::new`], for one of many cursors on a net.
+    pub(crate) fn with_index(net: &'a Net, index: GuardIndex, marking: &Marking, monitor: Monitor) -> Self {
+        let GuardIndex { levels, watchers } = index;
         let fails = |t| net.guards(t).iter().filter(|guard| !guard.admits(marking[guard.place])).count() as u32;
         let failing: Vec<u32> = net.transitions().map(fails).collect();
         let enabled: Vec<_> = net.transitions().filter(|t| failing[t.index()] == 0).collect();

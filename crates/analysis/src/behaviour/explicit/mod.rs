@@ -1,5 +1,6 @@
 //! What the engines that visit markings one by one share.
 
+mod aim;
 mod cursor;
 mod distance;
 mod monitor;
@@ -8,7 +9,8 @@ mod store;
 mod stubborn;
 mod terminal;
 
-pub(super) use cursor::{Cursor, fire_until_dead};
+pub(super) use aim::ranks_towards;
+pub(super) use cursor::{Cursor, GuardIndex, fire_until_dead};
 pub(super) use distance::distance;
 pub(super) use monitor::Monitor;
 pub(super) use search_tree::{SearchTree, shortest_trace};

@@ -9,6 +9,9 @@ use petri_net::{ArcKind, MAX_TOKENS, Marking, Net, PlaceId, Table, Tokens, Trans
 
 use super::Cursor;
 
+/// Enough bits for any count.
+const WIDEST: u32 = 63;
+
 /// A count does not fit its field. The search starts again with [`Store::widened`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FieldOverflow;
@@ -57,13 +60,34 @@ impl<'a> Store<'a> {
 
     /// `None` where the fields are as wide as can be.
     pub(crate) fn widened(&self, initial: &Marking) -> Option<Self> {
-        /// Enough for any count.
-        const WIDEST: u32 = 63;
         if self.least_width >= WIDEST {
             return None;
         }
         let width = (2 * self.least_width).min(WIDEST);
         Some(Store::with_width(self.net, initial, self.place_ranges.clone(), width))
+    }
+
+    /// Like [`Store::widened`], but it keeps the markings and their numbers, and takes in new bounds. No place may be
+    /// [`PlaceRange::Determined`].
+    pub(crate) fn repacked(&self, initial: &Marking, place_ranges: Vec<PlaceRange>) -> Option<Self> {
+        if self.least_width >= WIDEST {
+            return None;
+        }
+        let mut store = Store::with_width(self.net, initial, place_ranges, (2 * self.least_width).min(WIDEST));
+        for marking in self.data.chunks(self.words).skip(1) {
+            store.scratch.fill(0);
+            for (index, &word) in marking.iter().enumerate() {
+                let mut left = word;
+                while left != 0 {
+                    let place = self.owners[index][left.trailing_zeros() as usize];
+                    let Field { shift, most, .. } = self.fields[place.index()];
+                    store.write(place, word >> shift & most).ok()?;
+                    left &= !(most << shift);
+                }
+            }
+            store.insert();
+        }
+        Some(store)
     }
 
     fn with_width(net: &'a Net, initial: &Marking, place_ranges: Vec<PlaceRange>, least_width: u32) -> Self {

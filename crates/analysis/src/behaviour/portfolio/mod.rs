@@ -17,6 +17,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use petri_net::{Formula, Marking, Net, PlaceId, Question};
 pub(super) use recheck::{OldEvidence, reverify};
+pub(super) use schedule::STACK;
 #[cfg(test)]
 pub(super) use {cross_check::reduced_nets, oracle::oracle, present::Presenter};
 
@@ -44,12 +45,12 @@ const RANK_WORK_PER_SIZE: u64 = 500;
 /// A marked net, and the limits within which questions about it are decided.
 #[derive(Clone)]
 pub struct Search<'a> {
-    net: &'a Net,
-    initial: &'a Marking,
-    options: &'a Options,
+    pub(super) net: &'a Net,
+    pub(super) initial: &'a Marking,
+    pub(super) options: &'a Options,
     ends: DeclaredEnds<'a>,
-    units: &'a [Vec<PlaceId>],
-    scrutiny: Scrutiny,
+    pub(super) units: &'a [Vec<PlaceId>],
+    pub(super) scrutiny: Scrutiny,
     engines: &'a [EngineEntry],
 }
 

@@ -16,11 +16,7 @@ use crate::behaviour::evidence::{Blame, Case, Evidence, Outcome, Proof, Techniqu
 use crate::behaviour::questions::{Claim, Clause, Query, Role, Traces, Workflow};
 use crate::{Budget, structure};
 
-/// The most steps that are shown. A larger value shows longer witnesses, and takes longer to print.
-const LONGEST_TRACE: usize = 1_000_000;
-/// What one step of the longest trace may take of the memory limit, to be shortened and printed.
-const BYTES_TO_SHOW_A_STEP: usize = 256;
-/// What one step of all the other traces may take, to be kept.
+/// What one step of each trace may take of the memory limit, to be kept.
 const BYTES_TO_KEEP_A_STEP: usize = 64;
 /// Thousands of goals may be asked at once. The *routine* traces, which only confirm that a transition can fire, share
 /// so many steps. A larger value gives more transitions a trace, and takes more memory.
@@ -186,7 +182,7 @@ impl<'a> Presenter<'a> {
     fn expanded(&self, run: &FiringSequence, end: usize) -> Option<Vec<TransitionId>> {
         let memory = self.problem.options.memory;
         let room = (memory / BYTES_TO_KEEP_A_STEP).saturating_sub(self.kept_steps.load(Relaxed));
-        let longest = LONGEST_TRACE.min(memory / BYTES_TO_SHOW_A_STEP).min(room);
+        let longest = self.problem.options.longest_trace().min(room);
         if run.length(end) <= longest as u128 { Some(run.steps(end).collect()) } else { None }
     }
 

@@ -30,7 +30,7 @@ const PLANNER_SHARE: f64 = 8.0;
 /// A smaller share counts as this, so that virtual time stays finite.
 const LEAST_SHARE: f64 = 1e-3;
 /// The bytes of each further thread's stack. A larger value allows deeper recursion, and takes more address space.
-const STACK: usize = 64 << 20;
+pub(in crate::behaviour) const STACK: usize = 64 << 20;
 /// About what an engine takes for each node and arc of its net, beside what grows with its search.
 const ENGINE_BYTES_PER_SIZE: usize = 24;
 
@@ -187,7 +187,7 @@ impl<'a> Scheduler<'a> {
             if self.is_over() {
                 break;
             }
-            let memory = self.memory().saturating_sub(self.queue.lock().memory());
+            let memory = self.board.problem.options.engine_memory().saturating_sub(self.queue.lock().memory());
             let progress = self.board.with_budget(FIRST_WORK, |budget| slot.run(budget, memory, &mut Vec::new()));
             self.give_back(&mut self.queue.lock(), slot, progress);
         }
@@ -214,16 +214,6 @@ impl<'a> Scheduler<'a> {
         });
     }
 
-    /// The bytes that all engines may hold together. They count what grows with their search. The rest of the limit, at
-    /// least a quarter, is for witnesses, certificates and growing a table.
-    fn memory(&self) -> usize {
-        /// What the rest needs does not shrink with the limit, so it gets this much, or half of a small limit. A larger
-        /// value makes it safer that the limit holds, and stops the engines sooner.
-        const USUAL_REST: usize = 32 << 20;
-        let limit = self.board.problem.options.memory;
-        limit - (limit / 4).max(USUAL_REST.min(limit / 2))
-    }
-
     fn is_over(&self) -> bool {
         self.board.is_over() || Instant::now() >= self.board.problem.options.deadline
     }
@@ -242,7 +232,7 @@ impl<'a> Scheduler<'a> {
             };
 
             // The memory that nobody holds is divided among the threads that are free.
-            let spare = self.memory().saturating_sub(queue.memory() + slot.memory());
+            let spare = options.engine_memory().saturating_sub(queue.memory() + slot.memory());
             let memory = slot.memory() + spare / options.threads.saturating_sub(queue.running).max(1);
             queue.running += 1;
             queue.promised += memory;

@@ -5,9 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
+use petri_kernel::{Check, Rejection};
 use petri_net::TransitionId;
 
 use crate::Budget;
+use crate::behaviour::evidence::Technique;
 
 /// How much a search may spend on the length of a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +59,24 @@ impl Options {
         self.deadline.saturating_duration_since(Instant::now())
     }
 
+    /// The bytes that all engines may hold together. They count what grows with their search. The rest of the limit, at
+    /// least a quarter, is for witnesses, certificates and growing a table.
+    pub(crate) fn engine_memory(&self) -> usize {
+        /// What the rest needs does not shrink with the limit, so it gets this much, or half of a small limit. A larger
+        /// value makes it safer that the limit holds, and stops the engines sooner.
+        const USUAL_REST: usize = 32 << 20;
+        self.memory - (self.memory / 4).max(USUAL_REST.min(self.memory / 2))
+    }
+
+    /// The most steps of one witness that are shown.
+    pub(crate) fn longest_trace(&self) -> usize {
+        /// A larger value shows longer witnesses, and takes longer to print.
+        const LONGEST_TRACE: usize = 1_000_000;
+        /// What one step may take of the memory limit, to be shortened and printed.
+        const BYTES_TO_SHOW_A_STEP: usize = 256;
+        LONGEST_TRACE.min(self.memory / BYTES_TO_SHOW_A_STEP)
+    }
+
     /// The same options for a part of the time.
     pub(crate) fn for_at_most(&self, time: Duration) -> Options {
         Options { deadline: self.deadline.min(Instant::now() + time), ..self.clone() }
@@ -88,9 +108,26 @@ impl Scrutiny {
         Scrutiny { cross_checks: true, ..self }
     }
 
+    /// The least scrutiny, with the same list of mistakes.
+    pub(crate) fn plain(&self) -> Self {
+        Scrutiny { mistakes: self.mistakes.clone(), ..Scrutiny::default() }
+    }
+
     /// The evidence that the kernel has rejected so far, and the disagreements of engines. Each is a bug in this crate.
     pub fn mistakes(&self) -> Vec<String> {
         self.mistakes.lock().clone()
+    }
+
+    /// The result of a check by the kernel, if it has succeeded. Evidence that is invalid is logged as a mistake.
+    pub(crate) fn verified<T>(&self, technique: Technique, check: Check<T>) -> Option<T> {
+        match check {
+            Ok(result) => Some(result),
+            Err(Rejection::Invalid(fault)) => {
+                self.record_mistake(format!("the kernel rejects a result of {}: {fault}", technique.describe()));
+                None
+            }
+            Err(Rejection::TooLarge | Rejection::Interrupted) => None,
+        }
     }
 
     /// An engine that is wrong once is often wrong thousands of times, so only the first few are kept and logged.

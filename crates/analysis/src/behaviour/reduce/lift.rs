@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use petri_kernel::{Check, FiringSequence, Meter, Pump, Rejection};
+use petri_kernel::{Check, FiringSequence, Lasso, Meter, Pump, Rejection};
 use petri_net::{PlaceId, TransitionId};
 
 use super::expansions::{Expansion, Expansions};
@@ -75,6 +75,16 @@ impl Lift {
             first.approach.splice(0..0, self.prefix.steps(self.prefix.end()));
         }
         Ok((*self.places.get(place.index()).ok_or(FOREIGN_NODE)?, lifted))
+    }
+
+    /// A lasso of the reduced net, on the user's. It is too large if a part of it would pass `most_bytes`.
+    pub(crate) fn lasso(&self, lasso: &Lasso, most_bytes: usize) -> Check<Lasso> {
+        if self.prefix.length(self.prefix.end()) > (most_bytes / size_of::<TransitionId>()) as u128 {
+            return Err(Rejection::TooLarge);
+        }
+        let trace = self.prefix.steps(self.prefix.end()).chain(self.steps(&lasso.trace, most_bytes)?).collect();
+        let cycle = lasso.cycle.as_ref().map(|cycle| self.steps(cycle, most_bytes)).transpose()?;
+        Ok(Lasso { trace, cycle })
     }
 
     fn expansion(&self, step: TransitionId) -> Check<Expansion> {

@@ -34,6 +34,12 @@ pub(super) enum Keep {
     HomeProperties,
     /// Whether all the groups of one query are live.
     Liveness,
+    /// The runs, as sequences of the observed sums in which repeats do not count. That is all that LTL without `X` sees.
+    Runs,
+    /// Also the points at which the runs branch, which CTL without `X` sees.
+    Branching,
+    /// The marking graph step by step, which all formulas about markings see.
+    Steps,
 }
 
 impl Keep {

@@ -4,36 +4,15 @@
 use fastrand::Rng;
 use petri_kernel::{Condition, FiringSequence, Replay, Unmetered};
 use petri_net::testing::{NaiveGraph, random_formula, random_trace};
-use petri_net::{ArcKind, Marking, Net, NetBuilder, PlaceId};
+use petri_net::{Marking, Net};
 
 use super::rules::{ReductionRule, TIERS};
 use super::{Keep, Reduced, Reducer};
 use crate::Budget;
 use crate::behaviour::questions::{Group, Query};
-use crate::behaviour::tests::{refined_net, seeds};
+use crate::behaviour::tests::{net_of_junctions, refined_net, seeds};
 
 const MOST_MARKINGS: usize = 80;
-
-/// Most transitions move tokens from one place to another, so most places are junctions, often with a choice.
-fn net_of_junctions(seed: u64) -> (Net, Marking) {
-    let rng = &mut Rng::with_seed(seed);
-    let places = rng.usize(3..=5);
-    let mut builder = NetBuilder::with_nodes(places, 0);
-    for _ in 0..rng.usize(3..=6) {
-        let transition = builder.add_transition();
-        let [inputs, outputs] =
-            [[1, 1], [1, 1], [1, 1], [1, 1], [1, 1], [2, 1], [1, 2], [2, 2], [0, 1], [1, 0]][rng.usize(..10)];
-        for (kind, count) in [(ArcKind::Input, inputs), (ArcKind::Output, outputs)] {
-            let is_one_arc = rng.bool();
-            let mut place = PlaceId::new(rng.usize(..places));
-            for _ in 0..count {
-                builder.add_arc(kind, place, transition, 1);
-                place = if is_one_arc { place } else { PlaceId::new(rng.usize(..places)) };
-            }
-        }
-    }
-    (builder.build().unwrap(), (0..places).map(|_| [0, 0, 0, 1, 1, 2][rng.usize(..6)]).collect())
-}
 
 fn random_queries(rng: &mut Rng, net: &Net) -> [Query; 8] {
     let mut condition = |depth| Condition::of(&random_formula(rng, net, depth), net).unwrap();

@@ -13,7 +13,7 @@ use std::time::Duration;
 pub(super) use engines::decide_with_engine;
 use fastrand::Rng;
 use petri_net::testing::{NaiveGraph, any_net};
-use petri_net::{ArcKind, Marking, Net};
+use petri_net::{ArcKind, Marking, Net, NetBuilder, PlaceId};
 
 use super::{Goal, Options, Outcome, Search};
 
@@ -61,6 +61,27 @@ pub(super) fn refined_net(seed: u64) -> (Net, Marking) {
         net = builder.build().unwrap();
     }
     (net, marking)
+}
+
+/// Most transitions move tokens from one place to another, so most places are junctions, often with a choice.
+pub(super) fn net_of_junctions(seed: u64) -> (Net, Marking) {
+    let rng = &mut Rng::with_seed(seed);
+    let places = rng.usize(3..=5);
+    let mut builder = NetBuilder::with_nodes(places, 0);
+    for _ in 0..rng.usize(3..=6) {
+        let transition = builder.add_transition();
+        let [inputs, outputs] =
+            [[1, 1], [1, 1], [1, 1], [1, 1], [1, 1], [2, 1], [1, 2], [2, 2], [0, 1], [1, 0]][rng.usize(..10)];
+        for (kind, count) in [(ArcKind::Input, inputs), (ArcKind::Output, outputs)] {
+            let is_one_arc = rng.bool();
+            let mut place = PlaceId::new(rng.usize(..places));
+            for _ in 0..count {
+                builder.add_arc(kind, place, transition, 1);
+                place = if is_one_arc { place } else { PlaceId::new(rng.usize(..places)) };
+            }
+        }
+    }
+    (builder.build().unwrap(), (0..places).map(|_| [0, 0, 0, 1, 1, 2][rng.usize(..6)]).collect())
 }
 
 fn bounded_nets(count: u64) -> impl Iterator<Item = (u64, Net, NaiveGraph)> {

@@ -1,6 +1,7 @@
 //! `petri mcc`: the examinations of the Model Checking Contest.
 
 mod properties;
+mod temporal;
 mod whole_net;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use clap::ValueEnum;
 use petri_analysis::behaviour::{Goal, Options, Outcome, Reason, Scrutiny, Technique, Traces, Verdict};
 use petri_syntax::ParsedFile;
 
+use self::properties::PropertyReader;
 use crate::limits::LimitFlags;
 use crate::scrutiny::CrossCheck;
 use crate::{Status, output};
@@ -26,6 +28,14 @@ enum Examination {
     ReachabilityFireability,
     UpperBounds,
     StateSpace,
+    #[value(name = "CTLCardinality")]
+    CtlCardinality,
+    #[value(name = "CTLFireability")]
+    CtlFireability,
+    #[value(name = "LTLCardinality")]
+    LtlCardinality,
+    #[value(name = "LTLFireability")]
+    LtlFireability,
 }
 
 #[derive(clap::Args)]
@@ -78,7 +88,8 @@ pub(crate) fn run(Args { examination, folder, certify, cross_check, limits }: Ar
 
 impl Examiner<'_> {
     fn examine(&self, examination: Examination, folder: &Path) -> anyhow::Result<()> {
-        let name = format!("{examination:?}");
+        let name = examination.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+        let path = folder.join(format!("{name}.xml"));
         let decided = match examination {
             Examination::ReachabilityDeadlock => self.can_deadlock(),
             Examination::OneSafe => self.is_safe(),
@@ -90,10 +101,18 @@ impl Examiner<'_> {
                 None
             }
             Examination::ReachabilityCardinality | Examination::ReachabilityFireability | Examination::UpperBounds => {
-                let (ids, goals) = properties::read(&folder.join(name.clone() + ".xml"), self.parsed)?;
+                let (ids, goals) = properties::read(&path, self.parsed, PropertyReader::goal)?;
                 self.decide(&goals, &|index, outcome, basis| {
                     self.print_line("FORMULA", &ids[index], &value(&goals[index], outcome), basis)
                 });
+                None
+            }
+            Examination::CtlCardinality | Examination::CtlFireability => {
+                self.print_temporal(properties::read(&path, self.parsed, PropertyReader::ctl_question)?);
+                None
+            }
+            Examination::LtlCardinality | Examination::LtlFireability => {
+                self.print_temporal(properties::read(&path, self.parsed, PropertyReader::ltl_question)?);
                 None
             }
         };
@@ -133,6 +152,7 @@ impl Examiner<'_> {
             Technique::StateEquation => "STATE_EQUATION SAT_SMT",
             Technique::ConcurrencyRelation => "CONCURRENT_PLACES",
             Technique::Reductions => "STRUCTURAL_REDUCTION",
+            Technique::Rewriting => "QUERY_REDUCTION",
             Technique::Walk => "RANDOM_WALK",
             Technique::Search => "EXPLICIT",
             Technique::StubbornSearch => "EXPLICIT STUBBORN_SETS",

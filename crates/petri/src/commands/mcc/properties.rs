@@ -16,8 +16,12 @@ use crate::names::NameCheck;
 /// Formulas are read by recursion, so a limit on their depth keeps a file from overflowing the stack.
 const MAX_DEPTH: usize = 200;
 
-/// The id and the goal of each property.
-pub(super) fn read(path: &Path, parsed: &ParsedFile) -> anyhow::Result<(Vec<String>, Vec<Goal>)> {
+/// The id of each property, and what `formula` reads from its outermost element.
+pub(super) fn read<'a, T>(
+    path: &Path,
+    parsed: &'a ParsedFile,
+    formula: fn(&PropertyReader<'a>, Element) -> Result<T>,
+) -> anyhow::Result<(Vec<String>, Vec<T>)> {
     let file = InputFile::read(path)?;
     let document = Document::parse(&file.text);
     let root = match document.root() {
@@ -28,21 +32,21 @@ pub(super) fn read(path: &Path, parsed: &ParsedFile) -> anyhow::Result<(Vec<Stri
         parsed.source.symbols.iter().map(|symbol| ((symbol.kind, symbol.name.as_str()), symbol.instances.clone()));
     let reader = PropertyReader { parsed, nodes: symbols.collect(), names: RefCell::new(NameCheck::of(parsed)) };
     let properties =
-        root.children().filter(|child| child.name() == "property").map(|property| reader.property(property));
+        root.children().filter(|child| child.name() == "property").map(|property| reader.property(property, formula));
     properties.collect::<Result<_>>().map_err(|error| input::errors(&file.name, &file.text, &[error]))
 }
 
-type Result<T> = std::result::Result<T, SyntaxError>;
+pub(super) type Result<T> = std::result::Result<T, SyntaxError>;
 
 fn error(range: TextRange, message: String) -> SyntaxError {
     SyntaxError { kind: ErrorKind::Syntax, range, message }
 }
 
-fn unexpected(element: Element, expected: &str) -> SyntaxError {
+pub(super) fn unexpected(element: Element, expected: &str) -> SyntaxError {
     error(element.name_range(), format!("expected {expected}, found `{}`", element.name()))
 }
 
-fn operands<const N: usize>(element: Element) -> Result<[Element; N]> {
+pub(super) fn operands<const N: usize>(element: Element) -> Result<[Element; N]> {
     let wrong = |found: Vec<_>| {
         error(
             element.name_range(),
@@ -52,35 +56,44 @@ fn operands<const N: usize>(element: Element) -> Result<[Element; N]> {
     element.children().collect::<Vec<_>>().try_into().map_err(wrong)
 }
 
-struct PropertyReader<'a> {
+pub(super) fn check_depth(element: Element, depth: usize) -> Result<()> {
+    if depth > MAX_DEPTH {
+        return Err(error(element.name_range(), format!("a formula may be nested {MAX_DEPTH} deep at most")));
+    }
+    Ok(())
+}
+
+pub(super) struct PropertyReader<'a> {
     parsed: &'a ParsedFile,
     nodes: HashMap<(SymbolKind, &'a str), Range<u32>>,
     names: RefCell<NameCheck<'a>>,
 }
 
 impl PropertyReader<'_> {
-    fn property(&self, property: Element) -> Result<(String, Goal)> {
+    fn property<T>(&self, property: Element, formula: fn(&Self, Element) -> Result<T>) -> Result<(String, T)> {
         let part = |name| {
             property.child(name).ok_or_else(|| error(property.name_range(), format!("this property has no `{name}`")))
         };
         let [top] = operands(part("formula")?)?;
+        let read = formula(self, top)?;
+        Ok((part("id")?.text().text.into_owned(), read))
+    }
+
+    pub(super) fn goal(&self, top: Element) -> Result<Goal> {
         let under = |operator: &str| match operands(top)? {
             [inner] if inner.name() == operator => self.formula(operands::<1>(inner)?[0], 0),
             [other] => Err(unexpected(other, &format!("`{operator}`"))),
         };
-        let goal = match top.name() {
+        Ok(match top.name() {
             "place-bound" => Goal::Bound(self.nodes(top, SymbolKind::Place, PlaceId)?),
             "exists-path" => Goal::Ask(Question::Reachable { goal: under("finally")?, avoiding: None }),
             "all-paths" => Goal::Ask(Question::Always(under("globally")?)),
             _ => return Err(unexpected(top, "`exists-path`, `all-paths` or `place-bound`")),
-        };
-        Ok((part("id")?.text().text.into_owned(), goal))
+        })
     }
 
-    fn formula(&self, element: Element, depth: usize) -> Result<Formula> {
-        if depth > MAX_DEPTH {
-            return Err(error(element.name_range(), format!("a formula may be nested {MAX_DEPTH} deep at most")));
-        }
+    pub(super) fn formula(&self, element: Element, depth: usize) -> Result<Formula> {
+        check_depth(element, depth)?;
         let parts = || element.children().map(|child| self.formula(child, depth + 1)).collect::<Result<_>>();
         Ok(match element.name() {
             "conjunction" => Formula::And(parts()?),

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use petri_net::{PlaceId, TransitionId};
 
 use crate::behaviour::board::Task;
-use crate::behaviour::explicit::Cursor;
+use crate::behaviour::explicit::{Cursor, ranks_towards};
 use crate::behaviour::questions::Query;
 use petri_kernel::Condition;
 
@@ -48,8 +48,6 @@ const UNLIMITED_BURST_BITS: u32 = 8;
 /// Each step earns so much credit for [`WalkStrategy::aim`], which costs the size of the net. A larger value aims at
 /// new queries more often, and leaves less time for steps.
 const CREDIT_PER_STEP: usize = 10;
-/// More than any path through the net.
-const FAR: u32 = 1 << 28;
 
 pub(crate) struct WalkStrategy<'a> {
     task: &'a Task<'a>,
@@ -173,43 +171,8 @@ impl<'a> WalkStrategy<'a> {
         }
     }
 
-    /// Picks one way to satisfy one open query. Transitions that help it rank first, then those that feed them, and so
-    /// on. Those that harm it rank last.
+    /// Ranks the transitions by how they help one way to satisfy a random open query.
     fn aim(&mut self, rng: &mut Rng) {
-        let net = self.task.net();
-        let gains = self.gains(rng);
-        self.distances = gains.iter().map(|&gain| if gain > 0.0 { 0 } else { FAR }).collect();
-
-        let mut queue: Vec<_> = net.transitions().filter(|t| self.distances[t.index()] == 0).collect();
-        let mut seen = vec![false; net.place_count()];
-        let mut next = 0;
-        while let Some(&transition) = queue.get(next) {
-            next += 1;
-            for guard in net.guards(transition) {
-                if !guard.needs_tokens() || seen[guard.place.index()] {
-                    continue;
-                }
-                seen[guard.place.index()] = true;
-                for &(feeder, change) in net.changes(guard.place) {
-                    if change > 0 && self.distances[feeder.index()] == FAR {
-                        self.distances[feeder.index()] = self.distances[transition.index()] + 1;
-                        queue.push(feeder);
-                    }
-                }
-            }
-        }
-
-        for (distance, &gain) in self.distances.iter_mut().zip(&gains) {
-            if gain < 0.0 {
-                *distance += 2 * FAR;
-            }
-        }
-        self.work += 2 * net.size();
-    }
-
-    /// For each transition, how much it helps a random open query.
-    fn gains(&self, rng: &mut Rng) -> Vec<f64> {
-        let net = self.task.net();
         let mut wanted = Vec::new();
         let open: Vec<_> = self.task.open().collect();
         match rng.choice(&open) {
@@ -217,21 +180,8 @@ impl<'a> WalkStrategy<'a> {
             Some((_, Query::Maximum(places))) => wanted.extend(places.iter().map(|&place| (place, 1))),
             _ => {}
         }
-
-        let mut gains = vec![0f64; net.transition_count()];
-        for &(place, weight) in &wanted {
-            for &(transition, change) in net.changes(place) {
-                gains[transition.index()] += weight as f64 * change as f64;
-            }
-        }
-        if wanted.is_empty() {
-            // Towards a deadlock: take more tokens than are given.
-            for transition in net.transitions() {
-                gains[transition.index()] =
-                    -net.effect(transition).iter().map(|&(_, change)| change as f64).sum::<f64>();
-            }
-        }
-        gains
+        self.distances = ranks_towards(self.task.net(), &wanted);
+        self.work += 2 * self.task.net().size();
     }
 }
 

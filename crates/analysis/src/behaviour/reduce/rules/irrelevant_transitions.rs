@@ -2,7 +2,7 @@
 //!
 //! A transition is *relevant* if it raises an observed sum, has a special arc, or adds tokens to an input of a relevant
 //! one. Leave the others out of any run: what is left can still fire, and ends with no observed sum lower. So the rule
-//! keeps reachability. It does not keep deadlocks, home properties or liveness.
+//! keeps reachability. It does not keep deadlocks, home properties, liveness or any temporal formula.
 
 use crate::behaviour::reduce::Keep;
 use crate::behaviour::reduce::graph::Graph;

@@ -6,6 +6,9 @@
 //!
 //! Those added firings must not spoil a witness. For reachability it is enough that one consumer lowers no observed
 //! sum. For deadlocks, home properties and liveness, no consumer may change an observed sum at all.
+//!
+//! Moving such a firing changes no sequence of observed sums, so the runs are kept too. The branching is kept only if
+//! there is one consumer, since fusing several makes the choice among them earlier. The single steps are never kept.
 
 use petri_net::MAX_TOKENS;
 
@@ -31,7 +34,11 @@ fn agglomerate(graph: &mut Graph, junction: Junction) {
     }
     let is_harmless = match graph.keep {
         Keep::Reachability => consumers.any(|consumer| !graph.visibility(consumer).lowers),
-        _ => consumers.all(|consumer| graph.visibility(consumer).is_invisible()),
+        Keep::Steps => false,
+        Keep::Branching if junction.consumers.len() > 1 => false,
+        Keep::Deadlocks | Keep::HomeProperties | Keep::Liveness | Keep::Runs | Keep::Branching => {
+            consumers.all(|consumer| graph.visibility(consumer).is_invisible())
+        }
     };
     let tokens = graph.places[junction.place.index()].tokens;
     if !is_harmless || !tokens.is_multiple_of(junction.weight) {

@@ -9,6 +9,9 @@
 //! For deadlocks, home properties and liveness, the producers must change no observed sum, and must be *persistent*: no
 //! other transition can disable them. They must also have an input, so that they cannot fire for ever. A dead marking
 //! of the reduced net then becomes one of the user's net once the waiting producers have fired.
+//!
+//! Such a firing is not observed and decides nothing, so the runs and their branching are kept too. The single steps are
+//! not.
 
 use super::fusion::{Growth, Junction, for_each_junction};
 use crate::behaviour::reduce::Keep;
@@ -30,7 +33,10 @@ fn agglomerate(graph: &mut Graph, junction: Junction) {
     let is_persistent = |t: &Transition| !t.pre.is_empty() && t.pre.iter().all(|&(place, _)| has_one_consumer(place));
     let can_wait = |producer: &Transition| match graph.keep {
         Keep::Reachability => !graph.visibility(producer).raises,
-        _ => is_persistent(producer) && graph.visibility(producer).is_invisible(),
+        Keep::Steps => false,
+        Keep::Deadlocks | Keep::HomeProperties | Keep::Liveness | Keep::Runs | Keep::Branching => {
+            is_persistent(producer) && graph.visibility(producer).is_invisible()
+        }
     };
     let mut producers = junction.producers.iter().map(|&id| graph.transition(id));
     let all_fit = producers.all(|producer| producer.post == [(junction.place, junction.weight)] && can_wait(producer));
