@@ -2,6 +2,7 @@
 
 mod check;
 mod commands;
+mod contest;
 mod convert;
 mod examples;
 mod input;

@@ -107,7 +107,9 @@ impl Space {
     /// The markings of `within` from which one firing leads to `set`. Firings that change nothing may be left out.
     pub(crate) fn predecessors(&mut self, net: &Net, set: Set, within: Set, budget: &Budget) -> Result<Set, Stop> {
         let backward = backward(&mut self.backward, net, &self.levels);
-        backward.image(&mut self.store, &mut self.levels, set.0, within.0, budget).map(Set)
+        // Without the constraint, the steps of a fixed point find far more of each other's results in the cache.
+        let all = backward.image(&mut self.store, &mut self.levels, set.0, ANYWHERE, budget)?;
+        self.store.intersection(all, within.0, budget).map(Set)
     }
 
     pub(crate) fn intersection(&mut self, a: Set, b: Set, budget: &Budget) -> Result<Set, Stop> {

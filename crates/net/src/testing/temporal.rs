@@ -150,7 +150,9 @@ impl NaiveGraph {
             while let Some(&root) = region.first() {
                 let ahead = closure(vec![root], &after, Some(&region));
                 let component = closure(vec![root], &before, Some(&ahead));
-                region.retain(|index| !component.contains(index));
+                for index in &component {
+                    region.remove(index);
+                }
                 let members = || component.iter().map(|&index| &nodes[index]);
                 let is_enabled = |node: &Node, step| net.is_enabled(&self.markings[node.at], step);
                 let is_idle = |&&step: &&TransitionId| members().all(|node| node.fired != Some(step));

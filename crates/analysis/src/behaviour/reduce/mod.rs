@@ -73,6 +73,11 @@ impl Reducer {
         Reducer { graph, queries }
     }
 
+    /// Leaves out the rule for exclusive inputs, which costs too much for a net that serves only one query of many.
+    pub(super) fn skip_pairs(&mut self) {
+        self.graph.pairs_tried = true;
+    }
+
     /// Forgets the queries whose index fails the test. Fewer queries allow more reductions.
     pub(super) fn retain(&mut self, is_wanted: impl Fn(usize) -> bool) {
         self.queries.retain(|&(id, _)| is_wanted(id));

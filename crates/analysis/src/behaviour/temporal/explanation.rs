@@ -111,8 +111,8 @@ fn parts<'a>(model: &Model, inquiry: &mut Inquiry, formula: &'a Ctl) -> Option<V
         };
         let quest = node.map(|node| formulas.intern(node));
         let mut lead = None;
-        if let Some(goal) = quest.and_then(|quest| formulas.reachability_goal(quest)) {
-            lead = traces.get(&goal).or(traces.get(&formulas.sufficient_condition(goal))).cloned();
+        if let Some(quest) = quest.filter(|&quest| formulas.reachability_goal(quest).is_some()) {
+            lead = formulas.goals(quest).into_iter().flatten().find_map(|goal| traces.get(&goal)).cloned();
         }
         parts.push(Part { formula, id, quest, operands, lead });
     }

@@ -81,7 +81,7 @@ impl Inquiry {
     ) -> Result<Conclusion, Untranslated> {
         let mut root = self.facts.simplified(&mut self.formulas, self.root);
         if uses_start {
-            root = self.facts.at_start(&mut self.formulas, root, (&model.net, &model.initial));
+            root = self.facts.at_start(&mut self.formulas, root, self.fairness.is_none(), (&model.net, &model.initial));
         }
         self.root = root;
         if !self.is_ltl() {
@@ -109,9 +109,7 @@ impl Inquiry {
         let parts = if let Node::Or(parts) = self.formulas.node(self.root) { parts.clone() } else { vec![self.root] };
         let mut goals = Vec::new();
         for part in parts {
-            if let Some(goal) = self.formulas.reachability_goal(part) {
-                goals.push(self.formulas.sufficient_condition(goal));
-            }
+            goals.extend(self.formulas.goals(part).into_iter().flatten());
         }
         goals
     }

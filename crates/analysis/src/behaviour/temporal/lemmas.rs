@@ -24,13 +24,18 @@ const MOST_LEMMAS: usize = 300;
 pub(super) struct Lemma(Id);
 
 impl Inquiry {
-    /// The lemmas that are not settled yet, each with the goal that settles it. Those about home conditions cost more,
-    /// and are left out without `asks_homes`.
-    pub(super) fn lemmas(&mut self, model: &Model, asks_homes: bool) -> Vec<(Lemma, Goal)> {
+    /// The lemmas that are not settled yet, each with the goal that settles it. Those about home conditions and the
+    /// search for a dead marking cost more, and are left out without `is_thorough`.
+    pub(super) fn lemmas(&mut self, model: &Model, is_thorough: bool) -> Vec<(Lemma, Goal)> {
         let mut candidates = Vec::new();
         for id in self.formulas.subformulas(self.root).into_iter().rev().take(MOST_LEMMAS) {
             candidates.extend([id, !id].map(|id| self.formulas.necessary_condition(id)));
-            if asks_homes && self.formulas.traits(id).is_temporal {
+            for release in [id, !id] {
+                if self.facts.terminates && matches!(self.formulas.node(release), Node::Release(_, Id::FALSE, _)) {
+                    candidates.push(self.formulas.dead_and(release));
+                }
+            }
+            if is_thorough && self.formulas.traits(id).is_temporal {
                 for operand in self.temporal_operands(id) {
                     candidates.extend([operand, !operand].into_iter().filter(|&part| self.home_of(part).is_some()));
                 }
@@ -39,6 +44,14 @@ impl Inquiry {
         if let Some(automaton) = &self.automaton {
             let edges = automaton.components.iter().flatten().flat_map(|&state| &automaton.state(state).edges);
             candidates.extend(edges.map(|edge| edge.guard).take(MOST_LEMMAS));
+            if self.facts.terminates {
+                for &state in automaton.components.iter().flatten().take(MOST_LEMMAS) {
+                    candidates.push(self.formulas.dead_and(automaton.state(state).when_dead));
+                }
+            }
+        }
+        if is_thorough {
+            candidates.extend(self.goals_of_parts().into_iter().map(|[_, _, dead]| dead));
         }
         candidates.sort_unstable();
         candidates.dedup();
@@ -52,7 +65,7 @@ impl Inquiry {
                 continue;
             }
             if traits.is_condition()
-                && self.facts.at_start(&mut self.formulas, id, (&model.net, &model.initial)) == Id::TRUE
+                && self.facts.at_start(&mut self.formulas, id, false, (&model.net, &model.initial)) == Id::TRUE
             {
                 self.facts.reached.insert(id);
                 self.traces.insert(id, Vec::new());
@@ -107,19 +120,21 @@ impl Inquiry {
             return self.facts.never.insert(id);
         }
         self.facts.reached.insert(id);
-        let mut is_goal = false;
-        for part in self.outer_parts() {
-            for eventually in [part, !part] {
-                if let Some(goal) = self.formulas.reachability_goal(eventually) {
-                    is_goal |= goal == id || self.formulas.sufficient_condition(goal) == id;
-                }
-            }
-        }
+        let is_goal = self.goals_of_parts().as_flattened().contains(&id);
         if is_goal {
             self.rely_on(technique);
             self.traces.extend(outcome.trace().map(|trace| (id, trace.to_vec())));
         }
         is_goal
+    }
+
+    /// The goals that would decide a part of the root.
+    fn goals_of_parts(&mut self) -> Vec<[Id; 3]> {
+        let mut parts = self.outer_parts();
+        if !self.is_ltl() {
+            parts.extend(parts.clone().into_iter().map(|part| !part));
+        }
+        parts.into_iter().filter_map(|part| self.formulas.goals(part)).collect()
     }
 
     /// The root, split at each "and" and "or".

@@ -6,8 +6,9 @@
 //!    marking. For LTL it translates the negation into an automaton.
 //! 2. What is left becomes a `task`, and `reduction` may make another on a smaller net. The `engines` take turns on
 //!    both, as `schedule` says.
-//! 3. Meanwhile `lemmas` asks the portfolio which parts of the formula hold always or never. The `inquiry` of the
-//!    question collects those facts, and when they make the formula simpler it gets a new task.
+//! 3. Meanwhile `lemmas` asks the portfolio which parts of the formula hold always or never, and `termination`
+//!    tries to show that every run ends. The `inquiry` of the question collects those facts, and when they make the
+//!    formula simpler it gets a new task.
 //! 4. The `session` takes in what is found. `counterexample` has the kernel check a lasso of LTL and shortens it, and
 //!    `explanation` finds the path that shows a verdict of CTL.
 
@@ -21,6 +22,7 @@ mod reduction;
 mod schedule;
 mod session;
 mod task;
+mod termination;
 #[cfg(test)]
 mod tests;
 
@@ -132,8 +134,12 @@ impl Search<'_> {
                 let plan = Plan { engines: engine, nets, simplifies: false };
                 let others = self.follow_plan(questions, &options, plan, &|_, _| {});
                 tracing::debug!(engine = engine[0].name, ?nets, "cross-checked");
-                for (outcome, other) in outcomes.iter_mut().zip(others) {
+                for (index, (outcome, other)) in outcomes.iter_mut().zip(others).enumerate() {
+                    let was_open = matches!(outcome, Outcome::Unknown(reason) if *reason != Reason::Disagreement);
                     self.compare(outcome, other);
+                    if was_open && outcome.verdict() != Verdict::Unknown {
+                        report(index, outcome);
+                    }
                 }
             }
         }

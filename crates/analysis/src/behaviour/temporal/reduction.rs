@@ -41,6 +41,7 @@ pub(super) fn reduced(task: &Task, part: f64, budget: &Budget) -> Option<Task> {
     }
     let mut reducer = Reducer::new(&model.net, &model.initial, keep, atoms.into_iter().collect());
     let size = reducer.size();
+    reducer.skip_pairs();
     _ = reducer.reduce(budget);
     if reducer.size() as f64 >= part * size as f64 {
         return None;

@@ -1,8 +1,8 @@
 //! Gives out time to the work on temporal questions, on as many threads as are allowed.
 //!
 //! This is stride scheduling, as in the portfolio: the slot that has used the least time for its share runs next, in
-//! slices that grow. Each open question has a slot for each of its engines, and one for reducing the net. One more slot
-//! asks the portfolio for lemmas. When a formula gets simpler, its engines start again.
+//! slices that grow. Each open question has a slot for each of its engines, and one for reducing the net. Two more slots
+//! ask the portfolio for lemmas, and try to prove termination. When a formula gets simpler, its engines start again.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -26,21 +26,24 @@ const FIRST_WORK: u64 = 100_000;
 const SHORTEST_SLICE: Duration = Duration::from_micros(500);
 /// The portfolio starts afresh in each turn, so its turns are long: at least this, and so much for each node and arc.
 const SHORTEST_LEMMA_TURN: Duration = Duration::from_millis(15);
-const LEMMA_TURN_PER_SIZE: Duration = Duration::from_nanos(500);
+const LEMMA_TURN_PER_SIZE: Duration = Duration::from_nanos(1500);
 /// How long a thread without work sleeps.
 const IDLE_WAIT: Duration = Duration::from_millis(10);
 /// The shares of the other workers, on the scale of the engines'. That of the lemmas counts for each open question.
 const PREPARING_SHARE: f64 = 16.0;
 const REDUCING_SHARE: f64 = 4.0;
+const TERMINATION_SHARE: f64 = 8.0;
 const LEMMA_SHARE: f64 = 6.0;
-/// About what it takes to start an engine and to reduce a net, in seconds for each node and arc. A slot counts as having
-/// used that already, so that on a large net the cheap engines of all questions come first.
-const STARTING_TIME_PER_SIZE: f64 = 1e-8;
+/// Up to this size, an engine's setup counts as free.
+const SMALL_NET: usize = 5_000;
+/// About what the other workers take before they can pause, in seconds for each node and arc. Like the engines, they
+/// wait until their shares are worth that much.
+const TERMINATION_TIME_PER_SIZE: f64 = 1e-7;
 const REDUCING_TIME_PER_SIZE: f64 = 5e-7;
 /// The work that one reduction may take for each node and arc, and in all.
 const REDUCTION_WORK: u64 = 2_000;
 const MOST_REDUCTION_WORK: u64 = 30_000_000;
-/// About what a reduction takes for each node and arc.
+/// About what a reduction or a linear program takes for each node and arc.
 const REDUCTION_BYTES_PER_SIZE: usize = 300;
 /// A reduced net must be smaller than this part of the user's. A higher value makes more of them, and each needs a
 /// diagram of its own.
@@ -66,6 +69,7 @@ pub(super) enum Nets {
 
 enum Worker<'a> {
     Lemmas,
+    Termination,
     /// Simplifies and translates the formula, and makes a task of it.
     Preparer,
     Reducer(&'a Task),
@@ -79,7 +83,8 @@ enum Worker<'a> {
 
 struct Slot<'a> {
     worker: Worker<'a>,
-    /// The question, and the version of its task. The lemmas have no question, and a preparer no version.
+    /// The question, and the version of its task. The lemmas and termination have no question, and a preparer no
+    /// version.
     question: Option<usize>,
     version: Option<usize>,
     share: f64,
@@ -116,6 +121,10 @@ pub(super) fn work(session: &Session, plan: Plan) {
     let queue = Mutex::new(Queue { resting_lemmas: Some(Duration::ZERO), ..Queue::default() });
     let scheduler =
         Scheduler { session, plan, tasks: &tasks, diagram: SharedDiagram::default(), queue, returned: Condvar::new() };
+    if plan.simplifies {
+        let head_start = SHORTEST_SLICE.as_secs_f64() + TERMINATION_TIME_PER_SIZE * session.model.net.size() as f64;
+        scheduler.queue.lock().slots.push(Slot::new(Worker::Termination, None, None, TERMINATION_SHARE, head_start));
+    }
     scheduler.serve(true);
     if scheduler.is_over() {
         return;
@@ -205,7 +214,7 @@ impl<'a> Scheduler<'a> {
             }
             if goes_on {
                 queue.slots.push(slot);
-            } else if slot.question.is_none() {
+            } else if matches!(slot.worker, Worker::Lemmas) {
                 queue.resting_lemmas = Some(slot.used);
             }
             self.returned.notify_all();
@@ -235,7 +244,7 @@ impl<'a> Scheduler<'a> {
             let diagram = if is_reduced { SharedDiagram::default() } else { self.diagram.clone() };
             for entry in self.plan.engines.iter().filter(|entry| entry.serves(task)) {
                 let worker = Worker::Engine { task, entry, diagram: diagram.clone(), engine: None };
-                let head_start = STARTING_TIME_PER_SIZE * size.saturating_sub(10_000) as f64;
+                let head_start = 1e-9 * f64::from(entry.setup) * size.saturating_sub(SMALL_NET) as f64;
                 new.push(Slot::new(worker, Some(question), Some(version), entry.share.into(), head_start));
             }
         }
@@ -243,7 +252,6 @@ impl<'a> Scheduler<'a> {
             let head_start = SHORTEST_SLICE.as_secs_f64() + REDUCING_TIME_PER_SIZE * size as f64;
             new.push(Slot::new(Worker::Reducer(task), Some(question), Some(version), REDUCING_SHARE, head_start));
         }
-        self.wake_lemmas(queue);
         for slot in new {
             queue.slots.push(Slot { virtual_time: queue.now + slot.virtual_time, ..slot });
         }
@@ -268,6 +276,11 @@ impl<'a> Scheduler<'a> {
         let session = self.session;
         let options = &session.model.options;
         let Some(question) = slot.question else {
+            if matches!(slot.worker, Worker::Termination) {
+                let turn = options.for_at_most((self.lemma_turn() / 4).max(2 * slot.used));
+                let has_room = REDUCTION_BYTES_PER_SIZE * session.model.net.size() <= memory;
+                return has_room && turn.with_budget(u64::MAX, |budget| session.prove_termination(budget));
+            }
             let turn = options.for_at_most(self.lemma_turn().max(2 * slot.used));
             return session.prove_lemmas(Options { memory, threads: 1, ..turn }, !slot.used.is_zero());
         };
@@ -282,10 +295,11 @@ impl<'a> Scheduler<'a> {
         };
         let budget = &budget.watching(&is_over);
         match &mut slot.worker {
-            Worker::Lemmas => false,
+            Worker::Lemmas | Worker::Termination => false,
             Worker::Preparer => match session.new_task(question, budget) {
                 Ok(task) => {
                     *made = task.map(|task| (task, entry.version.load(Relaxed)));
+                    self.wake_lemmas(&mut self.queue.lock());
                     false
                 }
                 Err(Untranslated::Interrupted) => true,

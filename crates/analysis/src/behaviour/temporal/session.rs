@@ -8,10 +8,10 @@ use petri_kernel::Lasso;
 use petri_net::Temporal;
 
 use super::counterexample::{Refutation, Violation};
-use super::explanation;
 use super::inquiry::{Conclusion, Inquiry};
 use super::logic::{Automaton, Id, Untranslated};
 use super::task::{Finding, Model, Task, Value};
+use super::{explanation, termination};
 use crate::Budget;
 use crate::behaviour::evidence::{Blame, Case, Evidence, Ground, Outcome, Reason, Technique, Trusted};
 use crate::behaviour::portfolio::Search;
@@ -207,19 +207,33 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Tries to show that every run ends. Returns whether that wants more time.
+    pub(super) fn prove_termination(&self, budget: &Budget) -> bool {
+        let Ok(terminates) = termination::terminates(&self.model.net, &self.model.initial, budget) else { return true };
+        if terminates {
+            for entry in &self.entries {
+                let Some(mut inquiry) = entry.inquiry.as_ref().map(Mutex::lock) else { continue };
+                inquiry.facts.terminates = true;
+                inquiry.rely_on(Technique::Theorem("a ranking function, which shows that every run ends"));
+                entry.is_stale.store(true, Relaxed);
+            }
+        }
+        false
+    }
+
     /// Gives the portfolio one turn on the lemmas of all open questions. Returns whether some want more time.
-    pub(super) fn prove_lemmas(&self, options: Options, asks_homes: bool) -> bool {
+    pub(super) fn prove_lemmas(&self, options: Options, is_thorough: bool) -> bool {
         let mut lemmas = Vec::new();
         let mut goals = Vec::new();
         for (question, entry) in self.entries.iter().enumerate().filter(|(_, entry)| entry.is_open()) {
             let Some(inquiry) = &entry.inquiry else { continue };
-            for (lemma, goal) in inquiry.lock().lemmas(&self.model, asks_homes) {
+            for (lemma, goal) in inquiry.lock().lemmas(&self.model, is_thorough) {
                 lemmas.push((question, inquiry, lemma));
                 goals.push(goal);
             }
         }
         if goals.is_empty() {
-            return !asks_homes;
+            return !is_thorough;
         }
 
         let learn = |index: usize, outcome: &Outcome| {
@@ -233,7 +247,7 @@ impl<'a> Session<'a> {
         let Model { net, initial, units, scrutiny, .. } = &*self.model;
         let options = Options { traces: if self.model.wants_traces() { Traces::Any } else { Traces::None }, ..options };
         let search = Search::new(net, initial, &options).with_units(units).with_scrutiny(&scrutiny.plain());
-        let mut wants_time = !asks_homes;
+        let mut wants_time = !is_thorough;
         for (index, outcome) in search.decide(&goals, &learn).iter().enumerate() {
             match outcome {
                 Outcome::Decided(_) => {}

@@ -17,6 +17,7 @@ use crate::diagrams::Stop;
 pub(super) type MarkingId = u32;
 
 const UNKNOWN: u32 = u32::MAX;
+const UNEXPANDED: Range<u32> = UNKNOWN..UNKNOWN;
 
 /// Edges are numbered in 32 bits, so a graph must stay below this size whatever the memory limit is.
 const MOST_BYTES: u64 = 1 << 34;
@@ -45,7 +46,7 @@ impl<'a> Graph<'a> {
             cursor: model.cursor(),
             at: 0,
             valuation: Valuation::new(&task.formulas),
-            spans: vec![UNKNOWN..UNKNOWN],
+            spans: vec![UNEXPANDED; 1],
             steps: Vec::new(),
             targets: Vec::new(),
             work: 0,
@@ -97,7 +98,7 @@ impl<'a> Graph<'a> {
     /// One edge for each enabled transition.
     #[inline]
     pub(super) fn edges(&mut self, marking: MarkingId) -> Range<u32> {
-        if self.spans[marking as usize].start == UNKNOWN {
+        if self.spans[marking as usize] == UNEXPANDED {
             self.cursor_at(marking);
             let start = self.steps.len() as u32;
             self.steps.extend_from_slice(self.cursor.enabled());
@@ -135,7 +136,7 @@ impl<'a> Graph<'a> {
             match self.store.successor(marking, self.cursor.marking(), self.steps[edge as usize]) {
                 Ok((target, _)) => {
                     self.targets[edge as usize] = target;
-                    self.spans.resize(self.store.len(), UNKNOWN..UNKNOWN);
+                    self.spans.resize(self.store.len(), UNEXPANDED);
                 }
                 Err(_) => {
                     self.work += self.store.len() * self.store.cost() + self.model.net.place_count();

@@ -52,6 +52,9 @@ pub(super) struct EngineEntry {
     pub(super) start: for<'a> fn(&'a Task, &SharedDiagram) -> Option<Box<dyn Engine + 'a>>,
     /// Its part of a question's time, relative to the others.
     pub(super) share: u32,
+    /// About how long it takes before it can pause, in nanoseconds for each node and arc. It waits until its share is
+    /// worth that much, so that on a large net the cheap engines of all questions come first.
+    pub(super) setup: u32,
 }
 
 impl EngineEntry {
@@ -68,11 +71,11 @@ impl EngineEntry {
 
 /// In the order of their first slices, so that a small net gets a short lasso.
 pub(super) const ENGINES: &[EngineEntry] = &[
-    EngineEntry { name: "breadth first", logic: Logic::FairLtl, start: breadth_first::start, share: 1 },
-    EngineEntry { name: "walk", logic: Logic::FairLtl, start: walk::start, share: 4 },
-    EngineEntry { name: "depth first", logic: Logic::FairLtl, start: depth_first::start, share: 2 },
-    EngineEntry { name: "stubborn", logic: Logic::StateLtl, start: depth_first::start_stubborn, share: 2 },
-    EngineEntry { name: "LTL on diagrams", logic: Logic::StateLtl, start: diagrams::start, share: 6 },
-    EngineEntry { name: "local", logic: Logic::Ctl, start: local::start, share: 8 },
-    EngineEntry { name: "CTL on diagrams", logic: Logic::Ctl, start: diagrams::start, share: 8 },
+    EngineEntry { name: "breadth first", logic: Logic::FairLtl, start: breadth_first::start, share: 1, setup: 30 },
+    EngineEntry { name: "walk", logic: Logic::FairLtl, start: walk::start, share: 4, setup: 0 },
+    EngineEntry { name: "depth first", logic: Logic::FairLtl, start: depth_first::start, share: 2, setup: 40 },
+    EngineEntry { name: "stubborn", logic: Logic::StateLtl, start: depth_first::start_stubborn, share: 2, setup: 100 },
+    EngineEntry { name: "LTL on diagrams", logic: Logic::StateLtl, start: diagrams::start, share: 6, setup: 400 },
+    EngineEntry { name: "local", logic: Logic::Ctl, start: local::start, share: 8, setup: 0 },
+    EngineEntry { name: "CTL on diagrams", logic: Logic::Ctl, start: diagrams::start, share: 8, setup: 400 },
 ];

@@ -6,9 +6,10 @@
 //! Loops are found by Brent's method. The walk drops an *anchor* at ever longer intervals, and counts the places that
 //! now hold fewer tokens than they did there. If there is none, and the focus has returned to its state and met every
 //! mark, the steps since the anchor are a candidate for a cycle. It may be unfair or grow, so the kernel decides.
+//! Where chance would never lead back, some walks *home*: they prefer the steps that lead nearer to the anchor.
 
 use petri_kernel::Lasso;
-use petri_net::{ArcKind, PlaceId, Tokens, TransitionId};
+use petri_net::{ArcKind, Marking, Net, PlaceId, Tokens, TransitionId};
 
 use super::bias::Bias;
 use super::valuation::Valuation;
@@ -26,6 +27,9 @@ const SHORTEST_WALK: usize = 256;
 const MOST_DOUBLINGS: u32 = 14;
 /// How many steps are tried for the sake of the focus. A larger value gets round more obstacles, and costs more at one.
 const MOST_TRIES: usize = 24;
+
+/// A walk that homes takes the best of so many random steps. A larger value homes more surely, and more slowly.
+const HOMING_CHOICES: usize = 24;
 
 /// The marking and the state with which a cycle would start.
 #[derive(Default)]
@@ -52,6 +56,17 @@ impl Anchor {
     fn drop_at(&mut self, position: usize, state: StateId, interval: usize) {
         let counts = std::mem::take(&mut self.counts);
         *self = Anchor { position, interval, state, counts, number: self.number + 1, ..Anchor::default() };
+    }
+
+    /// By how many tokens the step would move the marking away from the anchor.
+    fn detour(&self, net: &Net, marking: &Marking, step: TransitionId) -> i128 {
+        let mut detour = 0;
+        for &(place, change) in net.effect(step) {
+            let (number, there) = self.counts[place.index()];
+            let offset = if number == self.number { i128::from(marking[place]) - i128::from(there) } else { 0 };
+            detour += (offset + i128::from(change)).abs() - offset.abs();
+        }
+        detour
     }
 
     fn note(&mut self, place: PlaceId, old: Tokens, new: Tokens) {
@@ -86,6 +101,7 @@ struct Walk<'a> {
     turn: usize,
     /// Whether the focus takes random edges, and not those that are nearest to acceptance.
     strays: bool,
+    homes: bool,
 }
 
 pub(super) fn start<'a>(task: &'a Task, _: &SharedDiagram) -> Option<Box<dyn Engine + 'a>> {
@@ -106,6 +122,7 @@ pub(super) fn start<'a>(task: &'a Task, _: &SharedDiagram) -> Option<Box<dyn Eng
         length: 0,
         turn: 0,
         strays: false,
+        homes: false,
     };
     walk.restart();
     Some(Box::new(walk))
@@ -127,6 +144,7 @@ impl Walk<'_> {
         self.bias.change(self.task, self.automaton.state(self.focus).formula);
         let rng = &mut self.bias.rng;
         self.strays = rng.usize(..4) == 0;
+        self.homes = rng.usize(..4) == 0;
         let span = self.length >> rng.usize(..4);
         self.turn = self.trace.len() + rng.usize(1..=span);
         self.anchor.drop_at(self.trace.len(), self.focus, 1);
@@ -199,12 +217,30 @@ impl Walk<'_> {
         self.valuation.forget();
     }
 
+    fn first_choice(&mut self) -> TransitionId {
+        let enabled = self.cursor.enabled();
+        if !self.homes || self.anchor.marks != self.automaton.all_marks || self.anchor.fewer == 0 {
+            return enabled[self.bias.choose(enabled)];
+        }
+        let net = &self.task.model.net;
+        let offset = self.bias.rng.usize(..enabled.len());
+        let mut best = (i128::MAX, enabled[offset]);
+        for &step in enabled[offset..].iter().chain(&enabled[..offset]).take(HOMING_CHOICES) {
+            self.bias.work += 2 * net.effect(step).len();
+            let detour = self.anchor.detour(net, self.cursor.marking(), step);
+            if detour < best.0 {
+                best = (detour, step);
+            }
+        }
+        best.1
+    }
+
     /// Takes one step. `None` if the walk is over.
     fn step(&mut self) -> Option<()> {
         if self.cursor.enabled().is_empty() || self.trace.len() >= self.length {
             return None;
         }
-        let mut step = self.cursor.enabled()[self.bias.choose(self.cursor.enabled())];
+        let mut step = self.first_choice();
         let mut tries = self.cursor.enabled().len().min(MOST_TRIES);
         self.untried.clear();
         let edge = loop {
@@ -274,6 +310,9 @@ impl Walk<'_> {
 
 impl Engine for Walk<'_> {
     fn run(&mut self, budget: &Budget, memory: usize) -> Result<Finding, Stop> {
+        if self.memory() > memory {
+            return Err(Stop::OutOfMemory);
+        }
         loop {
             let work = std::mem::take(&mut self.valuation.work) + std::mem::take(&mut self.bias.work);
             budget.spend(work + self.cursor.take_work() + 10)?;

@@ -2,8 +2,9 @@
 //! guards hold, and meet every mark again and again.
 //!
 //! Such a path ends up inside one strongly connected component, whose inner edges bear all marks between them. The
-//! states that reach no such component are cut off. The edges of each state are sorted so that a search tries first
-//! what leads to acceptance soonest.
+//! states that reach no such component are cut off. If every run of the net ends, so are those that reach no state
+//! which may accept a dead marking. The edges of each state are sorted so that a search tries first what
+//! leads to acceptance soonest.
 
 use std::cmp::Reverse;
 
@@ -33,9 +34,9 @@ pub(crate) struct State {
     /// The condition under which it accepts a dead marking from here.
     pub(crate) when_dead: Id,
     pub(crate) edges: Vec<Edge>,
-    /// Whether it lies in a component in which a run can be accepted.
+    /// Whether it lies in a component in which a run that never ends can be accepted.
     pub(crate) is_accepting: bool,
-    /// The number of edges to such a state.
+    /// The number of edges to a state at which a run can be accepted.
     pub(crate) distance: u32,
 }
 
@@ -60,7 +61,7 @@ pub(crate) struct Automaton {
 
 impl Automaton {
     pub(super) fn trimmed(mut states: Vec<State>, all_marks: Marks) -> Self {
-        let mut components = components_of(&states);
+        let components = components_of(&states);
         for component in &components {
             let edges = component.iter().flat_map(|&state| &states[state as usize].edges);
             let inner = edges.filter(|edge| component.binary_search(&edge.target).is_ok());
@@ -70,8 +71,18 @@ impl Automaton {
                 }
             }
         }
-        measure_distances(&mut states);
+        let goals: Vec<_> = states.iter().map(|state| state.is_accepting).collect();
+        Automaton { states, all_marks, components }.cut_to(&goals)
+    }
 
+    /// For a net whose runs all end. `ends` says which states may accept a dead marking.
+    pub(super) fn trimmed_to_ends(states: Vec<State>, all_marks: Marks, ends: &[bool]) -> Self {
+        Automaton { components: components_of(&states), states, all_marks }.cut_to(ends)
+    }
+
+    fn cut_to(self, goals: &[bool]) -> Self {
+        let Automaton { mut states, all_marks, mut components } = self;
+        measure_distances(&mut states, goals);
         let ranks: Vec<_> = states.iter().map(|state| (state.distance, !state.is_final())).collect();
         for state in &mut states {
             state.edges.retain(|edge| ranks[edge.target as usize].0 < u32::MAX);
@@ -88,7 +99,7 @@ impl Automaton {
 
     /// Whether it accepts no run at all.
     pub(crate) fn is_empty(&self) -> bool {
-        self.states[0].edges.is_empty()
+        self.states[0].distance == u32::MAX
     }
 }
 
@@ -108,15 +119,15 @@ fn components_of(states: &[State]) -> Vec<Vec<StateId>> {
     components
 }
 
-/// A breadth-first search backwards from the accepting states.
-fn measure_distances(states: &mut [State]) {
+/// A breadth-first search backwards from the goals.
+fn measure_distances(states: &mut [State], goals: &[bool]) {
     let mut sources = vec![Vec::new(); states.len()];
     let mut queue = std::collections::VecDeque::new();
     for (from, state) in states.iter_mut().enumerate() {
         for edge in &state.edges {
             sources[edge.target as usize].push(from);
         }
-        if state.is_accepting {
+        if goals[from] {
             state.distance = 0;
             queue.push_back(from);
         }

@@ -1,13 +1,15 @@
 //! What is known of the subformulas of one question on one marked net, and the simpler formula that follows from it.
 //!
 //! A formula that holds at no reachable marking can be replaced by "false" wherever it stands, and so can one whose
-//! necessary condition holds at none. What is known only of the initial marking may be used only outside of all
+//! necessary condition holds at none. If every run ends, so can a `G f` whose `f` holds at no dead marking.
+//!
+//! What is known only of the initial marking may be used only outside of all
 //! temporal operators, or on the first step of one.
 
 use petri_net::{Marking, Net};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Atom, Formulas, Id, Node, Paths};
+use super::formula::{Atom, Formulas, Id, Node};
 
 #[derive(Clone, Default)]
 pub(crate) struct Facts {
@@ -17,12 +19,14 @@ pub(crate) struct Facts {
     pub(crate) reached: FxHashSet<Id>,
     /// These formulas of CTL hold at the initial marking.
     pub(crate) initially: FxHashSet<Id>,
+    /// Whether every run ends at a dead marking.
+    pub(crate) terminates: bool,
 }
 
 impl Facts {
     /// A formula that has the same value as `root` at every reachable marking.
     pub(crate) fn simplified(&self, formulas: &mut Formulas, root: Id) -> Id {
-        if self.never.is_empty() {
+        if self.never.is_empty() && !self.terminates {
             return root;
         }
         let results = formulas.fold(root, |formulas, id, node, parts| {
@@ -40,6 +44,12 @@ impl Facts {
         results[root.index()]
     }
 
+    /// Whether the formula is known to hold at no dead marking that can be reached.
+    pub(super) fn excludes_when_dead(&self, formulas: &mut Formulas, id: Id) -> bool {
+        let ending = formulas.dead_and(id);
+        ending == Id::FALSE || self.never.contains(&ending)
+    }
+
     fn excludes(&self, formulas: &mut Formulas, id: Id) -> bool {
         if self.never.contains(&id) {
             return true;
@@ -47,19 +57,26 @@ impl Facts {
         if !formulas.traits(id).is_temporal {
             return false;
         }
+        if self.terminates
+            && matches!(formulas.node(id), Node::Release(_, Id::FALSE, _))
+            && self.excludes_when_dead(formulas, id)
+        {
+            return true;
+        }
         let necessary = formulas.necessary_condition(id);
         necessary == Id::FALSE || self.never.contains(&necessary)
     }
 
     /// A formula that has the same value as `root` at the initial marking.
-    pub(crate) fn at_start(&self, formulas: &mut Formulas, root: Id, marked: (&Net, &Marking)) -> Id {
-        Start { facts: self, formulas, marked, results: FxHashMap::default() }.simplify(root)
+    pub(crate) fn at_start(&self, formulas: &mut Formulas, root: Id, is_ctl: bool, marked: (&Net, &Marking)) -> Id {
+        Start { facts: self, formulas, is_ctl, marked, results: FxHashMap::default() }.simplify(root)
     }
 }
 
 struct Start<'a> {
     facts: &'a Facts,
     formulas: &'a mut Formulas,
+    is_ctl: bool,
     marked: (&'a Net, &'a Marking),
     results: FxHashMap<Id, Id>,
 }
@@ -81,8 +98,10 @@ impl Start<'_> {
     }
 
     fn is_known(&mut self, id: Id) -> bool {
-        if let Node::Until(Paths::Exists, Id::TRUE, goal) = *self.formulas.node(id)
-            && [goal, self.formulas.sufficient_condition(goal)].iter().any(|id| self.facts.reached.contains(id))
+        // For LTL a goal that is reached says nothing of the other runs.
+        if self.is_ctl
+            && let Some(goals) = self.formulas.goals(id)
+            && goals.iter().any(|goal| self.facts.reached.contains(goal))
         {
             return true;
         }

@@ -164,6 +164,22 @@ impl Formulas {
         results[root.index()]
     }
 
+    /// The condition that a marking is dead and satisfies the formula.
+    pub(crate) fn dead_and(&mut self, root: Id) -> Id {
+        let parts = [self.literal(Atom::Deadlock), self.when_dead(root)];
+        self.and(parts)
+    }
+
+    /// Formulas that each make an eventual formula true at the start, if they hold at some reachable marking. For LTL
+    /// it is true of the runs that pass that marking. The last is about dead markings.
+    pub(crate) fn goals(&mut self, root: Id) -> Option<[Id; 3]> {
+        if !self.traits(root).is_eventual || !self.traits(root).is_temporal {
+            return None;
+        }
+        let operand = self.reachability_goal(root).unwrap_or(Id::FALSE);
+        Some([operand, self.sufficient_condition(root), self.dead_and(root)])
+    }
+
     /// A condition that holds wherever the formula does.
     pub(crate) fn necessary_condition(&mut self, root: Id) -> Id {
         let results = self.fold(root, |formulas, id, node, parts| match *node {

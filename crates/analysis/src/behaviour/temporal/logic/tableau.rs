@@ -116,7 +116,15 @@ impl Automaton {
             let formula = tableau.formulas.and(set);
             states.push(State::new(formula, tableau.formulas.when_dead(formula), edges));
         }
-        Ok(Automaton::trimmed(states, all_marks))
+        if !facts.terminates {
+            return Ok(Automaton::trimmed(states, all_marks));
+        }
+        let mut ends = Vec::new();
+        for state in &states {
+            budget.spend(4 * formulas.len())?;
+            ends.push(!facts.excludes_when_dead(formulas, state.when_dead));
+        }
+        Ok(Automaton::trimmed_to_ends(states, all_marks, &ends))
     }
 }
 

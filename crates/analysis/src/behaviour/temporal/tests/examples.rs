@@ -161,7 +161,7 @@ fn a_cross_check_exposes_an_engine_that_lies() {
 
     let mut engines = vec![Logic::FairLtl, Logic::Ctl]
         .into_iter()
-        .map(|logic| EngineEntry { name: "liar", logic, start: lie, share: 1 })
+        .map(|logic| EngineEntry { name: "liar", logic, start: lie, share: 1, setup: 0 })
         .collect::<Vec<_>>();
     engines.extend(ENGINES.iter().map(|entry| EngineEntry { ..*entry }));
     assert_eq!(check(&engines), (vec![Verdict::No, Verdict::Unknown], false));

@@ -3,6 +3,7 @@
 
 mod examples;
 mod random;
+mod rewriting;
 
 use std::time::Duration;
 

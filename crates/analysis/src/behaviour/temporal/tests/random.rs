@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use petri_kernel::{Unmetered, check_ltl_violation};
 use petri_net::testing::{NaiveGraph, any_net, random_ctl, random_fairness, random_formula, random_ltl};
-use petri_net::{ArcKind, Ctl, Fairness, Ltl, Marking, Net, PlaceId, Quantifier, Temporal};
+use petri_net::{ArcKind, Ctl, Fairness, Formula, Ltl, Marking, Net, PlaceId, Quantifier, Temporal};
 
 use super::options;
 use crate::Budget;
@@ -14,6 +14,7 @@ use crate::behaviour::temporal::inquiry::{Conclusion, Inquiry};
 use crate::behaviour::temporal::logic::Id;
 use crate::behaviour::temporal::reduction;
 use crate::behaviour::temporal::task::{Finding, Model, Task};
+use crate::behaviour::temporal::termination::terminates;
 use crate::behaviour::tests::{net_of_junctions, refined_net, seeds};
 use crate::behaviour::{Options, Outcome, Scrutiny, Search, Traces, Verdict};
 use crate::diagrams::Stop;
@@ -73,19 +74,19 @@ fn random_question(rng: &mut Rng, net: &Net, logic: Logic, stuttering: bool) -> 
     Temporal::Ltl(formula, if is_fair { random_fairness(rng, net) } else { Fairness::default() })
 }
 
-fn model(net: &Net, initial: &Marking) -> Arc<Model> {
+pub(super) fn model(net: &Net, initial: &Marking) -> Arc<Model> {
     Arc::new(Model::new(net.clone(), initial.clone(), &options(), &Scrutiny::default()))
 }
 
 /// The question as it is, without anything that is known of the net.
-fn plain_task(model: &Arc<Model>, question: &Temporal) -> Task {
+pub(super) fn plain_task(model: &Arc<Model>, question: &Temporal) -> Task {
     let mut inquiry = Inquiry::new(model, question).unwrap();
     inquiry.refresh(model, false, &Budget::unlimited()).unwrap();
     inquiry.task(model)
 }
 
 /// The engine's verdict, in slices that start so short that it pauses everywhere. A run must be one of the user's net.
-fn verdict_of(entry: &EngineEntry, task: &Task, question: &Temporal, slices: u64) -> Option<bool> {
+pub(super) fn verdict_of(entry: &EngineEntry, task: &Task, question: &Temporal, slices: u64) -> Option<bool> {
     let mut engine = (entry.start)(task, &SharedDiagram::default())?;
     for slice in 1..slices {
         match (engine.run(&Budget::work(20 * slice * slice), 1 << 28), question) {
@@ -170,6 +171,7 @@ fn the_lemmas_keep_the_answer() {
             let mut inquiry = Inquiry::new(&model, &question).unwrap();
             let mut conclusion = inquiry.refresh(&model, true, &Budget::unlimited()).unwrap();
             let before: Id = inquiry.root;
+            inquiry.facts.terminates = terminates(&net, initial, &Budget::unlimited()).unwrap();
             if matches!(conclusion, Conclusion::Open) {
                 let (lemmas, goals): (Vec<_>, Vec<_>) = inquiry.lemmas(&model, true).into_iter().unzip();
                 for (lemma, outcome) in
@@ -191,6 +193,19 @@ fn the_lemmas_keep_the_answer() {
         }
     }
     assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
+}
+
+#[test]
+fn a_net_that_is_said_to_terminate_has_no_cycle() {
+    let mut proved = 0;
+    for (seed, _, net, graph) in nets(1500) {
+        if terminates(&net, &graph.markings[0], &Budget::unlimited()).unwrap() {
+            let ends = Ctl::Finally(Quantifier::All, Box::new(Ctl::State(Formula::Deadlock)));
+            assert!(graph.satisfying(&net, &ends)[0], "seed {seed}");
+            proved += 1;
+        }
+    }
+    assert!(proved > 200, "{proved}");
 }
 
 fn check_evidence(net: &Net, graph: &NaiveGraph, question: &Temporal, outcome: &Outcome, seed: u64) {

@@ -9,13 +9,16 @@
 //! An operand may itself need a search, which may never end. So each gets an allowance of work, and without a result it
 //! is unknown. A path never rests on an unknown value, and a component that has met one is *in doubt*, and is not
 //! taken to fail. The engine makes many short attempts with random allowances and biases, and now and then one in which
-//! nothing is limited. They all share their results.
+//! nothing is limited. They all share their results. Now and then the [`Horizon`] of a marking shows that no goal lies
+//! behind it.
 
+mod horizon;
 mod paths;
 
 use std::ops::Range;
 
 use fastrand::Rng;
+use horizon::Horizon;
 use rustc_hash::FxHashMap;
 
 use super::bias::Bias;
@@ -41,6 +44,12 @@ const ALLOWANCES: [u64; 5] = [1, 30, 300, 3_000, 30_000];
 /// An attempt draws one of these as the length of the longest path of each search.
 const DEPTHS: [usize; 8] = [3, 8, 30, 200, usize::MAX, usize::MAX, usize::MAX, usize::MAX];
 
+/// The engine gives up if its memory is full within so many attempts.
+const FEWEST_ATTEMPTS: u64 = 8;
+/// A horizon costs about the size of the net. While they show nothing, the work between two of them grows up to this
+/// many times as much. A larger value wastes less where they never help, and is slower to find that they do.
+const RAREST_HORIZON: u64 = 32;
+
 pub(in crate::behaviour::temporal) struct Local<'a> {
     task: &'a Task,
     graph: Graph<'a>,
@@ -55,6 +64,9 @@ pub(in crate::behaviour::temporal) struct Local<'a> {
     attempts: u64,
     /// Whether this attempt limits nothing.
     is_thorough: bool,
+    /// The value of `spent` at which the next horizon is due, and the wait before it, in sizes of the net.
+    next_horizon: u64,
+    horizon_wait: u64,
     memory: usize,
     /// Why this attempt has ended early. From then on every value that is not known yet is unknown.
     stop: Option<Stop>,
@@ -143,6 +155,8 @@ impl<'a> Local<'a> {
             spent: 0,
             attempts: 0,
             is_thorough: false,
+            next_horizon: 0,
+            horizon_wait: 1,
             memory: task.model.options.memory / 2,
             stop: None,
         }
@@ -313,7 +327,23 @@ impl<'a> Local<'a> {
         guide
     }
 
+    fn is_beyond_horizon(&mut self, goal: Id, marking: MarkingId) -> bool {
+        if self.spent < self.next_horizon {
+            return false;
+        }
+        let (net, formulas) = (&self.task.model.net, &self.task.formulas);
+        let is_beyond = !Horizon::new(net, self.graph.cursor_at(marking).marking()).may_hold(formulas, goal);
+        let cost = net.size() + formulas.traits(goal).size as usize;
+        self.graph.charge(cost);
+        self.horizon_wait = if is_beyond { 0 } else { (self.horizon_wait + 1).min(RAREST_HORIZON) };
+        self.next_horizon = self.spent + self.horizon_wait * cost as u64;
+        is_beyond
+    }
+
     fn visit(&mut self, quest: Quest, marking: MarkingId, limit: u64, budget: &Budget) -> Visit {
+        if !quest.is_release && limit > self.spent && self.is_beyond_horizon(quest.goal, marking) {
+            return Visit::Blocked;
+        }
         let mut goal = self.value(quest.goal, marking, 0, budget);
         let mut held = self.value(quest.held, marking, 0, budget);
         let is_settled = if quest.is_release { held == Some(false) } else { goal == Some(true) };
@@ -465,6 +495,11 @@ impl Engine for Local<'_> {
             Some((formula, holds)) if formula == self.task.root || self.task.reports_parts => {
                 let trace = self.witness(if holds { formula } else { !formula });
                 Ok(Finding::Value(Value { formula, holds, trusted: Trusted::Search, trace }))
+            }
+            // What it has stored only saves work, so it can forget that if a fresh start leaves room for an attempt.
+            _ if self.stop == Some(Stop::OutOfMemory) && self.attempts > FEWEST_ATTEMPTS => {
+                *self = Local { rng: self.rng.fork(), ..Local::new(self.task) };
+                Err(Stop::Paused)
             }
             _ => Err(self.stop.unwrap_or(Stop::Paused)),
         }
