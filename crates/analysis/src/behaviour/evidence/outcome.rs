@@ -1,6 +1,6 @@
 //! The outcome of a question, and what can be read from it.
 
-use petri_kernel::Pump;
+use petri_kernel::{Lasso, Pump};
 use petri_net::{PlaceId, Tokens, TransitionId};
 
 use super::{Case, Evidence, Ground, Proof, Reason, StateCount, Technique, Trusted, Witness};
@@ -135,6 +135,10 @@ impl Outcome {
     /// It is `None` there if the trace shows the verdict however the run goes on.
     pub fn cycle(&self) -> Option<&[TransitionId]> {
         self.evidence()?.witness()?.cycle.as_deref()
+    }
+
+    pub(crate) fn lasso(&self) -> Option<Lasso> {
+        Some(Lasso { trace: self.trace()?.to_vec(), cycle: self.cycle().map(<[_]>::to_vec) })
     }
 
     /// For an unbounded place, a chain; for an unbounded net, one pump.

@@ -13,10 +13,10 @@ use crate::behaviour::evidence::{Blame, Case, Evidence, Ground, Outcome, Techniq
 use crate::behaviour::explicit::fire_until_dead;
 use crate::behaviour::questions::Traces;
 
-/// The work of looking for a shorter lasso. A larger value gives shorter lassos, later.
-const SHORTENING_WORK: u64 = 3_000_000;
-/// The work of each engine on a loop that is still missing. A larger value gives more loops, later.
-const CLOSING_WORK: u64 = 10_000_000;
+/// The search for a shorter lasso, and each engine's search for a loop that is still missing, may take the work of the
+/// outcome divided by these.
+const SHORTENING_DIVISOR: u64 = 10;
+const CLOSING_DIVISOR: u64 = 3;
 /// A lifted lasso may take the memory limit divided by this.
 const MEMORY_DIVISOR: usize = 8;
 
@@ -28,6 +28,7 @@ pub(super) struct Refutation<'a> {
 }
 
 /// A violation on the user's net, with the reason to believe it.
+#[derive(Clone)]
 pub(super) struct Violation {
     pub(super) lasso: Option<Lasso>,
     pub(super) ground: Ground,
@@ -78,10 +79,10 @@ impl Refutation<'_> {
     }
 
     /// `task` gives what is left of the question on the user's net, if it has an automaton.
-    pub(super) fn outcome(&self, mut violation: Violation, task: impl FnOnce() -> Task) -> Outcome {
+    pub(super) fn outcome(&self, mut violation: Violation, task: impl FnOnce() -> Task, work: u64) -> Outcome {
         let mut witness = Witness::default();
         if self.model.wants_traces() {
-            self.improve(&mut violation, &Task { needs_loop: true, ..task() });
+            self.improve(&mut violation, &Task { needs_loop: true, ..task() }, work);
         }
         if self.model.options.traces != Traces::None
             && let Some(Lasso { trace, cycle }) = violation.lasso
@@ -96,17 +97,17 @@ impl Refutation<'_> {
         )
     }
 
-    fn improve(&self, violation: &mut Violation, task: &Task) {
+    fn improve(&self, violation: &mut Violation, task: &Task, work: u64) {
         let length = |lasso: &Lasso| Some(lasso.trace.len() + lasso.cycle.as_ref()?.len());
         let known = violation.lasso.as_ref().and_then(length);
         let mut better = None;
         if known.is_none() || self.model.options.traces != Traces::Any {
-            better = self.search(task, &["breadth first"], &Lasso::default(), SHORTENING_WORK);
+            better = self.search(task, &["breadth first"], &Lasso::default(), work / SHORTENING_DIVISOR);
         }
         if better.is_none() && known.is_none() {
             better = match &violation.lasso {
-                Some(start) => self.continuation(start, task),
-                None => self.search(task, &["walk", "depth first"], &Lasso::default(), CLOSING_WORK),
+                Some(start) => self.continuation(start, task, work / CLOSING_DIVISOR),
+                None => self.search(task, &["walk", "depth first"], &Lasso::default(), work / CLOSING_DIVISOR),
             };
         }
         if let Some((lasso, verified)) = better
@@ -123,7 +124,7 @@ impl Refutation<'_> {
     }
 
     /// Any fair lasso that starts with this trace.
-    fn continuation(&self, start: &Lasso, task: &Task) -> Option<(Lasso, Verified)> {
+    fn continuation(&self, start: &Lasso, task: &Task, work: u64) -> Option<(Lasso, Verified)> {
         let Model { net, initial, options, scrutiny, .. } = self.model;
         let end = net.replay(initial, &start.trace).ok()?;
         let mut formulas = Formulas::new();
@@ -137,7 +138,7 @@ impl Refutation<'_> {
             needs_loop: true,
             reports_parts: false,
         };
-        self.search(&task, &["walk", "depth first"], start, CLOSING_WORK)
+        self.search(&task, &["walk", "depth first"], start, work)
     }
 
     /// Runs these engines in turn on a task that starts after the trace of `start`.

@@ -17,9 +17,8 @@ use crate::Budget;
 use crate::behaviour::evidence::{Blame, Case, Evidence, Ground, Outcome, Witness};
 use crate::behaviour::questions::Traces;
 
-/// The work of one explanation, and of each value and each shorter path in it. Larger values explain more, later.
-const EXPLAINING_WORK: u64 = 40_000_000;
-const STEP_WORK: u64 = 8_000_000;
+/// One value, or the search for one shorter path, may take the work of the explanation divided by this.
+const STEP_DIVISOR: u64 = 5;
 /// A formula with more parts than this is not explained, since each is read again.
 const MOST_PARTS: usize = 2_000;
 
@@ -39,6 +38,7 @@ struct Explainer<'a> {
     parts: &'a [Part<'a>],
     local: Local<'a>,
     budget: &'a Budget<'a>,
+    step_work: u64,
     /// The subformula in hand, and its value at the end of the trace.
     at: usize,
     holds: bool,
@@ -53,14 +53,23 @@ pub(super) fn outcome(
     formula: &Ctl,
     holds: bool,
     mut case: Case,
+    work: u64,
 ) -> Outcome {
     let parts = if model.wants_traces() { parts(model, inquiry, formula) } else { None };
     let Some(parts) = parts else { return Outcome::decided(holds, case, Blame::default()) };
     let task = inquiry.task(model);
-    let (lasso, subformula) = model.options.with_budget(EXPLAINING_WORK, |budget| {
+    let (lasso, subformula) = model.options.with_budget(work, |budget| {
         let local = Local::new(&task);
-        let mut explainer =
-            Explainer { parts: &parts, local, budget, at: 0, holds, lasso: Lasso::default(), marking: 0 };
+        let mut explainer = Explainer {
+            parts: &parts,
+            local,
+            budget,
+            step_work: work / STEP_DIVISOR,
+            at: 0,
+            holds,
+            lasso: Lasso::default(),
+            marking: 0,
+        };
         while explainer.descend().is_some() {}
         (explainer.lasso, (explainer.at, explainer.holds))
     });
@@ -121,7 +130,7 @@ fn parts<'a>(model: &Model, inquiry: &mut Inquiry, formula: &'a Ctl) -> Option<V
 
 impl Explainer<'_> {
     fn value(&mut self, id: Id) -> Option<bool> {
-        self.local.decide(id, self.marking, &self.budget.part(STEP_WORK))
+        self.local.decide(id, self.marking, &self.budget.part(self.step_work))
     }
 
     /// Goes on to an operand. `None` where the explanation ends.
@@ -150,7 +159,7 @@ impl Explainer<'_> {
         match part.quest {
             None => {
                 let wanted = if self.holds { parts[last].id } else { !parts[last].id };
-                let (step, target) = self.local.step_to(wanted, self.marking, STEP_WORK, self.budget)?;
+                let (step, target) = self.local.step_to(wanted, self.marking, self.step_work, self.budget)?;
                 self.lasso.trace.push(step);
                 self.marking = target;
             }
@@ -169,7 +178,7 @@ impl Explainer<'_> {
 
     fn path(&mut self, part: &Part, quest: Id) -> Option<(Lasso, u32)> {
         if self.value(quest) == Some(true)
-            && let Some(found) = self.local.path(quest, self.marking, STEP_WORK, self.budget)
+            && let Some(found) = self.local.path(quest, self.marking, self.step_work, self.budget)
         {
             return Some(found);
         }

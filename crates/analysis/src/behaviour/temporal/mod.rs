@@ -13,8 +13,10 @@
 //!    `explanation` finds the path that shows a verdict of CTL.
 
 mod counterexample;
+mod cross_check;
 mod engines;
 mod explanation;
+mod fairness;
 mod inquiry;
 mod lemmas;
 mod logic;
@@ -27,17 +29,15 @@ mod termination;
 mod tests;
 
 use engines::ENGINES;
-use petri_kernel::{Lasso, Unmetered, check_ctl_path, check_ltl_violation, starved_by};
-use petri_net::{Fairness, Ltl, Marking, Net, Temporal};
-use schedule::{Nets, Plan};
+use petri_kernel::{Unmetered, check_ctl_path, check_ltl_violation};
+use petri_net::{Marking, Net, Temporal};
+use schedule::{PORTFOLIO, Plan};
 use session::Session;
 use task::Model;
 
-use super::evidence::{Ground, Outcome, Reason, Verdict};
+use super::evidence::{Ground, Outcome};
 use super::portfolio::Search;
-use super::questions::{Options, Traces};
-
-const PORTFOLIO: Plan = Plan { engines: ENGINES, nets: Nets::Both, simplifies: true };
+use super::questions::Options;
 
 #[doc(hidden)]
 impl Search<'_> {
@@ -56,52 +56,6 @@ impl Search<'_> {
         outcomes
     }
 
-    /// For a formula that fails under `assumed`: further assumptions under which it holds, so that only unfair runs
-    /// fail. `None` if a fair run fails too, or if the limits are reached before that is known.
-    ///
-    /// Each counterexample adds the transitions that it starves, weakly if that rules it out. Those that turn out not to
-    /// be needed are then dropped, as long as there is time.
-    pub fn sufficient_fairness(&self, formula: &Ltl, assumed: &Fairness) -> Option<Fairness> {
-        let ask = |added: &Fairness, traces| {
-            let weak = [&assumed.weak[..], &added.weak].concat();
-            let strong = [&assumed.strong[..], &added.strong].concat();
-            let question = Temporal::Ltl(formula.clone(), Fairness { weak, strong });
-            self.follow_plan(&[question], &Options { traces, ..self.options.clone() }, PORTFOLIO, &|_, _| {}).pop()
-        };
-        let mut added = Fairness::default();
-        loop {
-            let outcome = ask(&added, Traces::Short)?;
-            if outcome.verdict() == Verdict::Yes {
-                break;
-            }
-            let lasso = lasso_of(&outcome)?;
-            let starved =
-                self.options.with_budget(u64::MAX, |budget| starved_by(self.net, self.initial, &lasso, budget)).ok()?;
-            if !starved.weak.is_empty() {
-                added.weak.extend(starved.weak);
-            } else if !starved.strong.is_empty() {
-                added.weak.retain(|transition| !starved.strong.contains(transition));
-                added.strong.extend(starved.strong);
-            } else {
-                return None;
-            }
-        }
-
-        let suffices =
-            |added: &Fairness| ask(added, Traces::None).is_some_and(|outcome| outcome.verdict() == Verdict::Yes);
-        for transition in [&added.strong[..], &added.weak].concat() {
-            let mut fewer = added.clone();
-            fewer.weak.retain(|&other| other != transition);
-            fewer.strong.retain(|&other| other != transition);
-            if !self.options.is_over() && suffices(&fewer) {
-                added = fewer;
-            }
-        }
-        added.weak.sort_unstable();
-        added.strong.sort_unstable();
-        Some(added)
-    }
-
     fn follow_plan(
         &self,
         questions: &[Temporal],
@@ -113,57 +67,9 @@ impl Search<'_> {
         model.units = self.units.to_vec();
         let session = Session::new(model, questions, plan.simplifies, report);
         schedule::work(&session, plan);
+        session.complete_evidence();
         session.into_outcomes()
     }
-
-    /// The portfolio gets half of the time. Then each engine runs alone on the formulas as they are, on the user's net
-    /// and on reduced ones. A verdict that is disputed and not checked becomes unknown.
-    fn cross_check(
-        &self,
-        questions: &[Temporal],
-        engines: &[engines::EngineEntry],
-        report: &(dyn Fn(usize, &Outcome) + Sync),
-    ) -> Vec<Outcome> {
-        let first_half = self.options.for_at_most(self.options.time_left() / 2);
-        let mut outcomes = self.follow_plan(questions, &first_half, Plan { engines, ..PORTFOLIO }, report);
-        let mut runs_left = 2 * engines.len() as u32;
-        for engine in engines.chunks(1) {
-            for nets in [Nets::Whole, Nets::Reduced] {
-                let options = self.options.for_at_most(self.options.time_left() / runs_left);
-                runs_left -= 1;
-                let plan = Plan { engines: engine, nets, simplifies: false };
-                let others = self.follow_plan(questions, &options, plan, &|_, _| {});
-                tracing::debug!(engine = engine[0].name, ?nets, "cross-checked");
-                for (index, (outcome, other)) in outcomes.iter_mut().zip(others).enumerate() {
-                    let was_open = matches!(outcome, Outcome::Unknown(reason) if *reason != Reason::Disagreement);
-                    self.compare(outcome, other);
-                    if was_open && outcome.verdict() != Verdict::Unknown {
-                        report(index, outcome);
-                    }
-                }
-            }
-        }
-        outcomes
-    }
-
-    fn compare(&self, outcome: &mut Outcome, other: Outcome) {
-        if other.verdict() == Verdict::Unknown || other.verdict() == outcome.verdict() {
-            return;
-        }
-        if outcome.verdict() != Verdict::Unknown {
-            self.scrutiny.record_mistake(format!("{} and {} disagree", outcome.method(), other.method()));
-        }
-        *outcome = match outcome {
-            _ if outcome.is_checked() => return,
-            _ if other.is_checked() => other,
-            Outcome::Decided(_) | Outcome::Unknown(Reason::Disagreement) => Outcome::Unknown(Reason::Disagreement),
-            Outcome::Unknown(_) => other,
-        };
-    }
-}
-
-fn lasso_of(outcome: &Outcome) -> Option<Lasso> {
-    Some(Lasso { trace: outcome.trace()?.to_vec(), cycle: outcome.cycle().map(<[_]>::to_vec) })
 }
 
 #[doc(hidden)]
@@ -171,7 +77,7 @@ impl Outcome {
     /// Like [`Outcome::rechecked`], for a temporal question.
     pub fn rechecked_temporal(&self, net: &Net, initial: &Marking, question: &Temporal) -> Option<Outcome> {
         let Outcome::Decided(old) = self else { return None };
-        let lasso = lasso_of(self)?;
+        let lasso = self.lasso()?;
         let check = match question {
             Temporal::Ltl(..) if old.holds => return None,
             Temporal::Ltl(formula, fairness) => {

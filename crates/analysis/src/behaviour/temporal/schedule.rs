@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::engines::{Engine, EngineEntry, SharedDiagram};
+use super::engines::{ENGINES, Engine, EngineEntry, SharedDiagram};
 use super::logic::Untranslated;
 use super::reduction;
 use super::session::Session;
@@ -59,6 +59,8 @@ pub(super) struct Plan<'a> {
     /// Whether formulas are simplified by the initial marking and by lemmas.
     pub(super) simplifies: bool,
 }
+
+pub(super) const PORTFOLIO: Plan = Plan { engines: ENGINES, nets: Nets::Both, simplifies: true };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Nets {
@@ -194,7 +196,7 @@ impl<'a> Scheduler<'a> {
 
             // The memory that nobody holds is divided among the threads that are free.
             let held = queue.promised + slot.memory() + queue.slots.iter().map(Slot::memory).sum::<usize>();
-            let spare = options.engine_memory().saturating_sub(held);
+            let spare = options.engine_memory().saturating_sub(held + self.diagram.unclaimed_bytes());
             let memory = slot.memory() + spare / options.threads.saturating_sub(queue.running).max(1);
             queue.running += 1;
             queue.promised += memory;

@@ -21,6 +21,19 @@ use crate::behaviour::questions::{Options, Traces};
 /// portfolio's turn ends, and holds that up.
 const REFRESH_WORK: u64 = 300_000;
 
+/// The work of finding and shortening the trace of one verdict. A larger value gives more and shorter traces, later.
+const PRESENTING_WORK: u64 = 40_000_000;
+/// The same, while other questions wait for their verdicts. The rest is made up for at the end, if time is left.
+const HASTY_PRESENTING_WORK: u64 = 2_000_000;
+
+/// A verdict as it was found, before it is presented.
+#[derive(Clone)]
+enum Settlement {
+    Violation(Violation),
+    /// A question of LTL holds, or one of CTL has this value.
+    Value(bool, Case),
+}
+
 pub(super) struct Session<'a> {
     pub(super) model: Arc<Model>,
     pub(super) entries: Vec<Entry<'a>>,
@@ -42,6 +55,8 @@ pub(super) struct Entry<'a> {
     current: Mutex<Option<(Id, Option<Automaton>)>>,
     /// Its outcome, or the reason why it has none if that is not the same for all questions.
     outcome: Mutex<Option<Outcome>>,
+    /// Its settlement, if that was presented in haste.
+    hasty: Mutex<Option<Settlement>>,
 }
 
 impl Entry<'_> {
@@ -72,6 +87,7 @@ impl<'a> Session<'a> {
                 version: AtomicUsize::new(0),
                 current: Mutex::default(),
                 outcome: Mutex::default(),
+                hasty: Mutex::default(),
             });
         }
         Session { model: Arc::new(model), entries, simplifies, report }
@@ -93,13 +109,47 @@ impl<'a> Session<'a> {
         self.entries.into_iter().map(outcome).collect()
     }
 
-    /// Only the first outcome of a question is made and counts.
-    fn settle(&self, question: usize, outcome: impl FnOnce() -> Outcome) {
+    /// Only the first settlement of a question counts.
+    fn settle(&self, question: usize, inquiry: &mut Inquiry, settlement: Settlement) {
         let entry = &self.entries[question];
-        if entry.is_open.swap(false, Relaxed) {
-            let outcome = outcome();
-            (self.report)(question, &outcome);
-            *entry.outcome.lock() = Some(outcome);
+        if !entry.is_open.swap(false, Relaxed) {
+            return;
+        }
+        let mut work = PRESENTING_WORK;
+        if self.open_count() > 0 && self.model.wants_traces() {
+            work = HASTY_PRESENTING_WORK;
+            *entry.hasty.lock() = Some(settlement.clone());
+        }
+        let outcome = self.present(question, inquiry, settlement, work);
+        (self.report)(question, &outcome);
+        *entry.outcome.lock() = Some(outcome);
+    }
+
+    fn present(&self, question: usize, inquiry: &mut Inquiry, settlement: Settlement, work: u64) -> Outcome {
+        match (self.entries[question].question, settlement) {
+            (Temporal::Ctl(formula), Settlement::Value(holds, case)) => {
+                explanation::outcome(&self.model, inquiry, formula, holds, case, work)
+            }
+            (Temporal::Ltl(..), Settlement::Value(holds, case)) => Outcome::decided(holds, case, Blame::default()),
+            (_, Settlement::Violation(violation)) => match self.refutation(question) {
+                Some(refutation) => refutation.outcome(violation, || inquiry.task(&self.model), work),
+                None => Outcome::Unknown(Reason::Undecided),
+            },
+        }
+    }
+
+    /// Presents again, with all the work, what was presented in haste.
+    pub(super) fn complete_evidence(&self) {
+        for (question, entry) in self.entries.iter().enumerate() {
+            let (Some(settlement), Some(inquiry)) = (entry.hasty.lock().take(), &entry.inquiry) else { continue };
+            if self.model.options.is_over() {
+                return;
+            }
+            let outcome = self.present(question, &mut inquiry.lock(), settlement, PRESENTING_WORK);
+            // What the deadline has cut short may show less than the hasty outcome.
+            if !self.model.options.is_over() {
+                *entry.outcome.lock() = Some(outcome);
+            }
         }
     }
 
@@ -108,24 +158,15 @@ impl<'a> Session<'a> {
         Some(Refutation { model: &self.model, formula, fairness })
     }
 
-    fn settle_violation(&self, question: usize, inquiry: &Inquiry, violation: Violation) {
-        if let Some(refutation) = self.refutation(question) {
-            self.settle(question, || refutation.outcome(violation, || inquiry.task(&self.model)));
-        }
-    }
-
     /// For LTL, `holds` says whether some fair run is a violation.
     fn settle_value(&self, question: usize, inquiry: &mut Inquiry, holds: bool, ground: Ground, technique: Technique) {
         let case = Case::new(Evidence::Exclusion, ground, technique);
-        match self.entries[question].question {
-            Temporal::Ctl(formula) => {
-                self.settle(question, || explanation::outcome(&self.model, inquiry, formula, holds, case))
-            }
-            Temporal::Ltl(..) if holds => {
-                self.settle_violation(question, inquiry, Violation { lasso: None, ground, technique })
-            }
-            Temporal::Ltl(..) => self.settle(question, || Outcome::decided(true, case, Blame::default())),
-        }
+        let settlement = match (inquiry.is_ltl(), holds) {
+            (true, true) => Settlement::Violation(Violation { lasso: None, ground, technique }),
+            (true, false) => Settlement::Value(true, case),
+            (false, _) => Settlement::Value(holds, case),
+        };
+        self.settle(question, inquiry, settlement);
     }
 
     /// Simplifies the formula, and settles the question if nothing is left of it.
@@ -140,7 +181,7 @@ impl<'a> Session<'a> {
             Conclusion::Violation(Some(trace)) => {
                 let lasso = Lasso { trace, cycle: None };
                 if let Some(violation) = self.refutation(question).and_then(|r| r.run(&self.model, lasso, technique)) {
-                    self.settle_violation(question, inquiry, violation);
+                    self.settle(question, inquiry, Settlement::Violation(violation));
                 }
             }
         }
@@ -182,7 +223,7 @@ impl<'a> Session<'a> {
             }
         };
         if let Some(violation) = violation {
-            self.settle_violation(question, &inquiry.lock(), violation);
+            self.settle(question, &mut inquiry.lock(), Settlement::Violation(violation));
         }
         goes_on
     }

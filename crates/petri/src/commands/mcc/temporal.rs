@@ -1,5 +1,7 @@
 //! The examinations of CTL and LTL: reads their formulas, and prints the answers.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use petri_analysis::behaviour::{Outcome, Search, Verdict};
 use petri_net::{Ctl, Fairness, Ltl, Quantifier, Temporal};
 use petri_syntax::xml::Element;
@@ -15,14 +17,27 @@ impl Examiner<'_> {
         }
         // The kernel has seen neither the features that are ignored, nor the bindings that the unfolding left out.
         let is_whole = parsed.ignored.is_empty() && parsed.model.omitted.is_none();
+        let is_printed: Vec<_> = questions.iter().map(|_| AtomicBool::new(false)).collect();
         let print = |index: usize, outcome: &Outcome| {
-            if let Some(basis) = Basis::of(outcome) {
+            if let Some(basis) = Basis::of(outcome)
+                && !is_printed[index].swap(true, Ordering::Relaxed)
+            {
                 let basis = Basis { is_checked: basis.is_checked && is_whole, ..basis };
                 self.print_line("FORMULA", &ids[index], truth(outcome.verdict() == Verdict::Yes), basis);
             }
         };
+        // An answer that may yet get its evidence waits until the search has ended.
+        let print_early = |index: usize, outcome: &Outcome| {
+            if outcome.is_checked() || !self.certifies {
+                print(index, outcome);
+            }
+        };
         let search = Search::new(&parsed.model.net, &parsed.model.marking, &self.options);
-        search.with_scrutiny(&self.scrutiny).decide_temporal(&questions, &print);
+        for (index, outcome) in
+            search.with_scrutiny(&self.scrutiny).decide_temporal(&questions, &print_early).iter().enumerate()
+        {
+            print(index, outcome);
+        }
     }
 }
 

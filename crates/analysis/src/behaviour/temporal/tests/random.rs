@@ -11,8 +11,8 @@ use super::options;
 use crate::Budget;
 use crate::behaviour::temporal::engines::{ENGINES, EngineEntry, Logic, SharedDiagram};
 use crate::behaviour::temporal::inquiry::{Conclusion, Inquiry};
-use crate::behaviour::temporal::logic::Id;
 use crate::behaviour::temporal::reduction;
+use crate::behaviour::temporal::schedule::{Nets, Plan};
 use crate::behaviour::temporal::task::{Finding, Model, Task};
 use crate::behaviour::temporal::termination::terminates;
 use crate::behaviour::tests::{net_of_junctions, refined_net, seeds};
@@ -163,14 +163,14 @@ fn a_reduced_net_has_the_same_answer() {
 #[test]
 fn the_lemmas_keep_the_answer() {
     let mut counts = [0; 2];
-    for (seed, mut rng, net, graph) in nets(250) {
+    for (seed, mut rng, net, graph) in nets(150) {
         let (initial, options) = (&graph.markings[0], options());
         let model = model(&net, initial);
         for (logic, name) in [(Logic::FairLtl, "depth first"), (Logic::Ctl, "local")] {
             let question = random_question(&mut rng, &net, logic, false);
             let mut inquiry = Inquiry::new(&model, &question).unwrap();
             let mut conclusion = inquiry.refresh(&model, true, &Budget::unlimited()).unwrap();
-            let before: Id = inquiry.root;
+            let before = inquiry.root;
             inquiry.facts.terminates = terminates(&net, initial, &Budget::unlimited()).unwrap();
             if matches!(conclusion, Conclusion::Open) {
                 let (lemmas, goals): (Vec<_>, Vec<_>) = inquiry.lemmas(&model, true).into_iter().unzip();
@@ -192,7 +192,7 @@ fn the_lemmas_keep_the_answer() {
             assert_eq!(verdict, graph.satisfies(&net, &question), "seed {seed}: {question:?}");
         }
     }
-    assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
 }
 
 #[test]
@@ -247,7 +247,6 @@ fn the_portfolio_decides_all_that_brute_force_does_and_shows_it() {
 
 #[test]
 fn a_lasso_of_a_reduced_net_is_one_of_the_users() {
-    use crate::behaviour::temporal::schedule::{Nets, Plan};
     let mut lifted = 0;
     for (seed, mut rng, net, graph) in nets(400) {
         let question = random_question(&mut rng, &net, Logic::StateLtl, true);

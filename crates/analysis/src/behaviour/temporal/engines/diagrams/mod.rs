@@ -49,6 +49,13 @@ struct Diagram {
 #[derive(Clone, Default)]
 pub(in crate::behaviour::temporal) struct SharedDiagram(Arc<Diagram>);
 
+impl SharedDiagram {
+    /// Its bytes, if no engine counts them as its own.
+    pub(in crate::behaviour::temporal) fn unclaimed_bytes(&self) -> usize {
+        if self.0.users.load(Relaxed) == 0 { self.0.bytes.load(Relaxed) } else { 0 }
+    }
+}
+
 enum Fixpoints<'a> {
     Ctl(ctl::Labelling),
     Ltl(ltl::EmersonLei, &'a Automaton),
@@ -92,6 +99,10 @@ impl Engine for Diagrams<'_> {
                 Fixpoints::Ltl(emerson_lei, automaton) => emerson_lei.run(self.task, automaton, sets, budget),
             }
         });
+        // There is no garbage collection, so a diagram that has filled the memory is of no use to the other tasks.
+        if matches!(result, Err(Stop::OutOfMemory)) && stage.bytes() > memory / 2 {
+            *stage = Stage::Abandoned(Stop::OutOfMemory);
+        }
         self.diagram.bytes.store(stage.bytes(), Relaxed);
         self.diagram.is_built.store(matches!(*stage, Stage::Built(_)), Relaxed);
         result
