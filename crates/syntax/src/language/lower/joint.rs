@@ -23,8 +23,9 @@ use crate::{Role, SymbolId};
 /// How deep joint steps may be parts of one another. Each level deepens the expressions, on which code recurses.
 const MAX_DEPTH: usize = 16;
 
-/// The most transitions that the bindings of one part may choose, with repeats. A larger value takes longer to refuse.
-const MAX_CHOICES: usize = 4 * MAX_NODES;
+/// The most bindings of a step, times the instances among which they choose for one part. Each pair costs the unfolding
+/// several steps, so a larger value would only let it run out of those, seconds later.
+const MAX_CHOICES: usize = 25_000_000;
 
 /// A joint step whose parts have been found, and may not all have their arcs yet.
 pub(super) struct PendingStep<'a> {
@@ -66,7 +67,7 @@ impl<'a> Lowering<'a> {
         let ((domain, guard), mut found) = (bound?, Vec::new());
         for (path, mut targets) in parts? {
             if targets.iter().any(|target| !target.conditions.is_empty()) || targets.is_empty() {
-                let chosen = self.ever_chosen(path, &domain, &guard)?;
+                let chosen = self.ever_chosen(path, targets.len(), &domain, &guard)?;
                 targets.retain(|target| chosen.contains(&target.symbol));
             }
             found.extend(targets.into_iter().map(|target| (path, target)));
@@ -77,7 +78,13 @@ impl<'a> Lowering<'a> {
     }
 
     /// The transitions that `path` names under some binding that meets `guard`. The others still fire alone.
-    fn ever_chosen(&mut self, path: Path, domain: &[colour::SortId], guard: &Expr) -> Option<FxHashSet<SymbolId>> {
+    fn ever_chosen(
+        &mut self,
+        path: Path,
+        candidates: usize,
+        domain: &[colour::SortId],
+        guard: &Expr,
+    ) -> Option<FxHashSet<SymbolId>> {
         let checker = &mut self.checker;
         let bindings = match checker.bindings(domain, guard, MAX_NODES) {
             Ok(bindings) => bindings,
@@ -89,19 +96,17 @@ impl<'a> Lowering<'a> {
                 );
             }
         };
-        let (mut chosen, mut choices) = (FxHashSet::default(), 0);
+        if bindings.len().saturating_mul(candidates) > MAX_CHOICES {
+            let message = format!("{} bindings choose among {candidates} instances", bindings.len());
+            return checker.fail(path.range, format!("{message}: the limit for their product is {MAX_CHOICES}"));
+        }
+        let mut chosen = FxHashSet::default();
         for binding in bindings {
             (self.checkpoint)();
             checker.binding = binding;
             let targets = checker.targets(path, NameKind::TRANSITION, Role::Reference, false);
             checker.binding.clear();
-            let targets = targets?.found;
-            choices += targets.len();
-            if choices > MAX_CHOICES {
-                let message = format!("this chooses too many transitions: the limit is {MAX_CHOICES}");
-                return checker.fail(path.range, message);
-            }
-            chosen.extend(targets.into_iter().map(|target| target.symbol));
+            chosen.extend(targets?.found.into_iter().map(|target| target.symbol));
         }
         Some(chosen)
     }

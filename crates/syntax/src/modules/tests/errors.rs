@@ -182,6 +182,8 @@ fn limits() {
         format!("color C = 1..100000\nmodule M {{\n{places}}}\ninstance x(i: C) = M"),
         "color C = 1..1000000000\nmodule M {}\ninstance x(i: C) = M".to_owned(),
         "color C = 1..1000000000\nassert forall (i: C) safe".to_owned(),
+        "color C = 0..5000\nmodule M { transition t: () -> () }\ninstance x(i: C) = M\ntransition s(i: C) = x[i].t"
+            .to_owned(),
         "module M {\n".repeat(5000),
     ] {
         let errors = read(&text).2.errors;
@@ -196,6 +198,7 @@ fn limits() {
         the net is too large when written out: the limit is 4000000 words and marks
         the net has too many instances: the limit is 100000
         quantifiers have too many bindings: the limit is 1000000
+        5001 bindings choose among 5001 instances: the limit for their product is 25000000
         this is nested more than 100 deep, which is the limit
     "#]]
     .assert_eq(&lines);
