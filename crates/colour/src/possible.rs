@@ -239,3 +239,28 @@ pub(crate) fn failure(transition: usize, stop: Stop) -> Failure {
     };
     Failure { node: ColouredNode::Transition(transition), cause }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ColouredNet, Expr, Place};
+
+    #[test]
+    fn too_few_steps_give_an_error_and_never_too_few_bindings() {
+        let tokens = |count| Bag::Tokens { count: Expr::Const(count), colour: Vec::new() };
+        let place = |at| Place { domain: Vec::new(), initial: tokens(i64::from(at == 0)), capacity: None };
+        let step = |from| {
+            let arc = |kind, place| Inscription { kind, place, bag: tokens(1) };
+            let arcs = vec![arc(ArcKind::Input, from), arc(ArcKind::Output, from + 1)];
+            crate::Transition { domain: Vec::new(), guard: Expr::TRUE, arcs }
+        };
+        let (places, transitions) = ((0..5).map(place).collect(), (0..4).map(step).collect());
+        let chain = ColouredNet { places, transitions, ..ColouredNet::default() };
+        let numbered = NumberedNet::new(&chain, &|| {}).unwrap();
+        let found = |steps| bindings(&numbered, &mut Evaluator::new(steps, &|| {})).ok();
+        assert!(found(1).is_none() && found(1000).is_some());
+        for possible in (1..1000).filter_map(found) {
+            assert_eq!((possible.codes, possible.colours), (vec![vec![0]; 4], vec![true; 5]));
+        }
+    }
+}
