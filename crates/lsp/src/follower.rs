@@ -20,8 +20,8 @@ use crate::view::View;
 /// cores to themselves. A larger value covers slower requests, and delays every later finding by as much.
 const TIME_FOR_REQUESTS: Duration = Duration::from_millis(10);
 
-/// How often `petri.toml` and the used files are looked at between edits. An editor watches no folder above its workspace, and some watch
-/// none. A smaller value notices a change sooner, and wakes an idle server more often.
+/// How often `petri.toml` and the used files are looked at between edits. An editor watches no folder above its
+/// workspace, and some watch none. A smaller value notices a change sooner, and wakes an idle server more often.
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(2);
 
 pub(crate) async fn follow(session: Arc<Session>, document: Arc<Document>) {
@@ -112,14 +112,8 @@ impl Follower {
     async fn gather(&self, text: &Text) -> (Arc<str>, Surroundings) {
         let content: Arc<str> = text.lines.text().into();
         let (session, document, own) = (self.session.clone(), self.document.clone(), content.clone());
-        (
-            content,
-            self.session
-                .lanes
-                .run(Lane::Quick, move || session.surroundings(&document, &own))
-                .await
-                .unwrap_or_default(),
-        )
+        let surroundings = self.session.lanes.run(Lane::Quick, move || session.surroundings(&document, &own)).await;
+        (content, surroundings.unwrap_or_default())
     }
 
     /// An editor need not report a change on disk.

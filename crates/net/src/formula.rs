@@ -88,6 +88,17 @@ impl Formula {
         }
     }
 
+    /// The places whose tokens it compares, in order and with repeats.
+    #[doc(hidden)]
+    pub fn compared_places(&self) -> Vec<PlaceId> {
+        match self {
+            Formula::Compare(comparison) => comparison.terms.iter().map(|&(place, _)| place).collect(),
+            Formula::Not(inner) => inner.compared_places(),
+            Formula::And(parts) | Formula::Or(parts) => parts.iter().flat_map(Formula::compared_places).collect(),
+            Formula::Enabled(_) | Formula::Deadlock => Vec::new(),
+        }
+    }
+
     pub fn holds(&self, net: &Net, marking: &Marking) -> bool {
         match self {
             Formula::Compare(comparison) => comparison.holds(marking),

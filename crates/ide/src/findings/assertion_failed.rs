@@ -88,25 +88,9 @@ fn message(snapshot: &Snapshot, question: &Question, answer: &Outcome) -> String
         (Question::Reversible, _, _) => format!("this fails: the initial marking cannot be reached again {moment}"),
         (Question::Home(_), _, _) => format!("this fails: {moment}, no run gets there any more"),
         (Question::Always(formula) | Question::Never(formula), _, _) => {
-            let mut places = Vec::new();
-            collect_places(formula, &mut places);
-            format!("this fails {moment}{}", holdings(snapshot, answer, places))
+            format!("this fails {moment}{}", holdings(snapshot, answer, formula.compared_places()))
         }
         _ => format!("this fails {moment}{}", holdings(snapshot, answer, answer.place().into_iter().collect())),
-    }
-}
-
-/// Appends the places whose tokens `formula` compares.
-fn collect_places(formula: &Formula, places: &mut Vec<PlaceId>) {
-    match formula {
-        Formula::Compare(comparison) => places.extend(comparison.terms.iter().map(|&(place, _)| place)),
-        Formula::Not(inner) => collect_places(inner, places),
-        Formula::And(parts) | Formula::Or(parts) => {
-            for part in parts {
-                collect_places(part, places);
-            }
-        }
-        Formula::Enabled(_) | Formula::Deadlock => {}
     }
 }
 

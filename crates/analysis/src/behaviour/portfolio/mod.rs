@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use petri_net::{Formula, Marking, Net, PlaceId, Question};
 pub(super) use recheck::{OldEvidence, reverify};
-pub(super) use schedule::STACK;
+pub(super) use schedule::on_threads;
 #[cfg(test)]
 pub(super) use {cross_check::reduced_nets, oracle::oracle, present::Presenter};
 

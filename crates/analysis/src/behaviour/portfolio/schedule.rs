@@ -30,7 +30,7 @@ const PLANNER_SHARE: f64 = 8.0;
 /// A smaller share counts as this, so that virtual time stays finite.
 const LEAST_SHARE: f64 = 1e-3;
 /// The bytes of each further thread's stack. A larger value allows deeper recursion, and takes more address space.
-pub(in crate::behaviour) const STACK: usize = 64 << 20;
+const STACK: usize = 64 << 20;
 /// About what an engine takes for each node and arc of its net, beside what grows with its search.
 const ENGINE_BYTES_PER_SIZE: usize = 24;
 
@@ -101,6 +101,17 @@ pub(super) fn work_on(board: &Board, tasks: &[Task], engines: &[EngineEntry]) {
         scheduler.queue.lock().slots.extend(scheduler.slots_for(task, 0.0));
     }
     scheduler.serve_on_all_threads();
+}
+
+/// Runs `serve` on `count` threads, this one among them.
+pub(in crate::behaviour) fn on_threads(count: usize, serve: impl Fn() + Sync) {
+    std::thread::scope(|scope| {
+        for _ in 1..count {
+            // Where no thread can be had, the others do its work.
+            _ = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &serve);
+        }
+        serve();
+    });
 }
 
 impl<'a> Slot<'a> {
@@ -202,16 +213,9 @@ impl<'a> Scheduler<'a> {
     }
 
     fn serve_on_all_threads(&self) {
-        if self.is_over() {
-            return;
+        if !self.is_over() {
+            on_threads(self.board.problem.options.threads, || self.serve());
         }
-        std::thread::scope(|scope| {
-            for _ in 1..self.board.problem.options.threads {
-                // Where no thread can be had, the others do its work.
-                _ = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || self.serve());
-            }
-            self.serve();
-        });
     }
 
     fn is_over(&self) -> bool {

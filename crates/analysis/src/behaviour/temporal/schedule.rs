@@ -16,7 +16,7 @@ use super::session::Session;
 use super::task::Task;
 use crate::Budget;
 use crate::behaviour::evidence::Reason;
-use crate::behaviour::portfolio::STACK;
+use crate::behaviour::portfolio::on_threads;
 use crate::behaviour::questions::Options;
 use crate::diagrams::Stop;
 
@@ -128,16 +128,9 @@ pub(super) fn work(session: &Session, plan: Plan) {
         scheduler.queue.lock().slots.push(Slot::new(Worker::Termination, None, None, TERMINATION_SHARE, head_start));
     }
     scheduler.serve(true);
-    if scheduler.is_over() {
-        return;
+    if !scheduler.is_over() {
+        on_threads(session.model.options.threads, || scheduler.serve(false));
     }
-    std::thread::scope(|scope| {
-        for _ in 1..session.model.options.threads {
-            // Where no thread can be had, the others do its work.
-            _ = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || scheduler.serve(false));
-        }
-        scheduler.serve(false);
-    });
 }
 
 impl<'a> Slot<'a> {

@@ -104,19 +104,10 @@ fn territories(local: &[LocalEnd], source: &SourceMap, net: &Net) -> FxHashMap<O
 impl State {
     /// Those whose tokens it speaks of.
     fn places(&self) -> Vec<PlaceId> {
-        let (mut places, mut open) = match self {
-            State::Marking(counts) => return counts.iter().map(|&(place, _)| place).collect(),
-            State::When(formula) => (Vec::new(), vec![formula]),
-        };
-        while let Some(formula) = open.pop() {
-            match formula {
-                Formula::Compare(comparison) => places.extend(comparison.terms.iter().map(|&(place, _)| place)),
-                Formula::Not(inner) => open.push(inner),
-                Formula::And(parts) | Formula::Or(parts) => open.extend(parts),
-                Formula::Enabled(_) | Formula::Deadlock => {}
-            }
+        match self {
+            State::Marking(counts) => counts.iter().map(|&(place, _)| place).collect(),
+            State::When(formula) => formula.compared_places(),
         }
-        places
     }
 }
 
